@@ -1,0 +1,1 @@
+"""Cellwright designs a cellular factory at least cost."""

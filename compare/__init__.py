@@ -1,0 +1,1 @@
+"""Running methods by name, cross-checks, studies, statistics, pictures and reports."""

@@ -1,0 +1,1 @@
+"""What a shop, a design and a result are; the plain checker; files; the generator."""

@@ -1,0 +1,203 @@
+"""The reference for everything else: price a design and list every rule that it breaks.
+
+Plain Python that follows the paper equation by equation. No method shares any of this code.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from .design import Design, Routing
+from .records import Record
+from .result import Cost
+from .shop import Option, Part, Shop
+from .text import counted, listed
+
+
+class Verdict(Record):
+    """`cost` is None where the design leaves too much out to be priced."""
+
+    feasible: bool
+    violations: tuple[str, ...]
+    cost: Cost | None
+
+
+class Move(NamedTuple):
+    """One term of (3): a part carried from one machine to the next."""
+
+    part: str
+    origin: str
+    destination: str
+    demand: float
+    distance: float
+    handling: float
+    intracell: bool
+    weight: float
+
+    @property
+    def cost(self) -> float:
+        """D_j * d_ab * H_ab * w"""
+        return self.demand * self.distance * self.handling * self.weight
+
+
+def check(shop: Shop, design: Design) -> Verdict:
+    """Price `design` and list every broken rule."""
+    undecided = [*_undecided_machines(shop, design), *_undecided_parts(shop, design)]
+    broken = [
+        *undecided,
+        *_strangers(shop, design),
+        *_shared_locations(design),
+        *_cell_sizes(shop, design),
+        *_floor_rules(shop, design),
+    ]
+    return Verdict(feasible=not broken, violations=tuple(broken), cost=None if undecided else price(shop, design))
+
+
+def price(shop: Shop, design: Design) -> Cost:
+    """Equation (4), for a design that makes every decision."""
+    # (1)
+    installation = math.fsum(each.install_cost_at(design.machines[each.name].location) for each in shop.machines)
+    # (2)
+    processing = math.fsum(
+        part.demand * option.time * option.rate
+        for part in shop.parts
+        for option in chosen_options(part, design.parts[part.name])
+    )
+    # (3)
+    moves = [move for part in shop.parts for move in moves_of(shop, design, part)]
+    intracell = math.fsum(move.cost for move in moves if move.intracell)
+    intercell = math.fsum(move.cost for move in moves if not move.intracell)
+    total = math.fsum([installation, processing, intracell, intercell])
+    return Cost(total=total, installation=installation, processing=processing, intracell=intracell, intercell=intercell)
+
+
+def chosen_options(part: Part, routing: Routing) -> list[Option]:
+    """The option used for each operation of the part's plan."""
+    plan = next(plan for plan in part.plans if plan.name == routing.plan)
+    return [
+        next(option for option in operation.options if option.machine == machine)
+        for operation, machine in zip(plan.operations, routing.route, strict=True)
+    ]
+
+
+def moves_of(shop: Shop, design: Design, part: Part) -> Iterator[Move]:
+    """The part's moves in order. Consecutive operations on one machine make none."""
+    routing = design.parts[part.name]
+    for origin, destination in pairwise(routing.route):
+        if origin == destination:
+            continue
+        here, there = design.machines[origin], design.machines[destination]
+        if shop.moves.intracell_rule == "family":
+            intracell = here.cell == there.cell == routing.family
+        else:
+            intracell = here.cell == there.cell
+        weight = shop.moves.intracell_weight if intracell else shop.moves.intercell_weight
+        distance = shop.floor.distance(here.location, there.location)
+        handling = shop.floor.handling(here.location, there.location)
+        yield Move(part.name, origin, destination, part.demand, distance, handling, intracell, weight)
+
+
+def scattered_cells(shop: Shop, design: Design) -> list[int]:
+    """The cells whose locations are not connected through shared grid edges. A floor with no grid has none."""
+    if not shop.floor.has_grid:
+        return []
+    scattered = []
+    for cell, names in design.cells().items():
+        unreached = {design.machines[name].location for name in names}
+        frontier = [unreached.pop()]
+        while frontier:
+            touching = unreached.intersection(shop.floor.neighbours(frontier.pop()))
+            unreached -= touching
+            frontier += touching
+        if unreached:
+            scattered.append(cell)
+    return scattered
+
+
+def _undecided_machines(shop: Shop, design: Design) -> Iterator[str]:
+    """(5) and (7): each machine has one location and one cell."""
+    for machine in shop.machines:
+        placement = design.machines.get(machine.name)
+        if placement is None:
+            yield f"machine {machine.name} has no location and no cell (5, 7)"
+            continue
+        if not 1 <= placement.location <= shop.floor.size:
+            yield f"machine {machine.name} is at location {placement.location}, not among 1 to {shop.floor.size} (5)"
+        if placement.cell is None:
+            yield f"machine {machine.name} has no cell (7)"
+        elif not 1 <= placement.cell <= shop.cells.count:
+            yield f"machine {machine.name} is in cell {placement.cell}, not among 1 to {shop.cells.count} (7)"
+
+
+def _undecided_parts(shop: Shop, design: Design) -> Iterator[str]:
+    """(10) to (12): each part has one family, one plan, and one capable machine for each operation of that plan."""
+    for part in shop.parts:
+        routing = design.parts.get(part.name)
+        if routing is None:
+            yield f"part {part.name} has no family, plan or route (10, 11)"
+            continue
+        if not 1 <= routing.family <= shop.cells.count:
+            yield f"part {part.name} is in family {routing.family}, not among 1 to {shop.cells.count} (10)"
+        plan = next((plan for plan in part.plans if plan.name == routing.plan), None)
+        if plan is None:
+            yield f"part {part.name} has no plan '{routing.plan}', only {listed(each.name for each in part.plans)}"
+        elif len(routing.route) != len(plan.operations):
+            yield (
+                f"part {part.name}: plan {plan.name} has {counted(len(plan.operations), 'operation')}, "
+                f"but the route names {counted(len(routing.route), 'machine')} (11)"
+            )
+        else:
+            for operation, machine in zip(plan.operations, routing.route, strict=True):
+                if all(option.machine != machine for option in operation.options):
+                    yield f"part {part.name}: {machine} cannot do operation {operation.name} of plan {plan.name} (12)"
+
+
+def _strangers(shop: Shop, design: Design) -> Iterator[str]:
+    machines, parts = {machine.name for machine in shop.machines}, {part.name for part in shop.parts}
+    yield from (f"the shop has no machine {name}" for name in design.machines if name not in machines)
+    yield from (f"the shop has no part {name}" for name in design.parts if name not in parts)
+
+
+def _shared_locations(design: Design) -> Iterator[str]:
+    """(6): no location is shared."""
+    standing = defaultdict(list)
+    for name, placement in design.machines.items():
+        standing[placement.location].append(name)
+    yield from (f"{listed(names)} share location {at} (6)" for at, names in standing.items() if len(names) > 1)
+
+
+def _cell_sizes(shop: Shop, design: Design) -> Iterator[str]:
+    """(8) and (9): every cell holds L_M to U_M machines."""
+    members = design.cells()
+    for cell in range(1, shop.cells.count + 1):
+        size = len(members.get(cell, ()))
+        if size > shop.max_cell_size:
+            yield f"cell {cell} has {counted(size, 'machine')}, above the maximum size of {shop.max_cell_size} (8)"
+        if size < shop.cells.min_size:
+            yield f"cell {cell} has {counted(size, 'machine')}, below the minimum size of {shop.cells.min_size} (9)"
+
+
+def _floor_rules(shop: Shop, design: Design) -> Iterator[str]:
+    """The rules beyond the paper: blocked, fixed_location, together, apart and contiguous."""
+    for machine in shop.machines:
+        if machine.name not in design.machines:
+            continue
+        location = design.machines[machine.name].location
+        if location in shop.floor.blocked:
+            yield f"{machine.name} stands on blocked location {location}"
+        if machine.fixed_location not in (None, location):
+            yield f"{machine.name} is fixed at location {machine.fixed_location}, but stands at {location}"
+    cell_of = {name: placement.cell for name, placement in design.machines.items() if placement.cell is not None}
+    for first, second in shop.cells.together:
+        if first in cell_of and second in cell_of and cell_of[first] != cell_of[second]:
+            yield f"{first} and {second} must be together, but are in cells {cell_of[first]} and {cell_of[second]}"
+    for first, second in shop.cells.apart:
+        if first in cell_of and second in cell_of and cell_of[first] == cell_of[second]:
+            yield f"{first} and {second} must be apart, but are both in cell {cell_of[first]}"
+    if shop.cells.contiguous:
+        for cell in scattered_cells(shop, design):
+            yield f"cell {cell} ({listed(design.cells()[cell])}) must be contiguous, but is scattered"

@@ -1,0 +1,1 @@
+"""Reading and writing shops, designs and results."""

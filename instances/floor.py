@@ -1,0 +1,106 @@
+"""The floor: its locations, the distances between them and which of them touch."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Tag, model_validator
+
+from . import limits
+from .records import Amount, Positive, Record
+
+Matrix = tuple[tuple[Amount, ...], ...]
+
+# Says which side of a `number | list` field was meant, so that a mistake gets one message instead of two.
+NUMBER_OR_LIST = Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<number>")
+Number = Annotated[Amount, Tag("<number>")]
+
+
+class Floor(Record):
+    """Equal-sized locations, numbered from 1, row by row."""
+
+    rows: Positive | None = None
+    columns: Positive | None = None
+    metric: Literal["rectilinear", "euclidean"] = "rectilinear"
+    row_spacing: Amount = 1.0
+    column_spacing: Amount = 1.0
+    distances: Matrix | None = None
+    handling_cost: Annotated[Number | Annotated[Matrix, Tag("<list>")], NUMBER_OR_LIST] = 1.0
+    blocked: tuple[Positive, ...] = ()
+
+    @property
+    def has_grid(self) -> bool:
+        return self.rows is not None
+
+    @property
+    def size(self) -> int:
+        """The number of locations, blocked ones included."""
+        return self.rows * self.columns if self.rows and self.columns else len(self.distances or ())
+
+    @property
+    def open_locations(self) -> list[int]:
+        """The locations that are not blocked."""
+        blocked = set(self.blocked)
+        return [location for location in range(1, self.size + 1) if location not in blocked]
+
+    def position(self, location: int) -> tuple[int, int]:
+        """A location's row and column on the grid, both from 1."""
+        if self.columns is None:
+            raise ValueError("this floor has no grid")
+        row, column = divmod(location - 1, self.columns)
+        return row + 1, column + 1
+
+    def neighbours(self, location: int) -> list[int]:
+        """The locations that share a grid edge with this one."""
+        if self.rows is None or self.columns is None:
+            return []
+        row, column = self.position(location)
+        steps = (
+            (row > 1, -self.columns),
+            (column > 1, -1),
+            (column < self.columns, 1),
+            (row < self.rows, self.columns),
+        )
+        return [location + step for inside, step in steps if inside]
+
+    def distance(self, origin: int, destination: int) -> float:
+        """The paper's d_ab."""
+        if self.distances is not None:
+            return self.distances[origin - 1][destination - 1]
+        (row, column), (other_row, other_column) = self.position(origin), self.position(destination)
+        down, across = abs(row - other_row) * self.row_spacing, abs(column - other_column) * self.column_spacing
+        return math.hypot(down, across) if self.metric == "euclidean" else down + across
+
+    def handling(self, origin: int, destination: int) -> float:
+        """The paper's H_ab: the cost of carrying one unit over one unit of distance."""
+        if isinstance(self.handling_cost, tuple):
+            return self.handling_cost[origin - 1][destination - 1]
+        return self.handling_cost
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_huge_matrix(cls, data: Any) -> Any:
+        distances = data.get("distances") if isinstance(data, dict) else None
+        if isinstance(distances, list | tuple) and len(distances) > limits.LOCATIONS:
+            raise ValueError(limits.excess(len(distances), limits.LOCATIONS, "locations"))
+        return data
+
+    @model_validator(mode="after")
+    def _check_shape(self) -> Self:
+        if (self.rows is None) != (self.columns is None) or self.size == 0:
+            raise ValueError("give both rows and columns, or a matrix of distances")
+        if complaint := limits.excess(self.size, limits.LOCATIONS, "locations"):
+            raise ValueError(complaint)
+        problems = [f"blocked location {at} is not among 1 to {self.size}" for at in self.blocked if at > self.size]
+        for key, matrix in (("distances", self.distances), ("handling_cost", self.handling_cost)):
+            if not isinstance(matrix, tuple):
+                continue
+            needed = f"{key} must be a {self.size} x {self.size} matrix"
+            if len(matrix) != self.size:
+                problems.append(f"{needed}, but has {len(matrix)} rows")
+            elif odd := next((number for number, row in enumerate(matrix, 1) if len(row) != self.size), None):
+                problems.append(f"{needed}, but its row {odd} has {len(matrix[odd - 1])} entries")
+        if problems:
+            raise ValueError(*problems)
+        return self

@@ -1,0 +1,87 @@
+"""Compiling kernels with Numba, behind a cache that cannot go stale.
+
+Numba's own cache watches only the file of the function called, so editing a callee elsewhere would leave old code
+running. Here each module's cache folder is named after a digest of its source and of everything it imports from us.
+"""
+
+from __future__ import annotations
+
+import ast
+import hashlib
+import importlib.util
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(**options: Any) -> Callable[[_Function], _Function]:
+    """`numba.njit` with these options, cached where a folder can be written, and free of the interpreter's lock."""
+
+    def decorate(function: _Function) -> _Function:
+        root = _cache_root()
+        theirs = numba.config.CACHE_DIR
+        if root is not None:
+            numba.config.CACHE_DIR = str(root / _digest(function.__module__))
+        try:
+            settings = {"cache": root is not None, "nogil": True, "error_model": "numpy"} | options
+            return cast("_Function", numba.njit(**settings)(function))
+        finally:
+            numba.config.CACHE_DIR = theirs
+
+    return decorate
+
+
+kernel = compiled()
+
+# For hot code that neither makes nor returns arrays. Numba otherwise counts references, atomically, to every array
+# of a named tuple on every call, which can cost more than the work itself.
+hot_kernel = compiled(_nrt=False)
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first cache folder that can be written, if any."""
+    for parent in filter(None, [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()]):
+        root = Path(parent) / "cellwright"
+        try:
+            root.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=root):
+                return root
+        except OSError:
+            continue
+    return None
+
+
+@cache
+def _digest(module: str) -> str:
+    """A digest of the module's source and of all it reaches through relative imports at the top level."""
+    reached, frontier = {module, __name__}, [module]
+    while frontier:
+        found = _imports(frontier.pop()) - reached
+        reached |= found
+        frontier += found
+    return hashlib.sha256(b"\0".join(_source(name) for name in sorted(reached))).hexdigest()[:16]
+
+
+@cache
+def _imports(module: str) -> frozenset[str]:
+    names = set()
+    for node in ast.parse(_source(module)).body:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = importlib.util.resolve_name("." * node.level + (node.module or ""), sys.modules[module].__package__)
+            names |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
+    return frozenset(name for name in names if name in sys.modules)
+
+
+@cache
+def _source(module: str) -> bytes:
+    return Path(sys.modules[module].__file__ or "").read_bytes()

@@ -1,0 +1,26 @@
+"""The largest input Cellwright takes. Readers test these before they allocate."""
+
+from .errors import InputError
+
+FILE_BYTES = 100_000_000
+UNPACKED_BYTES = 500_000_000
+MACHINES = 1_000
+LOCATIONS = 2_500
+PARTS = 200_000
+OPERATIONS_IN_PLAN = 1_000
+OPERATIONS = 1_000_000
+OPTIONS = 2_000_000
+NAME_LENGTH = 1_000
+# Five numbers multiply in a move's cost, and the product must stay far from overflow.
+NUMBER = 1e15
+
+
+def excess(count: int, limit: int, what: str) -> str | None:
+    """The complaint about `count` things where only `limit` are taken, if there is one."""
+    return f"{count:,} {what}, but the limit is {limit:,}" if count > limit else None
+
+
+def require_within(count: int, limit: int, what: str, source: str | None = None) -> None:
+    """Refuse `count` things where only `limit` are taken."""
+    if complaint := excess(count, limit, what):
+        raise InputError(complaint, source)

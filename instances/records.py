@@ -1,0 +1,139 @@
+"""The ground that shops, designs and results stand on: immutable records, their fields and their error messages."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from typing import Annotated, Any, NoReturn, Self, TypeVar
+
+import pydantic
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from . import limits
+from .errors import InputError
+
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
+
+
+def _clean_name(value: Any) -> Any:
+    """Stray spaces and Unicode spellings do not make a new name, and neither does 7.0 beside 7."""
+    if isinstance(value, str):
+        return value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value) if isinstance(value, int | float) and not isinstance(value, bool) else value
+
+
+def _refuse_truth(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH), BeforeValidator(_clean_name)]
+Amount = Annotated[float, Field(ge=0, le=limits.NUMBER, allow_inf_nan=False, strict=True)]
+Finite = Annotated[float, Field(allow_inf_nan=False, strict=True)]
+Whole = Annotated[int, BeforeValidator(_refuse_truth)]
+Positive = Annotated[int, Field(ge=1), BeforeValidator(_refuse_truth)]
+
+
+class FrozenDict(dict[_Key, _Value]):
+    """A dict that cannot be changed, yet pickles and serialises like any other."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("this mapping cannot be changed; copy it with dict() first")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+ByName = Annotated[Mapping[Name, _Value], AfterValidator(FrozenDict)]
+
+
+class Record(BaseModel):
+    """Validated when made, immutable afterwards, and strict about unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def from_dict(cls, data: Any, source: str | None = None) -> Self:
+        """Build from the JSON form, or raise `InputError` with the place and cause of every problem."""
+        try:
+            return cls.model_validate(data)
+        except pydantic.ValidationError as error:
+            problems = (line for found in error.errors() for line in _describe(found, data))
+            raise InputError(list(dict.fromkeys(problems)), source) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return self.model_dump(mode="json")
+
+
+def require_format(data: Any, newest: int, what: str) -> Any:
+    """Refuse a document from a later release before its unknown keys can confuse the message."""
+    version = data.get("format", newest) if isinstance(data, Mapping) else newest
+    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
+        raise ValueError(f"format: must be a version number such as {newest}, not {version!r}")
+    if version > newest:
+        raise ValueError(
+            f"format: this {what} has format {version}, newer than format {newest} that this Cellwright reads; "
+            "upgrade Cellwright"
+        )
+    return data
+
+
+_CAUSES = {
+    "extra_forbidden": "unknown key",
+    "missing": "is missing",
+    "model_type": "must be an object",
+    "dict_type": "must be an object",
+    "tuple_type": "must be a list",
+    "float_type": "must be a number",
+    "string_too_short": "must not be empty",
+}
+
+
+def _describe(error: Mapping[str, Any], data: Any) -> list[str]:
+    """One validation error as `place: cause` lines."""
+    kind, value, context = error["type"], error["input"], error.get("ctx", {})
+    if kind == "value_error":
+        causes = context["error"].args
+    elif kind == "too_short":
+        if len(value) >= context["min_length"]:
+            return []  # The list is only short of the entries that have errors of their own.
+        causes = ["must not be empty"]
+    elif kind == "less_than_equal" and value != value:
+        causes = ["must be a finite number, not nan"]
+    elif kind == "less_than_equal" and context["le"] == limits.NUMBER:
+        causes = [f"must be finite and at most {limits.NUMBER:g}, not {value}"]
+    elif kind == "greater_than_equal" and context["ge"] == 0:
+        causes = [f"must not be negative, but is {value}"]
+    else:
+        cause = _CAUSES.get(kind) or re.sub(r"^\w+ should", "must", error["msg"])
+        shows_value = kind not in ("extra_forbidden", "missing", "string_too_short")
+        causes = [f"{cause}, not {value!r:.60}" if shows_value and not isinstance(value, dict | list) else cause]
+    place = _place(error["loc"], data)
+    return [f"{place}: {cause}" if place else cause for cause in causes]
+
+
+def _place(path: tuple[int | str, ...], data: Any) -> str:
+    """`parts[3] (Shaft).demand`: the path in the JSON form, with the name of each named entry on the way."""
+    place = ""
+    for step in path:
+        if step in ("<number>", "<list>", "[key]"):
+            continue
+        if isinstance(step, int):
+            data = data[step] if isinstance(data, list | tuple) and step < len(data) else None
+            named = isinstance(data, Mapping) and isinstance(data.get("name"), str)
+            place += f"[{step}] ({data['name']:.40})" if named else f"[{step}]"
+        else:
+            data = data.get(step) if isinstance(data, Mapping) else None
+            place += f".{step}" if place else step
+    return place

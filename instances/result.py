@@ -1,0 +1,83 @@
+"""A result: a checked design with what is known about it and how it was obtained."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, NamedTuple
+
+from pydantic import Field, model_validator
+
+from .design import Design
+from .overrides import Overrides
+from .records import ByName, Finite, FrozenDict, Record, require_format
+
+RESULT_FORMAT = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+class Cost(Record):
+    """The total cost (4) and its components: (1), (2), and (3) split by the kind of move."""
+
+    total: Finite
+    installation: Finite
+    processing: Finite
+    intracell: Finite
+    intercell: Finite
+
+
+class TracePoint(NamedTuple):
+    """A new best cost, and when it was found."""
+
+    seconds: float
+    evaluations: int | None
+    cost: float
+
+
+class Baseline(Record):
+    """The design a search was started from, completed and priced, and how the answer differs from it."""
+
+    design: Design
+    cost: Cost | None = None
+    violations: tuple[str, ...] = ()
+    # None if the start was given whole; otherwise whether its completion is proved the cheapest.
+    completion_proved: bool | None = None
+    saving: Finite | None = None
+    moved: tuple[str, ...] = ()
+
+
+class Result(Record):
+    """What one run of one method found. `cost` is the checker's; what does not exist is None."""
+
+    format: int = RESULT_FORMAT
+    shop: str | None = None
+    method: str | None = None
+    seed: int | None = None
+    status: Status = "feasible"
+    cost: Cost | None = None
+    bound: Finite | None = None
+    seconds: Finite | None = None
+    evaluations: int | None = None
+    design: Design | None = None
+    unavoidable: Finite | None = None
+    # Why there is no design.
+    reason: str | None = None
+    notes: tuple[str, ...] = ()
+    # Claims of the method that the checker refutes. Any entry means a fault in the method.
+    contradictions: tuple[str, ...] = ()
+    interrupted: bool = False
+    start: Baseline | None = None
+    parameters: ByName[Any] = Field(default_factory=FrozenDict)
+    overrides: Overrides = Field(default_factory=Overrides)
+    fingerprint: str | None = None
+    trace: tuple[TracePoint, ...] = ()
+
+    def __repr__(self) -> str:
+        total = None if self.cost is None else self.cost.total
+        return f"<Result of {self.method} on {self.shop!r}: {self.status}, cost {total}, bound {self.bound}>"
+
+    __str__ = __repr__
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_format(cls, data: Any) -> Any:
+        return require_format(data, RESULT_FORMAT, "result")

@@ -1,0 +1,90 @@
+"""The contract between a method and its caller: a `Run` goes in and an `Outcome` comes out.
+
+A method is a module with a `Parameters` record and `solve(shop, run, parameters) -> Outcome`.
+"""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from .design import Design
+from .gaps import cheaper
+from .result import Status, TracePoint
+
+
+class Progress(NamedTuple):
+    """Where a run stands."""
+
+    stage: str
+    seconds: float
+    cost: float | None
+    bound: float | None
+    evaluations: int | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a method claims. `cost` is by its own pricing, so that the checker has something to refute."""
+
+    status: Status
+    design: Design | None = None
+    cost: float | None = None
+    bound: float | None = None
+    evaluations: int | None = None
+    notes: tuple[str, ...] = ()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass
+class Run:
+    """One run's seed, budget, start and clock. The method works in short chunks and reports here between them."""
+
+    seed: int = 0
+    time_limit: float | None = None
+    evaluations: int | None = None
+    target: float | None = None
+    threads: int = field(default_factory=available_cores)
+    start: Design | None = None  # complete and feasible
+    stage: str = ""
+    on_progress: Callable[[Progress], None] | None = None
+    started: float = field(default_factory=time.perf_counter)
+    interrupt: threading.Event = field(default_factory=threading.Event)  # set by Ctrl-C
+    trace: list[TracePoint] = field(default_factory=list)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def remaining(self) -> float:
+        """Seconds left, which is infinite without a time limit."""
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed())
+
+    def should_stop(self, cost: float | None = None, evaluations: int | None = None) -> bool:
+        """Whether Ctrl-C, the time limit, the target cost or the evaluation budget ends the run here."""
+        return (
+            self.interrupt.is_set()
+            or self.remaining() <= 0
+            or (cost is not None and self.target is not None and not cheaper(self.target, cost))
+            or (evaluations is not None and self.evaluations is not None and evaluations >= self.evaluations)
+        )
+
+    def report(self, cost: float | None = None, bound: float | None = None, evaluations: int | None = None) -> None:
+        """Show progress. A feasible design's `cost` joins the trace if it is the best so far."""
+        now = self.elapsed()
+        if cost is not None and math.isfinite(cost) and (not self.trace or cheaper(cost, self.trace[-1].cost)):
+            self.trace.append(TracePoint(now, None if evaluations is None else int(evaluations), float(cost)))
+        if self.on_progress is not None:
+            self.on_progress(Progress(self.stage, now, self.trace[-1].cost if self.trace else None, bound, evaluations))
+
+    def phase(self, seconds: float = math.inf, **changes: Any) -> Run:
+        """A part of this run that ends within `seconds`, with the same clock, trace and Ctrl-C."""
+        allowed = min(seconds, self.remaining())
+        return replace(self, time_limit=self.elapsed() + allowed if math.isfinite(allowed) else None, **changes)

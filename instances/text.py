@@ -1,0 +1,55 @@
+"""Names and numbers as people read them."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable
+
+# Control characters, line separators, direction overrides and lone surrogates: none may reach a terminal or a page.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """`text` on one line, with each character that would act instead of show written as its escape."""
+    return _UNPRINTABLE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+
+
+def amount(value: float | None) -> str:
+    """A cost or quantity with thousands separators and no needless decimals; a dash for none."""
+    if value is None:
+        return "-"
+    decimals = 2 if abs(value) >= 100 else 5
+    shown = f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+    return "0" if shown == "-0" else shown
+
+
+def percent(fraction: float | None) -> str:
+    """A gap as a percentage. Only an exact zero is shown as 0%."""
+    if fraction is None:
+        return "-"
+    if fraction == 0:
+        return "0%"
+    if 0 < fraction < 5e-6:
+        return "<0.001%"
+    return f"{fraction:.3%}" if abs(fraction) < 0.001 else f"{fraction:.2%}"
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 cell`, `3 cells`."""
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    """`a, b and c`, cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """` (did you mean 'x'?)` if `word` is close to a known one, otherwise nothing."""
+    by_folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
+    return f" (did you mean '{by_folded[close[0]]}'?)" if close else ""

@@ -1,0 +1,1 @@
+"""Exact methods: Pyomo formulations solved by HiGHS, and a branch and bound."""

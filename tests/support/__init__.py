@@ -1,0 +1,1 @@
+"""What tests share: cases with known optima, tiny random shops, and enumeration."""

@@ -1,0 +1,89 @@
+"""Seeded shops that are small enough to enumerate and awkward enough to find faults."""
+
+import random
+from functools import cache
+
+from cellwright.instances.shop import Shop
+
+
+@cache
+def tiny_shop(seed, rules=False, most_machines=5):
+    """Any feature of the model may turn up. With `rules`, so may each floor rule, and the shop may be infeasible."""
+    rng = random.Random(f"{seed} {rules}")
+    count = rng.choice([1, 2, *[size for size in range(3, most_machines + 1) for _ in range(size)]])
+    grids = [(1, 1), (1, 2), (1, 3), (2, 2), (1, 4), (1, 5), (2, 3), (3, 2), (1, 6), (1, 7), (2, 4), (3, 3)]
+    rows, columns = rng.choice([grid for grid in grids if count <= grid[0] * grid[1] <= max(6, most_machines + 2)])
+    size = rows * columns
+    names = [f"M{number + 1}" for number in range(count)]
+    used = names[:-1] if count > 2 and rng.random() < 0.2 else names
+    cells = min(count, rng.choice([1, 2, 2, 2, 3]))
+    intracell, intercell = rng.choice([(0.1, 0.9), (0.1, 0.9), (0, 1), (0.3, 0.7), (0.5, 0.5), (1, 4)])
+    by_location = rng.random() < 0.4
+    shop = {
+        "name": f"tiny-{seed}",
+        "floor": _floor(rng, rows, columns),
+        "cells": {
+            "count": cells,
+            "min_size": rng.randint(1, count // cells),
+            "max_size": rng.randint(-(-count // cells), count),
+        },
+        "moves": {
+            "intracell_weight": intracell,
+            "intercell_weight": intercell,
+            "intracell_rule": rng.choice(["family", "machines"]),
+        },
+        "machines": [
+            {"name": name, "install_cost": [rng.randint(0, 40) for _ in range(size)] if by_location else 25}
+            for name in names
+        ],
+        "parts": [_part(rng, f"P{number + 1}", used) for number in range(rng.randint(1, 5))],
+    }
+    if rules:
+        _add_rules(rng, shop, names, size)
+    elif "distances" in shop["floor"] and rng.random() < 0.5:
+        del shop["floor"]["rows"], shop["floor"]["columns"]
+    return Shop.from_dict(shop)
+
+
+def _matrix(rng, size, low, high):
+    """The diagonal is not zero, and must not matter."""
+    matrix = [[rng.randint(low, high) for _ in range(size)] for _ in range(size)]
+    if rng.random() < 0.4:
+        return [[matrix[min(a, b)][max(a, b)] for b in range(size)] for a in range(size)]
+    return matrix
+
+
+def _floor(rng, rows, columns):
+    floor = {"rows": rows, "columns": columns}
+    kind = rng.random()
+    if kind < 0.3:
+        floor["distances"] = _matrix(rng, rows * columns, rng.choice([0, 1]), rng.choice([1, 9, 9]))
+    elif kind < 0.5:
+        floor |= {"metric": "euclidean", "row_spacing": 2.5, "column_spacing": rng.choice([1, 2.5])}
+    floor["handling_cost"] = _matrix(rng, rows * columns, 1, 3) if rng.random() < 0.3 else rng.choice([1, 2])
+    return floor
+
+
+def _part(rng, name, machines):
+    def operation(number):
+        capable = rng.sample(machines, min(len(machines), rng.choice([1, 1, 2, 2, 3])))
+        options = [{"machine": each, "time": rng.choice([0, 1, 1.5, 2]), "rate": rng.randint(1, 2)} for each in capable]
+        return {"name": f"O{number + 1}", "options": options}
+
+    plans = [
+        {"name": str(number + 1), "operations": [operation(step) for step in range(rng.choice([1, 2, 2, 3, 3, 4, 4]))]}
+        for number in range(rng.choice([1, 1, 2]))
+    ]
+    return {"name": name, "demand": rng.choice([0, 2.5, *range(1, 30)]), "plans": plans}
+
+
+def _add_rules(rng, shop, names, size):
+    if size > len(names) and rng.random() < 0.5:
+        shop["floor"]["blocked"] = rng.sample(range(1, size + 1), rng.randint(1, size - len(names)))
+    for machine in shop["machines"]:
+        if rng.random() < 0.12:
+            machine["fixed_location"] = rng.randint(1, size)
+    shop["cells"]["contiguous"] = rng.random() < 0.6
+    for rule in ("together", "apart"):
+        if len(names) > shop["cells"]["count"] > 1 and rng.random() < 0.45:
+            shop["cells"][rule] = [rng.sample(names, 2) for _ in range(rng.randint(1, 2))]
