@@ -1,0 +1,54 @@
+"""The command line. Commands import the library only when they run, so that `--help` is quick."""
+
+from __future__ import annotations
+
+import sys
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..instances.errors import InputError
+from .check import check
+from .compare import compare
+from .console import BAD_INPUT, complain, prepare_streams
+from .convert import convert
+from .explain import explain
+from .export import export
+from .generate import generate
+from .solve import solve
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (solve, check, compare, generate, convert, explain, export):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"cellwright {__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog="Try: cellwright compare paper-example")
+def _cellwright(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Design a cellular factory at least cost: its cells, its layout and each part's route."""
+
+
+def main() -> None:
+    prepare_streams()
+    try:
+        app(prog_name="cellwright")
+    except InputError as error:
+        for line in error.lines():
+            complain(f"error: {line}")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,6 @@
+"""`cellwright compare`."""
+
+
+def compare() -> None:
+    """Not built yet."""
+    raise NotImplementedError

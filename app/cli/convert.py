@@ -1,0 +1,29 @@
+"""`cellwright convert`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from .console import note, print_json
+from .options import JsonOption, ShopArgument, ShopFlags, require_distinct, with_flags
+
+
+@with_flags
+def convert(
+    flags: ShopFlags,
+    shop: ShopArgument,
+    out: Annotated[Path, Argument(metavar="OUT", help="The .json or .xlsx file to write.")],
+    as_json: JsonOption = False,
+) -> None:
+    """Write a shop of any format as JSON or as a workbook."""
+    from ..instances.files.shops import save_shop
+
+    require_distinct(out, shop)
+    loaded = flags.load(shop)
+    notes = save_shop(loaded.shop, out, loaded.start)
+    note(*notes, f"Wrote {out}")
+    if as_json:
+        print_json({"shop": loaded.shop.name, "written": str(out), "notes": [*loaded.notes, *notes]})

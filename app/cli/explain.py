@@ -1,0 +1,6 @@
+"""`cellwright explain`."""
+
+
+def explain() -> None:
+    """Not built yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`cellwright export`."""
+
+
+def export() -> None:
+    """Not built yet."""
+    raise NotImplementedError

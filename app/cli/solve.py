@@ -1,0 +1,138 @@
+"""`cellwright solve`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Option
+
+from ..instances.errors import InputError
+from .console import FAILED, LAUNCHED, complain, note, print_json, progress_line
+from .options import (
+    JsonOption,
+    SeedOption,
+    ShopArgument,
+    ShopFlags,
+    ThreadsOption,
+    assignments,
+    from_flags,
+    require_distinct,
+    with_flags,
+)
+
+if TYPE_CHECKING:
+    from ..instances.result import Result
+    from ..instances.shop import Shop
+
+
+@with_flags
+def solve(
+    flags: ShopFlags,
+    shop: ShopArgument,
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto; bnb, milp, milp-paper (exact); tuned; ga, tabu, hybrid (the paper's).")
+    ] = "auto",
+    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds allowed. Default for auto: 30.")] = None,
+    evaluations: Annotated[int | None, Option(metavar="N", help="Designs that a heuristic may price.")] = None,
+    target: Annotated[float | None, Option(metavar="COST", help="Stop at a design this cheap.")] = None,
+    seed: SeedOption = 0,
+    threads: ThreadsOption = None,
+    param: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="A method's parameter. Repeatable.")] = None,
+    start: Annotated[str | None, Option(metavar="DESIGN", help="Today's layout, whole or partial.")] = None,
+    relocation_cost: Annotated[
+        float | None, Option(metavar="COST", help="Charge for each machine that leaves its place in the start.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as .json or .xlsx.")] = None,
+    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
+    pictures: Annotated[Path | None, Option(metavar="DIR", help="Save the report's pictures in a folder.")] = None,
+    picture_format: Annotated[str, Option(metavar="svg|png", help="Format of the pictures.")] = "svg",
+    as_json: JsonOption = False,
+) -> None:
+    """Design a shop: its cells, its layout and each part's route."""
+    from ..compare.auto import DEFAULT_SECONDS
+    from ..compare.runner import Budget
+    from ..compare.solving import Request, solve_shop
+    from ..instances.files.designs import load_design
+    from .show import show_result
+
+    budget = from_flags(
+        Budget, seed=seed, time_limit=time_limit, evaluations=evaluations, target=target, threads=threads
+    )
+    _require_outputs(shop, out, report, pictures, picture_format)
+    loaded = flags.load(shop)
+    today = loaded.start
+    if start is not None:
+        given = load_design(start, loaded.shop)
+        note(*given.notes)
+        today = given.design
+    if method == "auto" and time_limit is None:
+        note(f"Solving for up to {DEFAULT_SECONDS:g} s (--time-limit changes that).")
+    with progress_line() as on_progress:
+        request = Request(
+            method=method,
+            budget=budget,
+            parameters=assignments("--param", param or []),
+            overrides=flags.overrides(),
+            start=today,
+            start_source=start or shop,
+            relocation_cost=relocation_cost,
+            on_progress=on_progress,
+            asked=LAUNCHED,
+        )
+        solved, result = solve_shop(loaded.shop, request)
+
+    recorded = result.model_copy(update={"notes": (*loaded.notes, *result.notes)})
+    try:
+        _save(solved, recorded, out, report, pictures, picture_format)
+    finally:
+        # The answer is printed even if saving fails, and saved even if nobody reads the output.
+        if as_json:
+            print_json(recorded.to_dict())
+            note(*filter(None, [result.reason]), *result.notes)
+        else:
+            show_result(solved, result)
+    for contradiction in result.contradictions:
+        complain(f"CONTRADICTION: {contradiction}")
+    if result.design is None or result.contradictions:
+        raise typer.Exit(FAILED)
+
+
+def _require_outputs(
+    shop: str, out: Path | None, report: Path | None, pictures: Path | None, picture_format: str
+) -> None:
+    """Refuse what could not be saved, before the time is spent."""
+    from ..instances.files.atomic import require_writable
+    from ..instances.files.designs import check_result_path
+
+    if picture_format not in ("svg", "png"):
+        raise InputError(f"--picture-format: must be svg or png, not {picture_format!r}")
+    if out is not None:
+        check_result_path(out)
+        require_distinct(out, shop)
+    if report is not None:
+        if report.suffix.lower() not in (".html", ".htm"):
+            raise InputError("--report: the file's name must end in .html", str(report))
+        require_writable(report)
+    if pictures is not None:
+        require_writable(pictures / f"floor.{picture_format}")
+
+
+def _save(
+    shop: Shop, result: Result, out: Path | None, report: Path | None, pictures: Path | None, picture_format: str
+) -> None:
+    if out is not None:
+        from ..instances.files.designs import save_result
+
+        save_result(result, shop, out)
+        note(f"Wrote {out}")
+    if report is not None:
+        from ..compare.report.design import write_report
+
+        write_report(shop, result, report)
+        note(f"Wrote {report}")
+    if pictures is not None and result.design is not None:
+        from ..compare.pictures.drawing import save_pictures
+
+        note(*(f"Wrote {path}" for path in save_pictures(shop, result, pictures, picture_format)))

@@ -1,0 +1,84 @@
+"""One run of one built-in method, from its budget to a checked result."""
+
+from __future__ import annotations
+
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from ..instances.counting import counting_argument
+from ..instances.records import Finite, FrozenDict, Positive, Record, Whole
+from ..instances.result import Result
+from ..instances.run import Outcome, Run, available_cores
+from ..instances.shop import Shop
+from .audit import audit
+from .conflicts import explain_conflict
+from .methods import Method
+from .opening import first_design
+from .tidying import tidy
+
+MOST_THREADS = 256
+
+
+class Budget(Record):
+    """What a user may say about a run, validated."""
+
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 0
+    time_limit: Annotated[Finite, Field(gt=0)] | None = None
+    evaluations: Annotated[Positive, Field(lt=2**62)] | None = None
+    target: Finite | None = None
+    threads: Annotated[Positive, Field(le=MOST_THREADS)] | None = None
+
+    def begin(self, **more: Any) -> Run:
+        """A run whose clock starts now. Warm the method up first."""
+        return Run(**(dict(self) | {"threads": self.threads or available_cores()} | more))
+
+
+@contextmanager
+def catching_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
+    """Make the first Ctrl-C set `interrupt`, so that work ends with its best design. A second one raises as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        if interrupt.is_set():
+            raise KeyboardInterrupt
+        interrupt.set()
+
+    previous = signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def run_method(shop: Shop, method: Method, run: Run, parameters: Mapping[str, Any] | None = None) -> Result:
+    """Run a built-in method and pass what it claims through the checker."""
+    settings = method.parameters(parameters)
+    run.stage = method.name
+    reason = counting_argument(shop)
+    outcome = Outcome("infeasible") if reason else _attempt(shop, method, run, settings)
+    if outcome.design is not None:
+        outcome = replace(outcome, design=tidy(shop, outcome.design, run.start))
+    result = audit(shop, outcome, run, method.name)
+    if result.status == "infeasible":
+        reason = reason or explain_conflict(shop, run)
+    elif result.status == "unknown" and not result.contradictions:
+        reason = f"{method.name} found no feasible design before it stopped, which does not prove that there is none"
+    return result.model_copy(update={"reason": reason, "parameters": FrozenDict(settings.to_dict())})
+
+
+def _attempt(shop: Shop, method: Method, run: Run, settings: Record) -> Outcome:
+    module = method.load()
+    if not method.quick_start:
+        return module.solve(shop, run, settings)
+    opening = first_design(shop, run)
+    if opening.status == "infeasible":
+        return opening
+    return module.solve(shop, replace(run, start=opening.design or run.start), settings)

@@ -1,0 +1,95 @@
+"""Completing a design that gives only locations, or only locations and cells."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from ..instances.arrays import layout_of
+from ..instances.checker import check
+from ..instances.completion import complete, settle_families
+from ..instances.design import Design, Placement
+from ..instances.run import Run
+from ..instances.shop import Shop
+from .methods import METHODS
+from .runner import run_method
+from .tidying import cell_numbers_like, renumbered
+from .warming import warm_up
+
+
+class Completed(NamedTuple):
+    design: Design
+    proved: bool | None  # whether no completion is cheaper; None if nothing was added
+    note: str | None = None
+
+
+def complete_design(shop: Shop, given: Design, run: Run) -> Completed:
+    """Keep what is given and choose the rest as cheaply as the run's time allows.
+
+    If what is given already breaks a rule, the design is still completed where it can be, so that it has a price.
+    """
+    names = {machine.name for machine in shop.machines}
+    placements = given.machines.values()
+    if not given.is_partial or not names >= given.machines.keys():
+        return Completed(given, None)
+    if any(not 1 <= each.location <= shop.floor.size for each in placements):
+        return Completed(given, None)
+    if any(each.cell is not None and not 1 <= each.cell <= shop.cells.count for each in placements):
+        return Completed(given, None)
+    if given.has_cells and names == given.machines.keys():
+        note = (
+            "The design gives only locations and cells; the families, plans and routes added are proved the cheapest."
+        )
+        return Completed(complete(shop, *layout_of(shop, given)), True, note)
+
+    run.started += warm_up(METHODS["auto"])
+    for obey_rules in (True, False):
+        attempt = replace(run.phase(max(run.remaining(), 0.1)), start=None, trace=[], target=None, evaluations=None)
+        found = run_method(_pinned(shop, given, obey_rules), METHODS["auto"], attempt)
+        if found.design is not None:
+            design = settle_families(shop, renumbered(found.design, cell_numbers_like(shop, found.design, given)))
+            proved = found.status == "optimal"
+            return Completed(design, proved, _note(shop, given, design, proved, obey_rules))
+    return Completed(given, None, "No cells could be found for these locations.")
+
+
+def for_this_shop(shop: Shop, start: Design) -> Design:
+    """A start whose routings no longer fit the shop, as after new parts or machines, is reduced to what still does."""
+    if start.is_partial or check(shop, start).cost is not None:
+        return start
+    keep_cells = max((each.cell or 0 for each in start.machines.values()), default=0) <= shop.cells.count
+    return Design(
+        machines={
+            name: placement if keep_cells else Placement(location=placement.location)
+            for name, placement in start.machines.items()
+        }
+    )
+
+
+def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
+    """The shop in which what is given is a rule. Its own blocked and fixed places give way where they disagree."""
+    taken = {placement.location for placement in given.machines.values()}
+    machines = tuple(
+        each.model_copy(update={"fixed_location": given.machines[each.name].location})
+        if each.name in given.machines
+        else each
+        for each in shop.machines
+    )
+    groups = list(given.cells().values())
+    own = shop.cells if obey_rules else shop.cells.model_copy(update={"together": (), "apart": (), "contiguous": False})
+    rules = {
+        "together": (*own.together, *((group[0], other) for group in groups for other in group[1:])),
+        "apart": (*own.apart, *combinations((group[0] for group in groups), 2)),
+    }
+    floor = shop.floor.model_copy(update={"blocked": tuple(at for at in shop.floor.blocked if at not in taken)})
+    return shop.model_copy(update={"floor": floor, "cells": own.model_copy(update=rules), "machines": machines})
+
+
+def _note(shop: Shop, given: Design, design: Design, proved: bool, obeyed_rules: bool) -> str:
+    what = "locations" if len(given.machines) == len(shop.machines) else "some of the locations"
+    added = f"The design gives only {what}; the cells, families, plans and routes added are "
+    added += "proved the cheapest" if proved else "the cheapest found in the time allowed, not proved so"
+    if obeyed_rules or check(shop, design).feasible:
+        return added + "."
+    return added + ", leaving aside the rules on cells, since no cells were found that obey them at these locations."

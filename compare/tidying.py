@@ -1,0 +1,84 @@
+"""Among designs of equal cost, the one that is easiest to read and to act on."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from ..instances.checker import check
+from ..instances.completion import settle_families
+from ..instances.design import Design, Placement
+from ..instances.floor import Floor
+from ..instances.gaps import same_cost
+from ..instances.shop import Shop
+
+
+def tidy(shop: Shop, design: Design, start: Design | None = None) -> Design:
+    """Number the cells in order of their first machine, or like the start's, and settle ties between families.
+
+    A design that breaks a rule is left as it is, for the audit to find.
+    """
+    if not check(shop, design).feasible:
+        return design
+    return settle_families(shop, renumbered(design, cell_numbers_like(shop, design, start)))
+
+
+def cell_numbers_like(shop: Shop, design: Design, model: Design | None) -> dict[int, int]:
+    """A new number for each cell: that of the cell in `model` with which it shares most machines, else the lowest."""
+    cells = [design.machines[machine.name].cell or 0 for machine in shop.machines]
+    known = {} if model is None else {name: placement.cell for name, placement in model.machines.items()}
+    shared = Counter((cell, known.get(machine.name)) for cell, machine in zip(cells, shop.machines, strict=True))
+    free = dict.fromkeys(range(1, shop.cells.count + 1))
+    numbers: dict[int, int] = {}
+    for (cell, theirs), _ in shared.most_common():
+        if cell not in numbers and theirs is not None and theirs in free:
+            numbers[cell] = theirs
+            del free[theirs]
+    unnumbered = [cell for cell in dict.fromkeys(cells) if cell not in numbers]
+    return numbers | dict(zip(unnumbered, free, strict=False))
+
+
+def renumbered(design: Design, numbers: Mapping[int, int]) -> Design:
+    if all(old == new for old, new in numbers.items()):
+        return design
+    return Design(
+        machines={
+            name: Placement(location=placement.location, cell=numbers[placement.cell or 0])
+            for name, placement in design.machines.items()
+        },
+        parts={name: part.model_copy(update={"family": numbers[part.family]}) for name, part in design.parts.items()},
+    )
+
+
+def moved_machines(before: Design, after: Design) -> tuple[str, ...]:
+    """The machines that stood somewhere in `before` and stand elsewhere in `after`."""
+    return tuple(
+        name
+        for name, placement in after.machines.items()
+        if name in before.machines and before.machines[name].location != placement.location
+    )
+
+
+def with_fewest_moves(shop: Shop, design: Design, total: float, start: Design) -> Design:
+    """Of the design's mirror images that are feasible at the same cost, the one that moves the fewest machines."""
+    images = [
+        design.model_copy(update={"machines": Design(machines=placements).machines})
+        for placements in _mirrored(shop.floor, design)
+    ]
+    for image in sorted([design, *images], key=lambda each: len(moved_machines(start, each))):
+        verdict = check(shop, image)
+        if verdict.feasible and verdict.cost is not None and same_cost(verdict.cost.total, total):
+            return image
+    return design
+
+
+def _mirrored(floor: Floor, design: Design) -> Iterator[dict[str, Placement]]:
+    rows, columns = floor.rows or 0, floor.columns or 0
+    for flips in range(1, 0 if not floor.has_grid else 8 if rows == columns else 4):
+        placements = {}
+        for name, placement in design.machines.items():
+            row, column = floor.position(placement.location)
+            row, column = rows + 1 - row if flips & 1 else row, columns + 1 - column if flips & 2 else column
+            row, column = (column, row) if flips & 4 else (row, column)
+            placements[name] = Placement(location=(row - 1) * columns + column, cell=placement.cell)
+        yield placements

@@ -1,0 +1,156 @@
+"""Random shops in the ranges of the paper's Table 2."""
+
+from __future__ import annotations
+
+import math
+import random
+from typing import Any, NamedTuple
+
+from . import limits
+from .counting import counting_argument
+from .errors import InputError
+from .overrides import Overrides
+from .shop import Shop
+from .text import listed, suggestion
+
+KINDS = ("table2", "flat")
+
+# Table 2. The paper gives no plan lengths; those are ours.
+PLANS, DEMAND, TIME, RATE, INSTALLATION, HANDLING = (1, 3), (10, 100), (1, 9), (1, 5), (200, 700), (1, 3)
+PLAN_LENGTH = (2, 4)
+
+
+class Sizes(NamedTuple):
+    machines: int
+    parts: int
+    cells: int
+    grid: tuple[int, int]
+    min_size: int
+    max_size: int
+
+
+# A1 to A5 are the paper's. The others are ours, and their number is the machine count.
+CLASSES = {
+    "A1": Sizes(9, 28, 3, (3, 3), 2, 4),
+    "A2": Sizes(10, 40, 3, (2, 5), 2, 4),
+    "A3": Sizes(12, 22, 3, (3, 4), 3, 5),
+    "A4": Sizes(11, 40, 3, (3, 4), 3, 5),
+    "A5": Sizes(11, 16, 3, (3, 4), 3, 5),
+    "T5": Sizes(5, 8, 2, (2, 3), 2, 3),
+    "T6": Sizes(6, 10, 2, (2, 3), 2, 4),
+    "S7": Sizes(7, 14, 3, (3, 3), 2, 3),
+    "L20": Sizes(20, 60, 4, (4, 5), 3, 6),
+    "L30": Sizes(30, 150, 5, (5, 6), 4, 8),
+}
+
+
+def generate(
+    size_class: str | None = None,
+    *,
+    seed: int = 0,
+    kind: str = "table2",
+    machines: int | None = None,
+    parts: int | None = None,
+    **overrides: Any,
+) -> Shop:
+    """A random shop of a class such as "A1", or of any number of `machines` and `parts`.
+
+    In the "table2" kind installation and handling costs vary by location; in the "flat" kind they do not.
+    `overrides` are those of `read`. The same arguments give the same shop.
+    """
+    if kind not in KINDS:
+        raise InputError(f"kind: must be table2 or flat, not {kind!r}")
+    wanted = Overrides.from_dict(overrides, "overrides")
+    label, sizes = _sizes(size_class, machines, parts, wanted)
+    rng = random.Random(f"{sizes.machines} {sizes.parts} {seed}")
+    names = [f"M{number}" for number in range(1, sizes.machines + 1)]
+    capable = _capable_machines(rng, names)
+    # Parts are drawn first, so that both kinds and every floor share them for a seed.
+    drawn_parts = [_part(rng, f"P{number}", capable) for number in range(1, sizes.parts + 1)]
+    rows, columns = sizes.grid
+    by_location = rows * columns if kind == "table2" else 0
+    data = {
+        "name": f"{label}-{kind}-seed{seed}",
+        "floor": {"rows": rows, "columns": columns, "handling_cost": _handling(rng, by_location) or 1},
+        "cells": {"count": sizes.cells, "min_size": sizes.min_size, "max_size": sizes.max_size},
+        "machines": [
+            {
+                "name": name,
+                "install_cost": [_draw(rng, INSTALLATION) for _ in range(by_location)] or _draw(rng, INSTALLATION),
+            }
+            for name in names
+        ],
+        "parts": drawn_parts,
+    }
+    shop = wanted.apply(Shop.from_dict(data, "the generated shop"))
+    if reason := counting_argument(shop):
+        raise InputError(f"these sizes cannot work: {reason}")
+    return shop
+
+
+def _sizes(size_class: str | None, machines: int | None, parts: int | None, wanted: Overrides) -> tuple[str, Sizes]:
+    """The class's sizes or sensible ones for the machine count, with whatever was asked for in their place."""
+    for what, count, limit in (("machines", machines, limits.MACHINES), ("parts", parts, limits.PARTS // 2)):
+        if count is not None and (not isinstance(count, int) or count < 1):
+            raise InputError(f"{what}: must be a whole number of at least 1, not {count!r}")
+        limits.require_within(count or 0, limit, what)
+    if size_class is not None:
+        # The paper's B classes differ from its A classes only in the GA's settings.
+        label = size_class.upper().replace("B", "A", 1)
+        if label not in CLASSES:
+            raise InputError(f"unknown class '{size_class}'{suggestion(label, CLASSES)}; there are {listed(CLASSES)}")
+        sizes = CLASSES[label]
+        if machines not in (None, sizes.machines):
+            raise InputError(f"class {label} has {sizes.machines} machines; give either a class or a machine count")
+    elif machines is not None:
+        label, rows = f"m{machines}", math.isqrt(machines)
+        cells = max(1, round(math.sqrt(machines)))
+        sizes = Sizes(machines, 3 * machines, cells, (rows, math.ceil(machines / rows)), 0, 0)
+    else:
+        raise InputError(f"give a class ({listed(CLASSES)}) or a number of machines")
+    if size_class is None or wanted.cells not in (None, sizes.cells):
+        cells = wanted.cells or sizes.cells
+        least, most = max(1, sizes.machines // cells - 1), math.ceil(sizes.machines / cells) + 1
+        sizes = sizes._replace(cells=cells, min_size=least, max_size=most)
+    grid = wanted.grid or sizes.grid
+    limits.require_within(grid[0] * grid[1], limits.LOCATIONS, "locations")
+    return label, sizes._replace(parts=parts or sizes.parts, grid=grid)
+
+
+def _draw(rng: random.Random, span: tuple[int, int]) -> int:
+    """A whole number in the span. It uses only `random()`, whose sequence Python keeps from version to version."""
+    return span[0] + int(rng.random() * (span[1] - span[0] + 1))
+
+
+def _distinct(rng: random.Random, count: int, among: int) -> list[int]:
+    drawn: dict[int, None] = {}
+    while len(drawn) < min(count, among):
+        drawn[_draw(rng, (0, among - 1))] = None
+    return list(drawn)
+
+
+def _capable_machines(rng: random.Random, names: list[str]) -> list[list[str]]:
+    """One operation type for each machine, each with two capable machines, so that no machine is useless."""
+    capable = []
+    for first in _distinct(rng, len(names), len(names)):
+        second = (first + _draw(rng, (1, max(1, len(names) - 1)))) % len(names)
+        capable.append([names[number] for number in sorted({first, second})])
+    return capable
+
+
+def _part(rng: random.Random, name: str, capable: list[list[str]]) -> dict[str, Any]:
+    def operation(kind: int) -> dict[str, Any]:
+        options = [{"machine": each, "time": _draw(rng, TIME), "rate": _draw(rng, RATE)} for each in capable[kind]]
+        return {"name": f"O{kind + 1}", "options": options}
+
+    plans = []
+    for number in range(1, _draw(rng, PLANS) + 1):
+        kinds = sorted(_distinct(rng, _draw(rng, PLAN_LENGTH), len(capable)))
+        plans.append({"name": str(number), "operations": [operation(kind) for kind in kinds]})
+    return {"name": name, "demand": _draw(rng, DEMAND), "plans": plans}
+
+
+def _handling(rng: random.Random, size: int) -> list[list[int]]:
+    """One handling cost for each pair of locations, the same in both directions."""
+    lower = [[_draw(rng, HANDLING) for _ in range(row)] + [0] for row in range(size)]
+    return [[lower[max(row, column)][min(row, column)] for column in range(size)] for row in range(size)]
