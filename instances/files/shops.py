@@ -2,29 +2,104 @@
 
 from __future__ import annotations
 
-import json
-import os
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
 
 from ..design import Design
+from ..errors import InputError
 from ..overrides import Overrides
 from ..shop import Shop
+from .assumptions import assume
+from .atomic import require_writable, write_text
+from .decoding import decode
+from .fjs import parse_fjs
+from .jsontext import format_json, parse_json
+from .loaded import Loaded
+from .names import lookalike_notes
+from .options import ReadOptions
+from .qaplib import parse_problem
+from .source import File, Source, collector_paused, example_names, open_source
 
-EXAMPLES = Path(__file__).parent.parent / "examples"
+__all__ = ["Loaded", "example_names", "load_shop", "output_suffix", "save_shop"]
 
 
-@dataclass(frozen=True)
-class Loaded:
-    """A shop as read, with today's layout if its file has one, and what the reader assumed or left out."""
-
-    shop: Shop
-    start: Design | None = None
-    notes: tuple[str, ...] = ()
-
-
-def load_shop(source: str | os.PathLike[str], overrides: Overrides | None = None) -> Loaded:
+def load_shop(source: File, overrides: Overrides | None = None, options: ReadOptions | None = None) -> Loaded:
     """Read a file or a bundled example, and apply the overrides."""
-    path = Path(source) if Path(source).exists() else EXAMPLES / f"{source}.json"
-    shop = Shop.from_dict(json.loads(path.read_text(encoding="utf-8")), str(source))
-    return Loaded((overrides or Overrides()).apply(shop))
+    overrides = overrides or Overrides()
+    with collector_paused():
+        loaded = _read(open_source(source), overrides, options or ReadOptions())
+        notes = (*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines))
+        shop = overrides.apply(loaded.shop)
+    if loaded.start is not None and _grid_of(shop) != _grid_of(loaded.shop):
+        start = _on_new_grid(loaded.start, loaded.shop, shop)
+        lost = () if start else ("Today's layout does not fit on the new grid, so it is not used as a start.",)
+        return Loaded(shop, start, notes + lost)
+    return replace(loaded, shop=shop, notes=notes)
+
+
+def save_shop(shop: Shop, path: File, start: Design | None = None) -> tuple[str, ...]:
+    """Write JSON or a workbook, by the suffix. Returns notes on anything that the format does not keep."""
+    if output_suffix(path) == ".xlsx":
+        from .workbooks.shop_writer import write_shop
+
+        return write_shop(shop, path, start)
+    with collector_paused():
+        write_text(path, format_json(shop.to_dict()))
+    if start is None:
+        return ()
+    return ("A JSON shop does not keep today's layout. To start from it, give the workbook to --start.",)
+
+
+def output_suffix(path: File) -> str:
+    """`.json` or `.xlsx`. Any other suffix, or a path that cannot be written, is refused."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".json", ".xlsx"):
+        raise InputError("cannot be written: the name must end in .json or .xlsx", str(path))
+    require_writable(path)
+    return suffix
+
+
+def _read(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
+    if source.kind == "workbook":
+        from .workbooks.shop_reader import read_shop
+
+        return read_shop(source, overrides, options)
+    if source.kind == "solution":
+        raise InputError("is a QAPLIB solution, not a shop; the shop is the .dat file", source.label)
+    notes: list[str] = []
+    if options.sheet is not None:
+        notes.append("--sheet was not used: the file is not a workbook.")
+    if source.kind != "table" and (options.columns or options.decimal):
+        notes.append("--column and --decimal were not used: the file is not a table.")
+    text = decode(source, options.encoding, notes)
+    if source.kind == "qaplib":
+        return Loaded(parse_problem(text, source.stem, source.label), notes=tuple(notes))
+    if source.kind == "json":
+        data = parse_json(text, source.label)
+        if "floor" not in data and ("design" in data or isinstance(data.get("machines"), dict)):
+            raise InputError("is a result or a design, not a shop", source.label)
+    elif source.kind == "fjs":
+        data = assume(parse_fjs(text, source.label, notes), overrides, notes)
+    else:
+        from .tables.delimited import parse_table
+
+        data = assume(parse_table(text, source.label, options, notes), overrides, notes)
+    return Loaded(Shop.from_dict({"name": source.stem} | data, source.label), notes=tuple(notes))
+
+
+def _grid_of(shop: Shop) -> tuple[int | None, int | None]:
+    return shop.floor.rows, shop.floor.columns
+
+
+def _on_new_grid(start: Design, before: Shop, after: Shop) -> Design | None:
+    """Today's layout with every machine in the same row and column as before, if the new grid has them all."""
+    if not before.floor.has_grid or before.floor.distances is not None:
+        return start
+    rows, columns = after.floor.rows or 0, after.floor.columns or 0
+    machines = {}
+    for name, placement in start.machines.items():
+        row, column = before.floor.position(placement.location)
+        if row > rows or column > columns:
+            return None
+        machines[name] = placement.model_copy(update={"location": (row - 1) * columns + column})
+    return Design(machines=machines, parts=start.parts)
