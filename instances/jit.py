@@ -46,6 +46,13 @@ kernel = compiled()
 # of a named tuple on every call, which can cost more than the work itself.
 hot_kernel = compiled(_nrt=False)
 
+# Hot code that only other kernels call. It is cached inside its callers, and compiles faster with no way in from Python.
+_INNER = {"_nrt": False, "cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+inner_kernel = compiled(**_INNER)
+
+# The same, merged into each caller, for code so short that passing a named tuple to it would cost more than running it.
+inline_kernel = compiled(**_INNER, forceinline=True)
+
 
 @cache
 def _cache_root() -> Path | None:
