@@ -1,6 +1,136 @@
 """`cellwright compare`."""
 
+from __future__ import annotations
 
-def compare() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from ..instances.errors import InputError
+from .console import FAILED, note, print_json
+from .options import JsonOption, ShopFlags, assignments, from_flags, with_flags
+
+if TYPE_CHECKING:
+    from ..compare.study.plan.settings import Settings
+
+SHOPS_HELP = "Shop files or examples such as paper-example; or one study: FILE.toml or paper-experiment."
+METHODS_HELP = (
+    "Built-in methods, variants such as ga:population=50, and your own as FILE.py:FUNCTION. "
+    "Default: milp,bnb,ga,tabu,hybrid,tuned."
+)
+
+
+@with_flags
+def compare(
+    flags: ShopFlags,
+    shops: Annotated[list[str], Argument(metavar="SHOP...", help=SHOPS_HELP)],
+    methods: Annotated[list[str] | None, Option(metavar="A,B", help=METHODS_HELP)] = None,
+    seeds: Annotated[int | None, Option(metavar="N", help="Runs of each heuristic. Default: 5.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds for each run. Default for exact methods: 60.")
+    ] = None,
+    evaluations: Annotated[int | None, Option(metavar="N", help="Designs that a heuristic's run may price.")] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="Threads for each run. Default: 1 for a heuristic, else all free cores.")
+    ] = None,
+    sweep: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=A,B", help="Vary an override: cells=2,3,4 or weights=0.1,0.9/0.3,0.7. Repeatable."),
+    ] = None,
+    reference: Annotated[
+        str | None, Option(metavar="NAME", help="The exact method that looks for each optimum, or none. Default: auto.")
+    ] = None,
+    reference_time_limit: Annotated[
+        float | None, Option(metavar="S", help="Seconds for each shop's reference. Default: 30.")
+    ] = None,
+    given: Annotated[
+        list[str] | None, Option(metavar="[SHOP=]VALUE", help="A published best cost, or a .sln file. Repeatable.")
+    ] = None,
+    given_optimum: Annotated[
+        list[str] | None, Option(metavar="[SHOP=]VALUE", help="The same, for a cost that is published as optimal.")
+    ] = None,
+    target_gap: Annotated[
+        float | None, Option(metavar="FRACTION", help="The controllable gap that time to target is for. Default: 0.")
+    ] = None,
+    jobs: Annotated[int, Option(metavar="N", help="Runs at a time, in processes on this machine.")] = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep records, tables and a report here, and do only missing runs.")
+    ] = None,
+    redo_failed: Annotated[bool, Option("--redo-failed", help="Run again what is recorded as failed.")] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Run methods side by side, check every design, and give each one's gap to the optimum."""
+    from ..compare.study.conducting import conduct
+    from ..compare.study.output.folder import REPORT, write_folder
+    from ..compare.study.plan.sources import with_given
+    from ..compare.study.work.running import Venue
+    from .show_study import announce, show_findings, show_trouble, study_progress
+
+    venue = from_flags(Venue, jobs=jobs, scheduler=scheduler, out=out, redo_failed=redo_failed)
+    read = flags.read_options()
+    settings = _settings(
+        shops,
+        methods=",".join(methods) if methods else None,
+        seeds=seeds,
+        time_limit=time_limit,
+        evaluations=evaluations,
+        threads=threads,
+        sweep=_sweep(sweep or []) or None,
+        reference=reference,
+        reference_time_limit=reference_time_limit,
+        target_gap=target_gap,
+        overrides=flags.overrides(),
+        read=read if read.model_fields_set else None,
+    )
+    for key, words in (("given", given), ("given_optimum", given_optimum)):
+        for word in words or []:
+            settings = with_given(settings, _published(word, len(settings.shops), key), key)
+
+    said: set[str] = set()
+    with study_progress() as on_step:
+        findings = conduct(settings, venue, lambda plan: said.update(announce(plan)), on_step)
+    print_json(findings.to_dict()) if as_json else show_findings(findings)
+    try:
+        if out is not None:
+            write_folder(findings, out)
+            note(f"Wrote {out / REPORT}, and the tables beside it.")
+    finally:
+        show_trouble(findings, said)
+    if findings.failed:
+        raise typer.Exit(FAILED)
+
+
+def _settings(shops: list[str], **options: Any) -> Settings:
+    from ..compare.study.plan.settings import Settings
+    from ..compare.study.plan.sources import gather
+
+    from_flags(Settings, shops=shops, **options)  # so that a complaint names the flag
+    return gather(shops, options)
+
+
+def _sweep(words: Iterable[str]) -> dict[str, list[Any]]:
+    from ..compare.study.plan.settings import literal
+
+    sweep: dict[str, list[Any]] = {}
+    for word in words:
+        for name, values in assignments("--sweep", [word]).items():
+            # A pair of weights has a comma of its own.
+            parts = re.split("[/;]" if name == "weights" else "[/;,]", values)
+            sweep.setdefault(name.replace("-", "_"), []).extend(literal(part.strip()) for part in parts)
+    return sweep
+
+
+def _published(word: str, shops: int, key: str) -> dict[str, Any]:
+    """`SHOP=VALUE`, or a bare value for the only shop, or a solution file for the shop that it is named after."""
+    shop, _, value = word.rpartition("=")
+    if value.lower().endswith(".sln"):
+        return {shop or (Path(value).stem if shops > 1 else ""): value}
+    try:
+        return {shop: float(value)}
+    except ValueError:
+        raise InputError(f"--{key.replace('_', '-')}: must be a number or a .sln file, not {value!r}") from None

@@ -1,0 +1,68 @@
+"""What a study leaves in its folder beside the records. All of it is written anew from the records each time."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from ....instances.errors import InputError
+from ....instances.files.atomic import require_writable, write_text
+from ....instances.files.shops import save_shop
+from ....instances.records import require_format
+from ..analysis.findings import RESULTS_FORMAT, Findings
+from ..analysis.rows import RunRow
+from ..analysis.significance import Comparison
+from ..analysis.summary import Summary
+from .formats import as_csv, as_latex, as_markdown, latex_text, markdown_text
+from .tables import all_tables, budgets
+
+RESULTS, REPORT = "results.json", "report.html"
+TRACE_COLUMNS = ("shop", "method", "seed", "seconds", "evaluations", "cost")
+
+
+def require_usable(folder: Path) -> None:
+    """Refuse a folder that cannot be written, or that a later release has written, before any time is spent."""
+    require_writable(folder / RESULTS)
+    require_writable(folder / "runs" / RESULTS)
+    earlier = None
+    with suppress(OSError, ValueError, RecursionError):
+        earlier = json.loads((folder / RESULTS).read_bytes())
+    try:
+        require_format(earlier, RESULTS_FORMAT, "study folder")
+    except ValueError as error:
+        raise InputError(str(error), str(folder / RESULTS)) from None
+
+
+def write_folder(findings: Findings, folder: Path) -> None:
+    """The figures come first and the report last, since drawing takes a while and may be interrupted."""
+    from .report import write_report
+
+    document, tables = findings.to_dict(), all_tables(findings)
+    alarms = [f"CONTRADICTION: {line}" for line in findings.contradictions]
+    remarks = [*alarms, *["The study was interrupted, and is incomplete."] * findings.work.interrupted]
+    preamble = "% Needs \\usepackage{booktabs,longtable}, and XeLaTeX or LuaLaTeX for names that are not Latin.\n"
+    files = {
+        RESULTS: json.dumps(document, indent=1, allow_nan=False) + "\n",
+        "runs.csv": as_csv([name for name in RunRow.model_fields if name != "result"], document["runs"]),
+        "summary.csv": as_csv(list(Summary.model_fields), document["summary"]),
+        "tests.csv": as_csv(list(Comparison.model_fields), document["tests"]),
+        "traces.csv": as_csv(TRACE_COLUMNS, _trace_points(findings)),
+        "tables.md": "\n".join(
+            [*(f"{markdown_text(line)}\n" for line in [*remarks, budgets(findings)]), *map(as_markdown, tables)]
+        ),
+        "tables.tex": "\n".join([preamble, *(f"{latex_text(line)}\n" for line in remarks), *map(as_latex, tables)]),
+    }
+    for name, text in files.items():
+        write_text(folder / name, text)
+    for fingerprint, shop in {each.case.fingerprint: each.case.shop for each in findings.shops}.items():
+        save_shop(shop, folder / "shops" / f"{fingerprint}.json")
+    write_report(findings, folder / REPORT)
+
+
+def _trace_points(findings: Findings) -> Iterator[dict[str, Any]]:
+    for row in findings.runs:
+        for point in row.result.trace if row.cost is not None else ():
+            yield dict(zip(TRACE_COLUMNS, (row.shop, row.method, row.seed, *point), strict=True))

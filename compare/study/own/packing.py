@@ -1,0 +1,139 @@
+"""A user's method as a parcel that any process on any machine can run, with a digest that changes with its code."""
+
+from __future__ import annotations
+
+import ast
+import hashlib
+import io
+import site
+import sys
+import sysconfig
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ....instances.errors import InputError
+
+LIBRARIES = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
+
+
+@dataclass(frozen=True)
+class Packed:
+    """Either a pickled callable, or `file` in `folder` with the sources of all that it imports from there."""
+
+    function: str
+    digest: str
+    pickled: bytes = b""
+    folder: str = ""
+    file: str = ""
+    sources: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return f"{self.file}:{self.function}" if self.file else self.function
+
+
+def pack(method: str | Callable[..., Any]) -> Packed:
+    return _pack_file(method) if isinstance(method, str) else _pack_callable(method)
+
+
+def _pack_file(text: str) -> Packed:
+    name, _, function = text.rpartition(":")
+    if not name.endswith(".py") or not function.isidentifier():
+        raise InputError(f"methods: your own must have the form FILE.py:FUNCTION, not '{text}'")
+    path = Path(name).absolute()
+    sources: dict[str, bytes] = {}
+    frontier = [path]
+    while frontier:
+        found = frontier.pop()
+        if (relative := found.relative_to(path.parent).as_posix()) in sources:
+            continue
+        try:
+            sources[relative] = found.read_bytes()
+            frontier += _imported_files(ast.parse(sources[relative]), found, path.parent)
+        except OSError as error:
+            raise InputError(
+                f"cannot be read: {error.strerror or error}", name if found == path else str(found)
+            ) from None
+        except (SyntaxError, ValueError) as error:
+            if found == path:
+                raise InputError(f"line {getattr(error, 'lineno', 1)}: {error.args[0]}", name) from None
+    content = repr([path.name, sorted(sources.items())]).encode()
+    return Packed(function, _digest(content), folder=str(path.parent), file=path.name, sources=sources)
+
+
+def _imported_files(tree: ast.AST, importer: Path, folder: Path) -> Iterator[Path]:
+    """The files under `folder` that the module's import statements can reach, wherever in it they stand."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            base, names = folder, [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.level <= len(importer.parents):
+            base = importer.parents[node.level - 1] if node.level else folder
+            names = [".".join(filter(None, [node.module, alias.name])) for alias in node.names]
+        else:
+            continue
+        for name in names:
+            place = base
+            for word in name.split("."):
+                place = place / word
+                files = (place / "__init__.py", place.with_name(f"{word}.py"))
+                yield from (file for file in files if file.is_relative_to(folder) and file.is_file())
+
+
+def _pack_callable(function: Callable[..., Any]) -> Packed:
+    """Functions from the user's own modules travel by value: a worker may not have those modules, or older ones."""
+    inner = getattr(function, "func", function)
+    name = getattr(inner, "__name__", type(inner).__name__)
+    local = [module for module in list(sys.modules.values()) if _is_users(module)]
+    problem: Exception | None = None
+    for by_value in (local, [module for module in local if module.__name__ == getattr(inner, "__module__", None)]):
+        with ExitStack() as registered:
+            for module in by_value:
+                if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
+                    cloudpickle.register_pickle_by_value(module)
+                    registered.callback(cloudpickle.unregister_pickle_by_value, module)
+            try:
+                _Digester(canonical := io.BytesIO()).dump(function)
+                return Packed(name, _digest(canonical.getvalue()), pickled=cloudpickle.dumps(function))
+            except Exception as error:
+                problem = error
+    raise InputError(f"cannot be sent to the process that runs it: {problem}; save it as FILE.py:FUNCTION", name)
+
+
+def _is_users(module: object) -> bool:
+    """Whether this is a Python file outside the standard library, the installed packages and Cellwright."""
+    known = vars(module) if type(module) is ModuleType else {}
+    name, file = known.get("__name__", ""), known.get("__file__")
+    if not isinstance(file, str) or not file.endswith(".py") or sys.modules.get(name) is not module:
+        return False
+    return name.partition(".")[0] not in ("cellwright", "__main__") and not file.startswith(LIBRARIES)
+
+
+class _Digester(cloudpickle.Pickler):
+    """Pickles without what differs between two starts of one program: file names, line numbers and set order."""
+
+    def persistent_id(self, value: Any) -> str | None:
+        if isinstance(value, CodeType):
+            return _canonical(value)
+        if type(value) in (set, frozenset) and all(type(each) in (str, int) for each in value):
+            return _canonical(value)
+        return None
+
+
+def _canonical(value: Any) -> str:
+    if isinstance(value, CodeType):
+        shape = (value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount, value.co_flags)
+        names = (value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars)
+        return repr((shape, names, value.co_code, value.co_exceptiontable, [*map(_canonical, value.co_consts)]))
+    if isinstance(value, set | frozenset):
+        return f"{type(value).__name__}{sorted(map(repr, value))}"
+    return repr(value)
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]

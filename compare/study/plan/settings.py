@@ -1,0 +1,154 @@
+"""What a study asks for. Flags, the study file and the Python call all come down to `Settings`."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ....instances.files.options import ReadOptions
+from ....instances.overrides import Overrides
+from ....instances.records import ByName, Finite, FrozenDict, Name, Positive, Record, Whole, require_format
+from ....instances.shop import Shop
+from ...runner import MOST_THREADS
+
+STUDY_FORMAT = 1
+MOST_RUNS = 200_000
+DEFAULT_SEEDS = 5
+
+Seconds = Annotated[Finite, Field(gt=0, le=1e8)]
+Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
+
+
+class Limits(Record):
+    """A run's budget. A method's replaces a shop's, which replaces the study's."""
+
+    time_limit: Seconds | None = None
+    evaluations: Annotated[Positive, Field(lt=2**62)] | None = None
+
+
+class MethodEntry(Limits):
+    """A built-in method's name, `FILE.py:FUNCTION` or a callable, with its parameters."""
+
+    method: Any
+    name: Name | None = None
+    parameters: ByName[Any] = Field(default_factory=FrozenDict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_short_form(cls, data: Any) -> Any:
+        if isinstance(data, str):
+            return _parse_variant(data.strip())
+        return {"method": data} if callable(data) else data
+
+    @field_validator("method")
+    @classmethod
+    def _check_method(cls, method: Any) -> Any:
+        if not isinstance(method, str) and not callable(method):
+            raise ValueError(f"must be a method's name, FILE.py:FUNCTION or a function, not {method!r:.60}")
+        return method
+
+
+class ShopEntry(Limits):
+    """A shop, or the generator's arguments, with what holds for this shop alone."""
+
+    shop: Any = None
+    generate: ByName[Any] | None = None
+    name: Name | None = None
+    overrides: Overrides = Field(default_factory=Overrides)
+    read: ReadOptions | None = None
+    given: Finite | str | None = None
+    given_optimum: Finite | str | None = None
+    parameters: ByName[ByName[Any]] = Field(default_factory=FrozenDict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _accept_short_form(cls, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            return {key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in data.items()}
+        if isinstance(data, str | os.PathLike):
+            return {"shop": os.fspath(data)}
+        return {"shop": data} if isinstance(data, Shop) else data
+
+    @model_validator(mode="after")
+    def _check_choices(self) -> Self:
+        if (self.shop is None) == (self.generate is None):
+            raise ValueError("needs either shop or generate")
+        if not isinstance(self.shop, Shop | str | None):
+            raise ValueError(f"shop: must be a file, an example's name or a Shop, not {self.shop!r:.60}")
+        if self.given is not None and self.given_optimum is not None:
+            raise ValueError("has both given and given_optimum; keep one")
+        return self
+
+
+class Settings(Limits):
+    """A whole study. `methods` is None for the default ones."""
+
+    format: int = STUDY_FORMAT
+    name: Name | None = None
+    shops: Annotated[tuple[ShopEntry, ...], Field(min_length=1)]
+    methods: Annotated[tuple[MethodEntry, ...], Field(min_length=1)] | None = None
+    seeds: Annotated[tuple[Seed, ...], Field(min_length=1)] = tuple(range(DEFAULT_SEEDS))
+    threads: Annotated[Positive, Field(le=MOST_THREADS)] | None = None
+    overrides: Overrides = Field(default_factory=Overrides)
+    sweep: ByName[Annotated[tuple[Any, ...], Field(min_length=1)]] = Field(default_factory=FrozenDict)
+    read: ReadOptions | None = None
+    reference: Name = "auto"
+    reference_time_limit: Seconds | None = None
+    target_gap: Annotated[Finite, Field(ge=0)] = 0.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_format(cls, data: Any) -> Any:
+        return require_format(data, STUDY_FORMAT, "study")
+
+    @field_validator("methods", mode="before")
+    @classmethod
+    def _accept_one_or_commas(cls, methods: Any) -> Any:
+        if isinstance(methods, str):
+            return [word for word in methods.split(",") if word.strip()]
+        return [methods] if callable(methods) or isinstance(methods, Mapping) else methods
+
+    @field_validator("seeds", mode="before")
+    @classmethod
+    def _accept_count(cls, seeds: Any) -> Any:
+        if not isinstance(seeds, int) or isinstance(seeds, bool):
+            return seeds
+        if not 1 <= seeds <= MOST_RUNS:
+            raise ValueError(f"must be from 1 to {MOST_RUNS:,}, not {seeds}")
+        return range(seeds)
+
+    @field_validator("seeds")
+    @classmethod
+    def _refuse_repeats(cls, seeds: tuple[int, ...]) -> tuple[int, ...]:
+        if len(set(seeds)) < len(seeds):
+            raise ValueError("names a seed twice, and the same run would count as two")
+        return seeds
+
+
+def is_own(method: Any) -> bool:
+    """Whether this is a user's method, not a built-in one."""
+    return not isinstance(method, str) or ":" in method or method.endswith(".py")
+
+
+def literal(text: str) -> Any:
+    """A word from the command line as the number or truth value that it spells, or else as text."""
+    try:
+        return json.loads(text.lower() if text in ("True", "False") else text, parse_constant=str)
+    except ValueError:
+        return text
+
+
+def _parse_variant(text: str) -> dict[str, Any]:
+    """`ga:population=50:mutation=0.1`, or `mine.py:search:cooling=0.9`."""
+    words, parameters = text.split(":"), {}
+    while len(words) > 1 and "=" in words[-1]:
+        name, _, value = words.pop().partition("=")
+        parameters[name] = value
+    method = ":".join(words)
+    if is_own(method):
+        parameters = {name: literal(value) for name, value in parameters.items()}
+    return {"method": method, "name": text, "parameters": parameters}

@@ -1,0 +1,53 @@
+"""A task is one run, with all that a worker needs for it. Its identity is what makes two runs the same."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from ....instances.overrides import Overrides
+from ....instances.records import ByName, Finite, Record
+from ....instances.shop import Shop
+from ..own.packing import Packed
+
+REFERENCE_ROLE: Literal["reference"] = "reference"
+
+
+class Identity(Record):
+    """Everything that decides a run's outcome. A record is used again only for an equal identity."""
+
+    role: Literal["run", "reference"] = "run"
+    version: str
+    fingerprint: str
+    method: str
+    code: str | None = None  # a digest of a user's method
+    parameters: ByName[Any]
+    seed: int
+    time_limit: Finite | None = None
+    evaluations: int | None = None
+    threads: int | None = None  # None: an exact method takes its share of the cores
+
+    def key(self) -> str:
+        """The identity's digest. A proof holds however it was come by, so a reference's leaves out time and threads."""
+        left_out = {"time_limit", "threads"} if self.role == REFERENCE_ROLE else set()
+        return digest({name: value for name, value in self.to_dict().items() if name not in left_out})
+
+
+@dataclass(frozen=True)
+class Task:
+    identity: Identity
+    shop: Shop
+    overrides: Overrides
+    label: str  # for progress
+    own: Packed | None = None
+
+    @cached_property
+    def key(self) -> str:
+        return self.identity.key()
+
+
+def digest(document: Any) -> str:
+    return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:32]

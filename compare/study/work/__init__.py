@@ -1,0 +1,1 @@
+"""Doing the runs, here or elsewhere, and keeping their records."""

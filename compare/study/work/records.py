@@ -1,0 +1,82 @@
+"""One record for each run, and the folder that keeps them."""
+
+from __future__ import annotations
+
+import json
+import platform
+import re
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from pydantic import model_validator
+
+from ....instances.errors import InputError
+from ....instances.files.atomic import write_text
+from ....instances.records import ByName, Record, require_format
+from ....instances.result import Result
+from ..own.messages import Failure
+from ..plan.tasks import Identity, Task, digest
+
+RECORD_FORMAT = 1
+LIBRARIES = ("cellwright", "numpy", "numba", "pyomo", "highspy")
+
+
+class RunRecord(Record):
+    """`result` is what the checker confirmed of the run. A run with a `failure` has no gap, whatever it found."""
+
+    format: int = RECORD_FORMAT
+    identity: Identity
+    versions: ByName[str]
+    threads: int
+    failure: Failure | None = None
+    result: Result
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_format(cls, data: Any) -> Any:
+        return require_format(data, RECORD_FORMAT, "record")
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Of the process that does the run."""
+    system = {"python": platform.python_version(), "system": f"{platform.system()} {platform.machine()}"}
+    return system | {name: metadata.version(name) for name in LIBRARIES}
+
+
+class Store:
+    """The records in a study folder. Each has a checksum, so that one that was cut short or edited is found out."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder / "runs"
+
+    def path(self, task: Task) -> Path:
+        identity = task.identity
+        kind = "reference" if identity.role == "reference" else f"seed{identity.seed}"
+        return self.folder / f"{re.sub(r'[^A-Za-z0-9_-]', '', identity.method)[:40] or 'own'}-{kind}-{task.key}.json"
+
+    def save(self, task: Task, record: RunRecord) -> None:
+        content = record.to_dict()
+        write_text(self.path(task), json.dumps(content | {"checksum": digest(content)}, allow_nan=False) + "\n")
+
+    def load(self, task: Task) -> RunRecord | None:
+        """The task's record, if it has one that still serves. A damaged one raises `InputError`."""
+        path = self.path(task)
+        try:
+            content = json.loads(path.read_bytes())
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror or error}", str(path)) from None
+        except (ValueError, RecursionError):
+            raise InputError("is not whole JSON", str(path)) from None
+        if not isinstance(content, dict) or content.pop("checksum", None) != digest(content):
+            raise InputError("does not match its checksum", str(path))
+        record = RunRecord.from_dict(content, str(path))
+        if record.identity.key() != task.key:
+            raise InputError("holds another run's record", str(path))
+        # A reference that proved nothing is tried again when it is given more time.
+        settled = record.result.status in ("optimal", "infeasible")
+        return record if settled or (record.identity.time_limit or 0) >= (task.identity.time_limit or 0) else None

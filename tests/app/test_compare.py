@@ -1,0 +1,78 @@
+"""`cellwright compare` as it is used from a shell."""
+
+import json
+import subprocess
+
+import pytest
+from typer.testing import CliRunner
+
+from cellwright.cli import app
+from cellwright.instances.errors import InputError
+from support.cases import optimum
+from support.studies import COMPARE, SHOP, own
+
+QUICK = ["--seeds", "2", "--evaluations", "2000"]
+
+
+def compare(*words):
+    return CliRunner().invoke(app, ["compare", *words], catch_exceptions=False)
+
+
+def test_the_table_names_its_reference_and_fits_eighty_columns():
+    done = compare(SHOP, *QUICK)
+    rows = done.stdout.splitlines()[3:9]
+    assert [row.split()[:2] for row in rows[:3]] == [["milp", "optimal"], ["bnb", "optimal"], ["ga", "feasible"]]
+    assert [row.split()[0] for row in rows[3:]] == ["tabu", "hybrid", "tuned"]
+    assert max(map(len, rows)) <= 80
+    assert "Gaps are to the proved optimum, 6,622.2" in done.stdout
+    assert done.exit_code == 0
+
+
+def test_json_gives_both_gaps_as_fractions():
+    document = json.loads(compare(SHOP, "--methods", "ga:population=4", "--evaluations", "40", "--json").stdout)
+    best, unavoidable = optimum("T5-table2-1"), document["references"][0]["unavoidable"]
+    runs = [run for run in document["runs"] if run["cost"]]
+    assert (document["contradictions"], [run["seed"] for run in document["runs"]]) == ([], [0, 1, 2, 3, 4])
+    assert any(run["gap"] > 0 for run in runs)
+    for run in runs:
+        assert (run["shop"], run["status"], run["reference"]) == ("T5-table2-1", "feasible", "optimum")
+        assert run["gap"] == pytest.approx((run["cost"] - best) / best)
+        assert run["controllable_gap"] == pytest.approx((run["cost"] - best) / (best - unavoidable))
+
+
+def test_a_contradiction_is_loud_and_a_methods_chatter_stays_out_of_the_json():
+    words = [SHOP, "--methods", f"{own('noisy')},{own('lies_about_cost')}", "--seeds", "1", "--reference", "none"]
+    done = subprocess.run([*COMPARE, *words, "--json"], capture_output=True, text=True, timeout=120)
+    assert (done.returncode, len(json.loads(done.stdout)["contradictions"])) == (1, 1)
+    assert "more chatter" in done.stderr
+    assert done.stderr.splitlines()[-1].startswith("CONTRADICTION")
+
+
+def test_a_sweep_with_an_impossible_point_goes_on_and_says_why():
+    done = compare(SHOP, "--methods", "ga", *QUICK, "--sweep", "cells=2,3")
+    assert "T5-table2-1 [cells=2]" in done.stdout
+    assert "Infeasible, as proved by" in done.stdout
+    assert done.exit_code == 1
+
+
+def test_a_given_value_is_checked_against_the_proof():
+    assert compare(SHOP, "--methods", "bnb", "--given-optimum", "6622.2").exit_code == 0
+    done = compare(SHOP, "--methods", "bnb", "--given", "T5-table2-1=6600")
+    assert (done.exit_code, "proved optimum" in done.stdout) == (1, False)
+    assert "but the given value is 6600" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["--time-limit", "-1"], "--time-limit: must be greater than 0"),
+        (["--jobs", "0"], "--jobs"),
+        (["--given", "cheap"], "--given: must be a number or a .sln file"),
+        (["--sweep", "cells"], "NAME=VALUE"),
+        (["--out", SHOP], "cannot be written"),
+        (["paper-experiment"], "give it alone"),
+    ],
+)
+def test_bad_flags_are_refused(words, complaint):
+    with pytest.raises(InputError, match=complaint):
+        compare(SHOP, *words)

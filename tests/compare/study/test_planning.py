@@ -1,0 +1,127 @@
+"""From flags, files and arguments to the list of runs."""
+
+import pytest
+
+from cellwright.compare.study.api import run_study
+from cellwright.compare.study.plan.planning import EXACT_SECONDS, plan_study
+from cellwright.compare.study.plan.sources import gather
+from cellwright.instances.errors import InputError
+from cellwright.instances.files.shops import save_shop
+from cellwright.instances.generator import generate
+from support.cases import case, shared
+from support.studies import SHOP
+
+
+def planned(shops=SHOP, **options):
+    return plan_study(gather(shops, options))
+
+
+def identities(plan):
+    return {(slot.case.label, slot.contender.label): slot.task.identity for slot in plan.slots}
+
+
+def test_by_default_exact_methods_run_once_and_heuristics_five_times_on_one_thread():
+    plan = planned(evaluations=100)
+    labels = [slot.contender.label for slot in plan.slots]
+    assert labels == ["milp", "bnb", *["ga"] * 5, *["tabu"] * 5, *["hybrid"] * 5, *["tuned"] * 5]
+    bnb, tuned = (identities(plan)["T5-table2-1", method] for method in ("bnb", "tuned"))
+    assert (bnb.evaluations, bnb.time_limit, tuned.evaluations, tuned.threads) == (None, EXACT_SECONDS, 100, 1)
+    assert [task.identity.method for task in plan.references.values()] == ["auto"]
+
+
+def test_milp_is_left_out_of_a_large_shop_unless_it_is_named():
+    plan = planned(generate("L30"))
+    assert "milp" not in {slot.contender.label for slot in plan.slots}
+    assert "milp is left out" in plan.notes[0]
+    assert len(planned(generate("L30"), methods="milp").slots) == 1
+
+
+def test_a_sweep_is_every_combination_and_each_has_its_own_reference():
+    plan = planned(methods="ga", sweep={"weights": ["0,1", (0.3, 0.7)], "contiguous": [False, True]})
+    assert plan.cases[3].label == "T5-table2-1 [weights=0.3,0.7 contiguous=true]"
+    assert plan.cases[3].shop == case("T5-table2-1", weights=(0.3, 0.7), contiguous=True)
+    assert (len(plan.references), len({each.origin for each in plan.cases})) == (4, 1)
+
+
+def test_a_study_file_finds_its_shops_beside_it_and_gives_way_to_options(tmp_path):
+    save_shop(case("T5-flat-1"), tmp_path / "shop.json")
+    (tmp_path / "study.toml").write_text(
+        """
+        evaluations = 100
+        methods = ["ga", "ga:population=8", {method = "tuned", time_limit = 2}]
+        shops = [
+            {shop = "shop.json", name = "a", parameters.ga = {population = 30, generations = 7}},
+            {generate = {class = "T6", seed = 2}, name = "b", evaluations = 200},
+        ]
+        """
+    )
+    found = identities(planned(tmp_path / "study.toml"))
+    assert [found["a", each].parameters["population"] for each in ("ga", "ga:population=8")] == [30, 8]
+    assert found["a", "ga:population=8"].parameters["generations"] == 7
+    budgets = [(found[at].evaluations, found[at].time_limit) for at in (("a", "ga"), ("b", "ga"), ("b", "tuned"))]
+    assert budgets == [(100, None), (200, None), (None, 2)]
+    assert found["b", "ga"].fingerprint == generate("T6", seed=2).fingerprint()
+    replaced = identities(planned(tmp_path / "study.toml", methods="tuned", evaluations=5))
+    assert {(each.method, each.evaluations, each.time_limit) for each in replaced.values()} == {("tuned", 5, None)}
+
+
+def test_the_papers_experiment_gives_its_three_methods_equal_evaluations():
+    plan = planned("paper-experiment")
+    found = identities(plan)
+    for shop in plan.cases:
+        ga, tabu, hybrid = (found[shop.label, method] for method in ("ga", "tabu", "hybrid"))
+        assert ga.parameters["population"] == hybrid.parameters["population"] == {"A": 200, "B": 100}[shop.label[0]]
+        assert tabu.parameters["neighbours"] == len(shop.shop.parts) + 2 * len(shop.shop.machines)
+        spent = ga.parameters["population"] * ga.parameters["generations"]
+        assert spent == tabu.parameters["neighbours"] * tabu.parameters["iterations"] == hybrid.evaluations
+    assert (len(plan.cases), len(plan.references), len(plan.slots)) == (10, 5, 400)
+
+
+def test_a_published_solution_is_labelled_as_given_and_only_fits_its_own_shop():
+    shop, solution = shared("data/qaplib/nug12.dat"), shared("data/qaplib/nug12.sln")
+    sweep = {"weights": [None, "2,2"]}
+    study = run_study(shop, "ga", seeds=1, evaluations=200, reference="none", given={"nug12": solution}, sweep=sweep)
+    assert [(each.kind, each.source, each.given) for each in study.references] == [
+        ("best_known", "given", 578),
+        ("best_known", "found", None),
+    ]
+    assert "given, not proved here" in str(study)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"methods": "hybird"}, "did you mean 'hybrid'"),
+        ({"methods": "ga:populaton=5"}, "did you mean 'population'"),
+        ({"methods": "ga,ga"}, "two are called 'ga'"),
+        ({"methods": "mine.py"}, "FILE.py:FUNCTION"),
+        ({"methods": [7]}, r"methods\[0\]"),
+        ({"seeds": 0}, "seeds: must be from 1"),
+        ({"seeds": [1, 1]}, "seed twice"),
+        ({"seeds": 200_000}, "the limit is"),
+        ({"time_limit": float("nan")}, "time_limit"),
+        ({"reference": "ga"}, "reference: must be one of"),
+        ({"sweep": {"cell": [2]}}, "did you mean 'cells'"),
+        ({"given": {"other": 3}}, "none of the shops"),
+        ({"jobs": 2, "scheduler": "127.0.0.1:1"}, "cannot go with a scheduler"),
+    ],
+)
+def test_bad_settings_are_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        run_study(SHOP, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("shops = [", "is not TOML"),
+        ("format = 2\nnovelty = 1", "upgrade Cellwright"),
+        ("shops = ['paper-example']\nseed = 3", "seed: unknown key"),
+        ("shops = [{name = 'a'}]", "needs either shop or generate"),
+        ("shops = [{shop = 'paper-example', parameters.gaa.population = 4}]", "did you mean 'ga'"),
+    ],
+)
+def test_a_bad_study_file_is_refused(tmp_path, text, words):
+    (tmp_path / "study.toml").write_text(text)
+    with pytest.raises(InputError, match=words):
+        run_study(tmp_path / "study.toml")

@@ -1,0 +1,134 @@
+"""Under an evaluation budget a study gives the same costs wherever it runs, and however it is cut short."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from cellwright.compare.study.api import run_study
+from cellwright.compare.study.plan.planning import plan_study
+from cellwright.compare.study.plan.sources import gather
+from cellwright.compare.study.work.local import in_processes
+from support.cases import case_path
+from support.studies import COMPARE, OWN, costs, is_running, records, wait_until
+
+SHOP = str(case_path("A5-flat-1"))
+SETTINGS = {"seeds": 4, "evaluations": 1500, "reference": "none"}
+posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+
+def methods(file=OWN, **parameters):
+    return ["hybrid", "tuned", {"method": f"{file}:sampler", "name": "mine", "parameters": parameters}]
+
+
+@pytest.fixture(scope="module")
+def serial():
+    found = costs(run_study(SHOP, methods(), **SETTINGS))
+    assert len(set(found.values())) > 6, "the budget must be too small for the runs to agree by finding the optimum"
+    return found
+
+
+@pytest.fixture
+def two_cores(monkeypatch):
+    monkeypatch.setattr("cellwright.compare.study.work.running.available_cores", lambda: 2)
+
+
+@pytest.mark.usefixtures("two_cores")
+def test_parallel(serial, tmp_path):
+    study = run_study(SHOP, methods(log=str(tmp_path / "log")), **SETTINGS, jobs=8)
+    assert costs(study) == serial
+    assert str(os.getpid()) not in (tmp_path / "log").read_text().split()
+    assert any("Using 2 jobs, not 8" in note for note in study.notes)
+
+
+def test_a_run_that_ends_its_worker_costs_no_other_run(serial):
+    class Fatal:
+        def __reduce__(self):
+            return os._exit, (1,)
+
+    tasks = plan_study(gather(SHOP, {"methods": "hybrid", **SETTINGS, "seeds": 2})).tasks()
+    object.__setattr__(tasks[0], "label", Fatal())
+    done = dict(in_processes(tasks, 2))
+    assert done[tasks[0].key].failure == "crashed"
+    assert done[tasks[1].key].result.cost.total == serial["A5-flat-1", "hybrid", 1]
+
+
+@posix_only
+@pytest.mark.parametrize(("blow", "jobs"), [("SIGKILL", 2), ("SIGINT", 1), ("SIGINT", 2)])
+def test_cut_short_and_resumed(serial, tmp_path, monkeypatch, blow, jobs):
+    import psutil
+
+    # The method is the same both times. It waits for a file, so that the blow always falls in the middle of a run.
+    (tmp_path / "mine.py").write_text(
+        OWN.read_text().replace(
+            "    time.sleep(pause)\n",
+            "    Path('waiting').touch()\n    while not Path('go').exists():\n        time.sleep(0.01)\n",
+        )
+    )
+    (tmp_path / "study.toml").write_text(
+        f"shops = [{json.dumps(SHOP)}]\nseeds = 4\nevaluations = 1500\nreference = 'none'\n"
+        "methods = ['hybrid', 'tuned', {method = 'mine.py:sampler', name = 'mine'}]\n"
+    )
+    monkeypatch.chdir(tmp_path)
+    command = [*COMPARE, "study.toml", "--out", "out", "--jobs", str(jobs), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as process:
+        try:
+            wait_until(lambda: (tmp_path / "waiting").exists() and len(records("out")) == 8)
+            family = [child.pid for child in psutil.Process(process.pid).children(recursive=True)]
+            # A terminal sends Ctrl-C to the whole group. A kill reaches the study's own process alone.
+            (os.killpg if blow == "SIGINT" else os.kill)(process.pid, getattr(signal, blow))
+            output, errors = process.communicate(timeout=120)
+        finally:
+            process.kill()
+    wait_until(lambda: not any(map(is_running, family)), 30)
+    assert len(records("out")) == 8
+    if blow == "SIGINT":
+        partial = json.loads(output)
+        assert (process.returncode, partial["interrupted"], len(partial["runs"])) == (1, True, 8)
+        assert b"Traceback" not in errors
+
+    (tmp_path / "go").touch()
+    monkeypatch.setattr("cellwright.compare.study.output.report.write_report", lambda *_: None)
+    resumed = run_study("study.toml", out="out")
+    assert costs(resumed) == serial
+    assert any("Found 8 of 12 runs" in note for note in resumed.notes)
+
+
+@posix_only
+def test_dask_with_no_shared_disk_and_a_worker_lost_midway(serial, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    from cellwright.compare.study.work import running
+
+    # The first run of the user's method to begin ends the worker that it is on.
+    (tmp_path / "mine.py").write_text("from helper import sampler\n")
+    (tmp_path / "helper.py").write_text(
+        OWN.read_text().replace(
+            "    time.sleep(pause)\n",
+            "    if Path(log).read_text().split()[0] == str(os.getppid()):\n        os.kill(os.getppid(), 9)\n",
+        )
+    )
+    on_cluster = running.on_cluster
+
+    def without_the_files(*arguments):
+        for name in ("mine.py", "helper.py"):
+            (tmp_path / name).unlink()
+        return on_cluster(*arguments)
+
+    monkeypatch.setattr(running, "on_cluster", without_the_files)
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with distributed.LocalCluster(n_workers=0, processes=True, **loopback) as cluster, ExitStack() as workers:
+        address = cluster.scheduler_address
+        command = [sys.executable, "-m", "distributed.cli.dask_worker", address, "--host", "127.0.0.1"]
+        command += ["--nthreads", "1", "--no-nanny", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        command += ["--local-directory", str(tmp_path / "scratch")]
+        pair = [workers.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL)) for _ in range(2)]
+        for worker in pair:
+            workers.callback(worker.kill)
+        wait_until(lambda: len(cluster.scheduler.workers) == 2)
+        study = run_study(SHOP, methods(tmp_path / "mine.py", log=str(tmp_path / "log")), **SETTINGS, scheduler=address)
+        assert sorted(str(worker.poll()) for worker in pair) == ["-9", "None"]
+    assert costs(study) == serial
