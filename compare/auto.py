@@ -1,7 +1,114 @@
+"""The method `auto`: a quick design, then the prover that suits the shop, or else a bound and a longer search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..instances.gaps import cheaper
 from ..instances.records import Record
+from ..instances.run import Outcome, Run
+from ..instances.shop import Shop
+from ..instances.text import amount
+from .opening import first_design
 
 DEFAULT_SECONDS = 30.0
 
+# Shares of the time that is left when each step begins.
+PROBE_SHARE, BOUND_SHARE, SECOND_LOOK_SHARE, MILP_SHARE = 0.1, 0.25, 0.05, 0.7
+# The branch and bound's forecasts run long, so a proof is tried even if it is forecast to take this much too long.
+OPTIMISM = 6.0
+MOST_MACHINES_PROBED = 40
+
 
 class Parameters(Record):
-    pass
+    """`auto` has nothing to set."""
+
+
+def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
+    limit = run.time_limit
+    if limit is None:
+        run = run.phase(DEFAULT_SECONDS)
+    best = first_design(shop, run)
+    if best.status != "infeasible":
+        best = _improve(shop, run, best)
+    if best.status in ("optimal", "infeasible") or run.interrupt.is_set():
+        return best
+    allowed = "the time allowed" if limit else f"the default limit of {amount(DEFAULT_SECONDS)} s"
+    if run.should_stop(best.cost) and run.remaining() > 0:
+        return best
+    return replace(best, notes=(*best.notes, f"No proof was reached in {allowed}; --time-limit allows more."))
+
+
+def _improve(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    from ..models.bnb import prover
+
+    proof = None
+    if len(shop.machines) <= MOST_MACHINES_PROBED and prover.fits(shop):
+        proof = prover.Proof(shop, run.threads)
+        if best.design is not None:
+            proof.offer(best.design)
+        seconds = PROBE_SHARE * run.remaining()
+        proof.advance(run.phase(3 * seconds, stage="branch and bound"), pause_after=seconds)
+        best = _merged(best, proof.outcome())
+        if proof.finished:
+            return best
+    best = _merged(best, _bound(shop, run))
+    if proof is not None and proof.seconds_needed() < OPTIMISM * run.remaining():
+        best = _search(shop, run.phase(SECOND_LOOK_SHARE * min(run.remaining(), proof.seconds_needed())), best)
+        if best.design is not None:
+            proof.offer(best.design)
+        proof.advance(run.phase(stage="branch and bound"))
+        return _merged(best, proof.outcome())
+    if _suits_milp(shop) and not run.should_stop(best.cost):
+        from ..models.milp import fast
+
+        best = _search(shop, run.phase(SECOND_LOOK_SHARE * run.remaining()), best)
+        attempt = run.phase(MILP_SHARE * run.remaining(), stage="milp", start=best.design)
+        best = _merged(best, fast.solve(shop, attempt, fast.Parameters()))
+    return _search(shop, run, best)
+
+
+def _suits_milp(shop: Shop) -> bool:
+    """Where the layout is given or makes no difference, only cells are left, and there the MILP's bound is tight."""
+    from ..instances.arrays import carry_costs
+
+    carry = carry_costs(shop.floor)
+    level_floor = len(carry) < 2 or (carry == carry[0, 1]).sum() >= carry.size - len(carry)
+    if not level_floor and sum(machine.fixed_location is None for machine in shop.machines) > 1:
+        return False
+    from ..models.milp import fast
+
+    return fast.is_practical(shop)
+
+
+def _bound(shop: Shop, run: Run) -> Outcome:
+    from ..models.relaxation import lower_bound
+
+    phase = run.phase(BOUND_SHARE * run.remaining(), stage="lower bound")
+    phase.report()
+    return Outcome("unknown", bound=lower_bound(shop, phase))
+
+
+def _search(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    from ..heuristics.tuned import search
+
+    proved = best.status in ("optimal", "infeasible")
+    if proved or run.should_stop(best.cost):
+        return best
+    # A design as cheap as the bound cannot be beaten.
+    target = max((each for each in (run.target, best.bound) if each is not None), default=None)
+    phase = run.phase(stage="search", start=best.design, target=target, seed=run.seed + 1)
+    return _merged(best, search.solve(shop, phase, search.Parameters()))
+
+
+def _merged(known: Outcome, new: Outcome) -> Outcome:
+    """The cheaper design and the higher bound. If the two are at odds, the audit will see it."""
+    better = new.cost is not None and (known.cost is None or cheaper(new.cost, known.cost))
+    holder = new if better else known
+    bound = max((each.bound for each in (known, new) if each.bound is not None), default=None)
+    status = holder.status if holder.design is None else "feasible"
+    if new.status == "infeasible":
+        status = "infeasible"
+    elif holder.cost is not None and bound is not None and not cheaper(bound, holder.cost):
+        status = "optimal"
+    return Outcome(status, holder.design, holder.cost, bound, notes=(*known.notes, *new.notes))
