@@ -23,9 +23,8 @@ def convergence(rows: Sequence[RunRow], effort: Effort) -> tuple[Floats, Floats]
     least = LEAST_SECONDS if effort == "seconds" else 1
     traces = []
     for row in rows:
-        points = (
-            [(getattr(point, effort), point.cost) for point in (*row.result.trace, row)] if row.cost is not None else []
-        )
+        points = [(getattr(point, effort), point.cost) for point in row.result.trace]
+        points = [] if row.cost is None else [*points, (getattr(row, effort), row.cost)]
         traces.append(np.array([(max(least, at), cost) for at, cost in points if at is not None]).reshape(-1, 2))
     spent = np.concatenate([trace[:, 0] for trace in traces])
     if not spent.size:

@@ -77,7 +77,8 @@ def judge(plan: Plan, records: Mapping[str, RunRecord]) -> tuple[list[ShopRuns],
         who = contender.label if contender.exact else f"{contender.label} with seed {task.identity.seed}"
         witnesses[case.fingerprint].setdefault(task.key, Witness(who, records[task.key].result, task.own is None))
 
-    shops, contradictions = {}, []
+    shops: dict[str, ShopRuns] = {}
+    contradictions = []
     for fingerprint, heard in witnesses.items():
         cases = [case for case in plan.cases if case.fingerprint == fingerprint]
         given = [case.given for case in cases if case.given is not None]

@@ -17,7 +17,7 @@ from ..analysis.rows import RunRow
 from ..analysis.significance import Comparison
 from ..analysis.summary import Summary
 from .formats import as_csv, as_latex, as_markdown, latex_text, markdown_text
-from .tables import all_tables, budgets
+from .tables import budgets, details, headline
 
 RESULTS, REPORT = "results.json", "report.html"
 TRACE_COLUMNS = ("shop", "method", "seed", "seconds", "evaluations", "cost")
@@ -40,7 +40,7 @@ def write_folder(findings: Findings, folder: Path) -> None:
     """The figures come first and the report last, since drawing takes a while and may be interrupted."""
     from .report import write_report
 
-    document, tables = findings.to_dict(), all_tables(findings)
+    document, tables = findings.to_dict(), [*headline(findings), *details(findings)]
     alarms = [f"CONTRADICTION: {line}" for line in findings.contradictions]
     remarks = [*alarms, *["The study was interrupted, and is incomplete."] * findings.work.interrupted]
     preamble = "% Needs \\usepackage{booktabs,longtable}, and XeLaTeX or LuaLaTeX for names that are not Latin.\n"

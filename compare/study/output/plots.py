@@ -21,7 +21,7 @@ from ..analysis.summary import Summary, time_to_target
 from .axes import gap_scale, logarithmic, looks, nothing_to_show, panels, short
 
 Styles = Mapping[str, dict[str, Any]]
-LEVEL_LINE = {"color": "#000000", "linewidth": 0.8, "zorder": 1}
+LEVEL_LINE: dict[str, Any] = {"color": "#000000", "linewidth": 0.8, "zorder": 1}
 
 
 def convergence_curves(findings: Findings, shop: ShopRuns) -> Figure:
@@ -41,7 +41,7 @@ def gap_distributions(findings: Findings, shop: ShopRuns) -> Figure:
             gaps = _excess(shop.reference, [row.cost for row in rows if row.cost is not None])
             if len(gaps) > 3:
                 grey = {"color": "#888888"}
-                parts = {"boxprops": grey, "whiskerprops": grey, "medianprops": {"color": "#000000"}}
+                parts: dict[str, Any] = {"boxprops": grey, "whiskerprops": grey, "medianprops": {"color": "#000000"}}
                 axes.boxplot(gaps, positions=[place], widths=0.6, whis=(0, 100), showcaps=False, **parts)
             spread = np.linspace(-0.22, 0.22, len(gaps)) * (len(gaps) > 1)
             axes.scatter(place + spread, gaps, s=16, color=styles[method]["color"], zorder=3)
@@ -142,7 +142,11 @@ def _gap_axis(axes: Axes, reference: Reference, shown: list[float]) -> None:
     axes.set_ylim(bottom=min(-0.6, 2.2 * min(levels.values())))
     for side, (label, level) in enumerate(levels.items()):
         axes.axhline(level, linestyle=("-", "--")[side], **LEVEL_LINE)
-        where = {"xycoords": axes.get_yaxis_transform(), "xytext": (0, -4), "textcoords": "offset points"}
+        where: dict[str, Any] = {
+            "xycoords": axes.get_yaxis_transform(),
+            "xytext": (0, -4),
+            "textcoords": "offset points",
+        }
         axes.annotate(label, ((0.01, 0.99)[side], level), ha=("left", "right")[side], va="top", fontsize=8, **where)
     axes.set_ylabel(f"controllable gap to the {name}, %" if _is_controllable(reference) else f"cost above the {name}")
 

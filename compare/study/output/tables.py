@@ -49,10 +49,14 @@ def overview(findings: Findings) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def all_tables(findings: Findings) -> list[Table]:
+def headline(findings: Findings) -> list[Table]:
+    """The tables that a results section opens with."""
     several = len(findings.shops) > 1
+    return [_matrix(findings), *overview(findings)] if several else [shop_table(findings, findings.shops[0])]
+
+
+def details(findings: Findings) -> list[Table]:
     tables = [
-        *([_matrix(findings), *overview(findings)] if several else [shop_table(findings, findings.shops[0])]),
         _references(findings),
         _gaps(findings, "controllable_gap", "Controllable gap", "(cost − reference) / (reference − unavoidable cost)"),
         _gaps(findings, "gap", "Gap", "(cost − reference) / reference"),

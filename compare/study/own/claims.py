@@ -26,7 +26,7 @@ def outcome_of(returned: Any, shop: Shop) -> Outcome:
     if not returned.keys() & {"design", "status"}:
         return Outcome("feasible", _design(returned, shop))
     design = None if returned.get("design") is None else _design(returned["design"], shop)
-    status = returned.get("status") or ("unknown" if design is None else "feasible")
+    status: Any = returned.get("status") or ("unknown" if design is None else "feasible")
     if status not in get_args(Status):
         raise InputError(f"status: must be one of {listed(get_args(Status))}, not {status!r:.60}")
     cost = returned.get("cost")

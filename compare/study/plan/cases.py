@@ -53,7 +53,7 @@ class _Generated(Record):
 def cases_of(settings: Settings, notes: list[str]) -> list[Case]:
     """Every shop at every point of the sweep. What the readers assume is added to `notes`."""
     points = _sweep_points(settings)
-    cases = []
+    cases: list[Case] = []
     for entry in settings.shops:
         fixed = settings.overrides.updated(entry.overrides)
         first = len(cases)
@@ -105,10 +105,11 @@ def _given(case: Case, fixed: Overrides, settings: Settings, notes: list[str]) -
     if value is None:
         return None
     about = Overrides() if isinstance(value, str) else fixed
-    cost = published_value(value) if isinstance(value, str) else value
     if about != case.overrides and _load(entry, about, settings)[0].fingerprint() != case.fingerprint:
         notes.append(f"{case.label}: the given value is left out, because overrides make this another problem.")
         return None
+    cost, said = published_value(value, case.shop) if isinstance(value, str) else (value, ())
+    notes += said
     return Given(float(cost), entry.given_optimum is not None)
 
 

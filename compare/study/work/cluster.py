@@ -32,7 +32,8 @@ def on_cluster(tasks: Sequence[Task], address: str, notes: list[str]) -> Finishe
         raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
     with client:
         _require_workers(client, address, notes)
-        waiting, sent, finishing = iter(tasks), {}, as_completed(loop=client.loop)
+        waiting, finishing = iter(tasks), as_completed(loop=client.loop)
+        sent: dict[str, Task] = {}
 
         def top_up() -> None:
             room = TASKS_PER_WORKER * max(1, len(client.nthreads())) - len(sent)

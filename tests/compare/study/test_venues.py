@@ -119,6 +119,7 @@ def test_dask_with_no_shared_disk_and_a_worker_lost_midway(serial, tmp_path, mon
         return on_cluster(*arguments)
 
     monkeypatch.setattr(running, "on_cluster", without_the_files)
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with distributed.LocalCluster(n_workers=0, processes=True, **loopback) as cluster, ExitStack() as workers:
         address = cluster.scheduler_address
