@@ -7,6 +7,9 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 
+from rich.cells import cell_len
+from rich.table import Table as Grid
+
 from ..compare.study.analysis.findings import Findings
 from ..compare.study.output.tables import LEGEND, Table, budgets, overview, shop_table
 from ..compare.study.plan.planning import Plan
@@ -74,10 +77,24 @@ def show_trouble(findings: Findings, said: Collection[str]) -> None:
 def _show(shown: Table) -> None:
     say(shown.title, "bold")
     if shown.rows:
-        grid = table(shown.header, shown.rows, numeric=shown.header[shown.labels :])
-        # In a narrow terminal it is the names that fold, never the figures.
-        for column in grid.columns[1:]:
-            column.no_wrap = column.justify == "right" or column.header == "status"
-        console().print(grid)
+        console().print(_fitted(shown, console().width))
     say(shown.caption)
     say()
+
+
+def _fitted(shown: Table, width: int) -> Grid:
+    """Too wide a table loses first its padding and then the mean cost. Only then do names fold, and figures never."""
+    columns = [[printable(cell) for cell in column] for column in zip(shown.header, *shown.rows, strict=True)]
+
+    def needs(between: int) -> int:
+        return sum(max(map(cell_len, column)) + between for column in columns) - between
+
+    is_tight = needs(2) > width
+    if needs(1) > width:
+        columns = [column for column in columns if column[0] != "mean cost"]
+    header, *rows = zip(*columns, strict=True)
+    grid = table(header, rows, numeric=header[shown.labels :])
+    grid.padding = (0, 0 if is_tight else 1)
+    for column in grid.columns[1:]:
+        column.no_wrap = column.justify == "right" or column.header == "status"
+    return grid

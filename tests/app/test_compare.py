@@ -1,12 +1,16 @@
 """`cellwright compare` as it is used from a shell."""
 
+import io
 import json
 import subprocess
 
 import pytest
+from rich.console import Console
 from typer.testing import CliRunner
 
 from cellwright.cli import app
+from cellwright.cli.show_study import _fitted
+from cellwright.compare.study.output.tables import Table
 from cellwright.instances.errors import InputError
 from support.cases import optimum
 from support.studies import COMPARE, SHOP, own
@@ -76,3 +80,14 @@ def test_a_given_value_is_checked_against_the_proof():
 def test_bad_flags_are_refused(words, complaint):
     with pytest.raises(InputError, match=complaint):
         compare(SHOP, *words)
+
+
+@pytest.mark.parametrize("name", ["hybrid", "methods/annealing.py:anneal:cooling=0.99"])
+def test_a_narrow_terminal_never_breaks_a_figure(name):
+    header = ["method", "status", "best cost", "mean cost", "bound", "gap", "controllable", "hits", "seconds"]
+    row = [name, "feasible", "206,573.5", "207,111.25", "181,002.75", "14.42%", "342.92%", "10/10", "30.01"]
+    screen = Console(width=80, file=io.StringIO())
+    screen.print(_fitted(Table("", "", header, [row], 2), 80))
+    first_row = screen.file.getvalue().splitlines()[2].split()
+    assert first_row[1:] == row[1:3] + row[4:]
+    assert first_row[0] == name or len(name) > 20
