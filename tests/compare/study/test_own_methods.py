@@ -10,7 +10,7 @@ from cellwright.compare.study.own.packing import pack
 from cellwright.instances.checker import check
 from cellwright.instances.errors import InputError
 from support import own_methods
-from support.cases import case, optimum
+from support.cases import ROOT, case, optimum
 from support.studies import SHOP, own
 
 OPTIMUM = optimum("T5-table2-1")
@@ -123,3 +123,11 @@ def test_a_method_that_cannot_be_called_is_bad_input(tmp_path, source, method, w
         (tmp_path / "mine.py").write_text(source)
     with pytest.raises(InputError, match=words):
         run_study(SHOP, [f"{tmp_path / 'mine.py'}:{method}"])
+
+
+def test_the_manuals_heuristic_finds_the_optimum_of_a_small_shop(tmp_path):
+    page = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    (tmp_path / "anneal.py").write_text(page.split("<!-- file: anneal.py -->\n```python\n")[1].split("```")[0])
+    study = run_study(SHOP, f"{tmp_path / 'anneal.py'}:anneal", seeds=3, evaluations=3000, reference="none")
+    assert [(run.failure, run.evaluations) for run in study.runs] == [(None, 3000)] * 3
+    assert min(run.cost for run in study.runs) == pytest.approx(OPTIMUM)
