@@ -16,14 +16,21 @@ from .design import Design, Placement
 from .shop import Part, Plan, Shop
 
 
-def complete(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int]) -> Design:
-    """The cheapest design with these locations and cells, both counted from 0 and in the order of the machines."""
+def complete(
+    shop: Shop, location_of: Iterable[int], cell_of: Iterable[int], choices: Iterable[tuple[int, int]] | None = None
+) -> Design:
+    """The cheapest design with these locations and cells, counted from 0 and in the order of the machines.
+
+    `choices` fixes each part's plan and family too, likewise from 0, and leaves only the machines to choose.
+    """
     machines = {
         machine.name: Placement(location=int(location) + 1, cell=int(cell) + 1)
         for machine, location, cell in zip(shop.machines, location_of, cell_of, strict=True)
     }
     router = _Router(shop, machines)
-    return Design.model_validate({"machines": machines, "parts": {part.name: router.best(part) for part in shop.parts}})
+    given = [None] * len(shop.parts) if choices is None else choices
+    parts = {part.name: router.best(part, choice) for part, choice in zip(shop.parts, given, strict=True)}
+    return Design.model_validate({"machines": machines, "parts": parts})
 
 
 def settle_families(shop: Shop, design: Design) -> Design:
@@ -52,14 +59,14 @@ class _Router:
 
         self.carry = carry
 
-    def best(self, part: Part) -> dict[str, object]:
-        """The part's cheapest family, plan and route."""
+    def best(self, part: Part, choice: tuple[int, int] | None) -> dict[str, object]:
+        """The part's cheapest family, plan and route, or only its route if the other two are chosen."""
         choices = (
             (*self._shortest_path(plan, family), plan.name, family)
-            for plan in part.plans
-            for family in self._useful_families(plan)
+            for plan in (part.plans if choice is None else [part.plans[choice[0]]])
+            for family in (self._useful_families(plan) if choice is None else [choice[1] + 1])
         )
-        _, route, plan_name, family = min(choices, key=lambda choice: choice[0])
+        _, route, plan_name, family = min(choices, key=lambda each: each[0])
         return {"family": self.settled_family(part, route, family), "plan": plan_name, "route": route}
 
     def settled_family(self, part: Part, route: tuple[str, ...], family: int) -> int:

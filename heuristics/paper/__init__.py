@@ -1,0 +1,1 @@
+"""The paper's GA, tabu search and hybrid (section 3), kept faithful as baselines."""

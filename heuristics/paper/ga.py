@@ -1,0 +1,24 @@
+"""The method `ga`: the paper's genetic algorithm (section 3.1)."""
+
+from __future__ import annotations
+
+from ...instances.run import Outcome, Run
+from ...instances.shop import Shop
+from .parameters import EXAMPLE_GENERATIONS, GeneticParameters
+from .search import Evolution, Search
+
+Parameters = GeneticParameters
+
+
+def begin(shop: Shop, run: Run, parameters: GeneticParameters) -> Search:
+    """The budget is the population times the generations, the first one included."""
+    asked = parameters.generations and parameters.population * parameters.generations
+    return Search(shop, run, parameters.penalty, asked, parameters.population * EXAMPLE_GENERATIONS)
+
+
+def solve(shop: Shop, run: Run, parameters: GeneticParameters) -> Outcome:
+    search = begin(shop, run, parameters)
+    evolution = Evolution(search, parameters)
+    while not search.over():
+        evolution.next_generation()
+    return search.outcome()

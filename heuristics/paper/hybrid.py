@@ -1,0 +1,28 @@
+"""The method `hybrid` (Figure 1): the GA, which hands its best to the tabu search whenever it stalls."""
+
+from __future__ import annotations
+
+import math
+
+from ...instances.run import Outcome, Run
+from ...instances.shop import Shop
+from .ga import begin
+from .parameters import HybridParameters
+from .search import Evolution, tabu_search
+
+Parameters = HybridParameters
+
+
+def solve(shop: Shop, run: Run, parameters: HybridParameters) -> Outcome:
+    search = begin(shop, run, parameters)
+    evolution = Evolution(search, parameters)
+    least, stalled = math.inf, 0
+    while not search.over():
+        evolution.next_generation()
+        (genes, cost), best = evolution.population, evolution.best_member
+        stalled = 0 if cost[best] < least else stalled + 1
+        if stalled >= parameters.stall:
+            genes[best], cost[best] = tabu_search(search, parameters, genes[best], float(cost[best]))
+            stalled = 0
+        least = min(least, cost[best])
+    return search.outcome()

@@ -1,0 +1,148 @@
+"""Iterations of the tabu search: draw neighbours, take the best one allowed, and remember what was left."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.arrays import Floats, Ints
+from ...instances.jit import hot_kernel, inline_kernel, inner_kernel
+from ..chance import below, uniform
+from ..pricing import cheapest_path
+from .chromosome import Genome, copy_genes, evaluate, exhausted, lay_out, plan_and_family, redraw
+from .operators import exchange, shift
+
+ITERATIONS, SINCE_BEST, ENTRIES = range(3)
+NEVER = -(2**62)
+
+
+class Memory(NamedTuple):
+    """The tabu list is the last `tabu_size` entries, each a gene and the value that it left."""
+
+    neighbours: int
+    tabu_size: int
+    diversification: int
+    patience: int
+    free_genes: Ints  # the genes of T1 that have more than one value
+    current: Ints
+    current_cost: Floats  # one entry
+    trial: Ints
+    chosen: Ints
+    best: Ints  # of this search, penalty included
+    best_costs: Floats  # the least few, as many as the aspiration level
+    entered: Ints  # [gene, value] the number of its latest entry on the list
+    counts: Ints  # iterations, iterations since the best, and entries
+    route_end: Ints  # [part] the last option of its route in `current`
+    route_previous: Ints  # [option]
+    tune: Floats
+
+
+@hot_kernel
+def iterate(genome: Genome, memory: Memory, iterations: int) -> None:
+    for _ in range(iterations):
+        if exhausted(genome) or memory.counts[SINCE_BEST] >= memory.patience:
+            return
+        # At a local optimum the search diversifies: the list is twice as long, and only a new best overrides it.
+        stuck = memory.counts[SINCE_BEST] >= memory.diversification
+        size = memory.tabu_size * (2 if stuck else 1)
+        aspiration = memory.best_costs[0 if stuck else -1]
+        _note_routes(genome, memory)
+        least = np.inf
+        for _ in range(min(memory.neighbours, genome.evaluations[1] - genome.evaluations[0])):
+            _draw_neighbour(genome, memory)
+            cost = evaluate(genome, memory.trial)
+            # A move that changes no cost is not taken, or the search would idle on them and never climb.
+            if cost < least and cost != memory.current_cost[0] and (cost < aspiration or not _is_tabu(memory, size)):
+                least = cost
+                copy_genes(memory.trial, memory.chosen)
+        memory.counts[ITERATIONS] += 1
+        memory.counts[SINCE_BEST] += 1
+        if least < np.inf:
+            _move(memory, least)
+
+
+@inline_kernel
+def _is_tabu(memory: Memory, size: int) -> bool:
+    """Whether every gene that the trial changes goes back to a value on the list."""
+    for gene, value in enumerate(memory.trial):
+        if value != memory.current[gene] and memory.counts[ENTRIES] - memory.entered[gene, value] >= size:
+            return False
+    return True
+
+
+@inline_kernel
+def _move(memory: Memory, cost: float) -> None:
+    for gene, value in enumerate(memory.chosen):
+        if value != memory.current[gene]:
+            memory.counts[ENTRIES] += 1
+            memory.entered[gene, memory.current[gene]] = memory.counts[ENTRIES]
+            memory.current[gene] = value
+    memory.current_cost[0] = cost
+    if cost < memory.best_costs[0]:
+        memory.counts[SINCE_BEST] = 0
+        copy_genes(memory.current, memory.best)
+    for rank in range(len(memory.best_costs)):
+        if cost == memory.best_costs[rank]:
+            break
+        if cost < memory.best_costs[rank]:
+            cost, memory.best_costs[rank] = memory.best_costs[rank], cost
+
+
+@inner_kernel
+def _draw_neighbour(genome: Genome, memory: Memory) -> None:
+    """One move on one string."""
+    genes, stream, machines = memory.trial, genome.stream, len(genome.bench.cell_of)
+    copy_genes(memory.current, genes)
+    on_t1 = memory.tune[0] * (len(memory.free_genes) > 0)
+    on_t2 = memory.tune[1] * (len(genome.movable) > 0)
+    on_t3 = memory.tune[2] * (genome.shop.cell_count > 1)
+    string, kind = uniform(stream) * (on_t1 + on_t2 + on_t3), uniform(stream)
+    if string < on_t1:
+        redraw(genome, genes, memory.free_genes[below(stream, len(memory.free_genes))])
+    elif string < on_t1 + on_t2:
+        one = below(stream, len(genome.movable))
+        other = (one + 1 + below(stream, len(genome.places) - 1)) % len(genome.places)
+        if kind < memory.tune[3]:
+            shift(genes, genome.t2 + one, genome.t2 + other)
+        else:
+            exchange(genes, genome.t2 + one, genome.t2 + other)
+        if kind > 1 - memory.tune[4] and other < len(genome.movable):
+            exchange(genes, genome.t3 + genome.movable[one], genome.t3 + genome.movable[other])
+            _families_follow(genome, memory)
+    elif on_t3 > 0:
+        one, other = genome.t3 + below(stream, machines), genome.t3 + below(stream, machines)
+        if kind < memory.tune[5] or genes[one] == genes[other]:
+            redraw(genome, genes, one)
+        else:
+            exchange(genes, one, other)
+        _families_follow(genome, memory)
+
+
+@inner_kernel
+def _note_routes(genome: Genome, memory: Memory) -> None:
+    """Decode the current chromosome's routes again, for `_families_follow`."""
+    shop = genome.shop
+    if shop.cell_count == 1:
+        return
+    lay_out(genome, memory.current)
+    for part in range(genome.t2):
+        plan, family = plan_and_family(memory.current[part], shop.cell_count)
+        memory.route_end[part] = cheapest_path(shop, genome.bench, part, shop.first_plan[part] + plan, family)
+    copy_genes(genome.bench.previous, memory.route_previous)
+
+
+@inner_kernel
+def _families_follow(genome: Genome, memory: Memory) -> None:
+    """After a change of cells, a part whose family holds none of its moves joins a cell that holds one."""
+    shop, genes = genome.shop, memory.trial
+    for part in range(genome.t2 if shop.cell_count > 1 else 0):
+        plan, family = plan_and_family(genes[part], shop.cell_count)
+        option, host = memory.route_end[part], -1
+        while memory.route_previous[option] >= 0 and host != family:
+            machine, origin = shop.option_machine[option], shop.option_machine[memory.route_previous[option]]
+            if machine != origin and genes[genome.t3 + machine] == genes[genome.t3 + origin]:
+                host = genes[genome.t3 + machine]
+            option = memory.route_previous[option]
+        if host >= 0:
+            genes[part] = plan * shop.cell_count + host

@@ -1,0 +1,159 @@
+"""One run of a paper's method: its budget and best design, and the GA and the tabu search as steps."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...instances.arrays import Ints, ShopArrays, layout_of, to_arrays
+from ...instances.completion import complete
+from ...instances.design import Design
+from ...instances.limits import require_within
+from ...instances.run import Outcome, Run
+from ...instances.shop import Shop
+from ..chance import new_stream
+from ..pricing import new_bench
+from .chromosome import BEST_AT, USED, Genome, evaluate, locations_of, random_genes
+from .generation import PERMUTATION_CROSSOVERS, Breeding, Population, breed
+from .iteration import ITERATIONS, NEVER, SINCE_BEST, Memory, iterate
+from .parameters import MOST_DEFAULT_NEIGHBOURS, GeneticParameters, TabuParameters
+
+UNLIMITED = 2**62
+MOST_GENES = 50_000_000
+OPTIONS_PRICED_PER_CHUNK = 200_000
+TUNE = [2, 1, 1, 0.2, 0.3, 0.3, 1.0]
+
+
+class Search:
+    def __init__(self, shop: Shop, run: Run, penalty: float | None, own_budget: int | None, default_budget: int) -> None:
+        """`own_budget` is what the method's parameters ask for. `default_budget` serves if nothing else sets an end."""
+        self.shop, self.run, self.rng = shop, run, np.random.default_rng(run.seed)
+        budgets = [each for each in (own_budget, run.evaluations) if each is not None]
+        self.budget = min(UNLIMITED, *budgets) if budgets else UNLIMITED if run.time_limit else default_budget
+        self.genome = _genome(to_arrays(shop), penalty, run.seed, self.budget)
+
+    def over(self) -> bool:
+        """Report any new best, and say whether the run must end."""
+        best = float(self.genome.best_cost[0])
+        self.run.report(best, evaluations=int(self.genome.evaluations[BEST_AT]))
+        return self.genome.evaluations[USED] >= self.budget or self.run.should_stop(best)
+
+    def first_genes(self) -> Ints:
+        """The start if there is one, otherwise a random chromosome."""
+        return random_genes(self.genome, self.rng) if self.run.start is None else self.encode(self.run.start)
+
+    def encode(self, design: Design) -> Ints:
+        routings = [(part, design.parts[part.name]) for part in self.shop.parts]
+        cells = self.shop.cells.count
+        t1 = [[plan.name for plan in part.plans].index(way.plan) * cells + way.family - 1 for part, way in routings]
+        location_of, cell_of = layout_of(self.shop, design)
+        taken = np.searchsorted(self.genome.places, location_of[self.genome.movable])
+        return np.concatenate([t1, taken, np.setdiff1d(np.arange(len(self.genome.places)), taken), cell_of])
+
+    def outcome(self) -> Outcome:
+        genome, used = self.genome, int(self.genome.evaluations[USED])
+        if not math.isfinite(genome.best_cost[0]):
+            return Outcome("unknown", evaluations=used)
+        choices = [divmod(gene, self.shop.cells.count) for gene in genome.best[: genome.t2].tolist()]
+        design = complete(self.shop, locations_of(genome, genome.best), genome.best[genome.t3 :], choices)
+        return Outcome("feasible", design, float(genome.best_cost[0]), evaluations=used)
+
+
+class Evolution:
+    """The GA's population. Making it prices the first generation."""
+
+    def __init__(self, search: Search, parameters: GeneticParameters) -> None:
+        self.genome = genome = search.genome
+        shape = parameters.population, len(genome.alleles)
+        require_within(math.prod(shape), MOST_GENES, "genes in the population")
+        self.population, self.spare = (Population(np.zeros(shape, np.int64), np.full(shape[0], np.inf)) for _ in "ab")
+        self.rules = Breeding(
+            crossover=float(parameters.crossover),
+            mutation=float(parameters.mutation),
+            two_points=parameters.cut_points == 2,
+            permutation_crossover=PERMUTATION_CROSSOVERS.index(parameters.permutation_crossover),
+            roulette=parameters.selection == "roulette",
+            f_max=float(parameters.f_max or 0),
+            elitism=parameters.elitism,
+            fitness=np.zeros(shape[0]),
+            where=np.zeros(len(genome.places), np.int64),
+        )
+        for member, genes in enumerate(self.population.genes):
+            genes[:] = random_genes(genome, search.rng) if member else search.first_genes()
+            self.population.cost[member] = evaluate(genome, genes)
+            if search.over():
+                break
+
+    def next_generation(self) -> None:
+        breed(self.genome, self.rules, self.population, self.spare)
+        self.population, self.spare = self.spare, self.population
+
+    @property
+    def best_member(self) -> int:
+        return int(self.population.cost.argmin())
+
+
+def neighbour_count(shop: Shop, parameters: TabuParameters) -> int:
+    """By default the chromosome's length, p + 2m, as in the paper's experiments."""
+    return parameters.neighbours or min(len(shop.parts) + 2 * len(shop.machines), MOST_DEFAULT_NEIGHBOURS)
+
+
+def tabu_search(search: Search, parameters: TabuParameters, genes: Ints, cost: float) -> tuple[Ints, float]:
+    """Search from this chromosome, and return the best one met with its cost and penalty."""
+    genome = search.genome
+    memory = Memory(
+        neighbours=neighbour_count(search.shop, parameters),
+        tabu_size=parameters.tabu_size,
+        diversification=parameters.diversification,
+        patience=parameters.patience or UNLIMITED,
+        free_genes=np.flatnonzero(genome.alleles[: genome.t2] > 1).copy(),
+        current=genes.copy(),
+        current_cost=np.array([cost]),
+        trial=genes.copy(),
+        chosen=genes.copy(),
+        best=genes.copy(),
+        best_costs=np.full(parameters.aspiration, cost),
+        entered=np.full((len(genes), genome.alleles.max()), NEVER),
+        counts=np.zeros(3, np.int64),
+        route_end=np.zeros(genome.t2, np.int64),
+        route_previous=np.zeros_like(genome.bench.previous),
+        tune=np.array(TUNE, float),
+    )
+    iterations = parameters.iterations or UNLIMITED
+    chunk = max(1, OPTIONS_PRICED_PER_CHUNK // (memory.neighbours * len(genome.shop.option_cost)))
+    while not search.over() and memory.counts[ITERATIONS] < iterations and memory.counts[SINCE_BEST] < memory.patience:
+        iterate(genome, memory, min(chunk, iterations - int(memory.counts[ITERATIONS])))
+    return memory.best, float(memory.best_costs[0])
+
+
+def _genome(shop: ShopArrays, penalty: float | None, seed: int, budget: int) -> Genome:
+    movable = np.flatnonzero(shop.allowed.sum(axis=1) > 1).copy()
+    places = np.flatnonzero(shop.allowed[movable].any(axis=0)).copy()
+    machines, parts = len(shop.install_cost), len(shop.demand)
+    alleles = np.concatenate(
+        [np.diff(shop.first_plan) * shop.cell_count, np.full(len(places), len(places)), np.full(machines, shop.cell_count)]
+    )
+    bench = new_bench(shop)
+    bench.location_of[:] = shop.allowed.argmax(axis=1)
+    return Genome(
+        shop=shop,
+        bench=bench,
+        t2=parts,
+        t3=parts + len(places),
+        alleles=alleles,
+        movable=movable,
+        places=places,
+        penalty=float(penalty or _default_penalty(shop)),
+        stream=new_stream(seed),
+        best=np.zeros_like(alleles),
+        best_cost=np.full(1, np.inf),
+        evaluations=np.array([0, budget, 0]),
+    )
+
+
+def _default_penalty(shop: ShopArrays) -> float:
+    """About the most that one fault could save: all of an average machine's moves at their dearest, and its placing."""
+    moves = np.diff(shop.first_operation[shop.first_plan]) / np.diff(shop.first_plan) - 1
+    carrying = shop.intercell_weight * shop.carry_cost.mean() * (shop.demand @ moves) / len(shop.install_cost)
+    return TUNE[6] * (float(2 * carrying + np.ptp(shop.install_cost, axis=1).mean()) or 1.0)

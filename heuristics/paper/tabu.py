@@ -1,0 +1,19 @@
+"""The method `tabu`: the paper's tabu search (section 3.2), from a random chromosome."""
+
+from __future__ import annotations
+
+from ...instances.run import Outcome, Run
+from ...instances.shop import Shop
+from .chromosome import evaluate
+from .parameters import EXAMPLE_GENERATIONS, EXAMPLE_POPULATION, TabuParameters
+from .search import Search, neighbour_count, tabu_search
+
+Parameters = TabuParameters
+
+
+def solve(shop: Shop, run: Run, parameters: TabuParameters) -> Outcome:
+    asked = parameters.iterations and parameters.iterations * neighbour_count(shop, parameters)
+    search = Search(shop, run, parameters.penalty, asked, EXAMPLE_POPULATION * EXAMPLE_GENERATIONS)
+    genes = search.first_genes()
+    tabu_search(search, parameters, genes, evaluate(search.genome, genes))
+    return search.outcome()

@@ -1,0 +1,1 @@
+"""Routing tables, from delimited text or from a sheet of a workbook."""

@@ -1,0 +1,85 @@
+"""Routing tables in text, separated by commas, semicolons, tabs or bars."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from itertools import islice
+from typing import Any
+
+from ... import limits
+from ...errors import InputError
+from ..options import ReadOptions
+from .heading import SEARCHED_ROWS, checked_mapping, find_heading
+from .routings import Context, read_parts
+from .sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Findings, Sheet, stripped, tidy_row
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_LENGTH = 200_000
+
+
+def parse_table(text: str, label: str, options: ReadOptions, notes: list[str]) -> dict[str, Any]:
+    """The machines and parts in their JSON form."""
+    limits.require_within(text.count("\n", 0, -1) + 1, MOST_ROWS, "rows", label)
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's way to name the delimiter.
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _likeliest_delimiter(text, options)
+    limits.require_within(text.count(delimiter), MOST_CELLS, "cells", label)
+    findings, context = Findings(label, notes), Context()
+    parts = read_parts(_sheet(text, delimiter, findings), options, context, findings)
+    findings.raise_problems()
+    notes += context.machines.notes()
+    return {"machines": [{"name": name} for name in context.machines.in_order()], "parts": parts}
+
+
+def _likeliest_delimiter(text: str, options: ReadOptions) -> str:
+    """The one that shows the best header, or else the commonest."""
+    sample, mapping = text[:_SAMPLE_LENGTH], checked_mapping(options.columns)
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        lines = islice(filter(str.strip, sample.split("\n")), SEARCHED_ROWS)
+        try:
+            heading = find_heading(_sheet("\n".join(lines), delimiter, Findings("")), mapping)
+        except InputError:
+            heading = None
+        return heading.strength() if heading else 0, sample.count(delimiter)
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _sheet(text: str, delimiter: str, findings: Findings) -> Sheet:
+    sheet = Sheet(None, [], delimiter)
+    # A quote that is never closed swallows this last line, and so gives itself away.
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    strip = str.strip if text.isascii() else stripped
+    number = line = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if len(cells) > MOST_COLUMNS:
+                raise csv.Error(limits.excess(len(cells), MOST_COLUMNS, "columns"))
+            if reader.line_num > line + 1:
+                _check_quotes(sheet, number, cells, findings)
+            line = reader.line_num
+            if row := tidy_row(number, [_unwrapped(cell) if cell[:2] == '="' else strip(cell) for cell in cells]):
+                sheet.rows.append(row)
+    except csv.Error as error:
+        cause = "a cell is far too long; is a quote left open?" if "field larger" in str(error) else str(error)
+        findings.problem(sheet, number + ("columns" not in cause), None, cause)
+        raise findings.error() from None
+    return sheet
+
+
+def _check_quotes(sheet: Sheet, number: int, cells: list[str], findings: Findings) -> None:
+    """A cell may have several lines, but not lines that are rows of the table."""
+    width = max((len(row.cells) for row in sheet.rows[-5:]), default=len(cells))
+    for column, cell in enumerate(cells):
+        swallowed = any(line.count(sheet.delimiter or ",") >= max(width - 1, 2) for line in cell.split("\n")[1:])
+        if swallowed or (cell.endswith("\n\n") and column == len(cells) - 1):
+            findings.problem(sheet, number, column, "a quote is left open, and takes in the rows below")
+
+
+def _unwrapped(cell: str) -> str:
+    """Exports write ="007" to keep a spreadsheet from dropping the zeros."""
+    return stripped(cell[2:].rstrip().removesuffix('"'))

@@ -1,0 +1,226 @@
+"""From rows of any form to one entry for each option, with names resolved and numbers still as they were written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ... import limits
+from ...text import counted, listed
+from .columns import Columns
+from .heading import Heading
+from .machines import MachineNames, identifier
+from .numbers import is_number
+from .sheet import Findings, Row, Sheet, Unusable, row_ranges
+from .splitting import NO_MACHINE, Splitter, split_amounts
+
+
+class Written(NamedTuple):
+    """A number as written, its column, and how many steps share it."""
+
+    text: str
+    column: int | None
+    shares: int = 1
+
+
+class Choice(NamedTuple):
+    machine: str
+    time: Written
+    rate: Written
+
+
+class Entry(NamedTuple):
+    """A row that has machines: the alternatives for each of its steps. The long form has one step in a row."""
+
+    row: Row
+    part: str
+    plan: str
+    steps: list[list[Choice]]
+
+
+@dataclass
+class Table:
+    """A routing table whose rows and columns are settled. In a `literal` one, text is exactly the name it shows."""
+
+    sheet: Sheet
+    heading: Heading
+    rows: list[Row]
+    columns: Columns
+    findings: Findings
+    machines: MachineNames
+    decimal: str | None
+    literal: bool
+
+    def problem(self, row: Row, column: int | None, cause: object) -> None:
+        self.findings.problem(self.sheet, row.number, column, str(cause), self.heading.row.at(column))
+
+    def note(self, rows: list[int], sentence: str) -> None:
+        """Add `sentence` with the rows in place of its `{}`, if there are any."""
+        if rows:
+            self.findings.notes.append(sentence.format(self.sheet.within(row_ranges(rows))))
+
+    def name(self, row: Row, column: int | None) -> str:
+        """The cell as a name. One that cannot be is reported, and stands for itself so that reading can go on."""
+        try:
+            return identifier(row.at(column), self.literal)
+        except ValueError as cause:
+            self.problem(row, column, cause)
+            return f"row {row.number}"
+
+    def require_within(self, row: Row, count: int, limit: int, what: str) -> None:
+        if count > limit:
+            self.problem(row, None, f"{limits.excess(count, limit, what + ' by this row')}")
+            raise self.findings.error()
+
+
+class EntryReader:
+    """Reads the rows in order, carrying parts and plans down to the rows that leave them empty."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.columns = table, table.columns
+        self.entries: list[Entry] = []
+        # Each part with the rows that give its demand.
+        self.demand_rows: dict[str, list[Row]] = {}
+        self._split: dict[str, list[list[str]]] = {}
+        self._spread: list[int] = []
+
+    def read(self) -> None:
+        table, columns = self.table, self.columns
+        part = plan = ""
+        first_plan: dict[str, str] = {}
+        bare: list[tuple[Row, str]] = []
+        options = 0
+        for row in table.rows:
+            named, own_plan = table.name(row, columns.part), table.name(row, columns.plan)
+            if not any(row.at(column) not in self._blanks for column in columns.machines):
+                bare.append((row, named))
+                if not named:
+                    continue
+            elif not (named or part):
+                table.problem(row, columns.part, "has no part, and there is none above it")
+                continue
+            # Where a part's first row has no plan, an empty cell is a plan of its own beside the named ones.
+            if named and (named != part or not first_plan.get(named)):
+                plan = ""
+            part, plan = named or part, own_plan or plan
+            first_plan.setdefault(part, plan)
+            givers = self.demand_rows.setdefault(part, [])
+            if row.at(columns.demand):
+                givers.append(row)
+            if not bare or bare[-1][0] is not row:
+                self.entries.append(Entry(row, part, plan, steps := self._steps(row)))
+                options += sum(map(len, steps))
+                table.require_within(row, options, limits.OPTIONS, "options")
+                table.require_within(row, len(table.machines), limits.MACHINES, "machines")
+                table.require_within(row, len(first_plan), limits.PARTS, "parts")
+        self._report_bare(bare)
+        self._report_splits()
+
+    @cached_property
+    def _blanks(self) -> frozenset[str]:
+        return frozenset(word for word in NO_MACHINE if not self.table.machines.is_declared(word))
+
+    @cached_property
+    def _splitter(self) -> Splitter:
+        cells = (row.at(column) for row in self.table.rows for column in self.columns.machines)
+        return Splitter(cells, self.table.machines.is_declared, routings=self.columns.form == "routing")
+
+    def _steps(self, row: Row) -> list[list[Choice]]:
+        columns = self.columns
+        filled = [(index, at) for index, at in enumerate(columns.machines) if row.at(at) not in self._blanks]
+        found = [(index, names) for index, at in filled for names in self._machines(row, at)]
+        if not found:
+            return []
+        times, rates = self._amounts(row, columns.times, found), self._amounts(row, columns.rates, found)
+        steps = [
+            [Choice(*choice) for choice in zip(names, time, rate, strict=True)]
+            for (_, names), time, rate in zip(found, times, rates, strict=True)
+        ]
+        return [[choice for step in steps for choice in step]] if columns.form == "long" else steps
+
+    def _machines(self, row: Row, column: int) -> list[list[str]]:
+        cell = row.at(column)
+        if type(cell) is str and cell in self._split:
+            return self._split[cell]
+        split: Callable[[str], list[list[str]]] = self._splitter.routing
+        if self.columns.form != "routing":
+            whole = self.columns.machine_role == "one-machine"
+            split = lambda text: [[text] if whole else self._splitter.alternatives(text)]  # noqa: E731
+        try:
+            steps = [[self.table.machines.resolve(name) for name in names] for names in split(cell)]
+        except ValueError as cause:
+            self.table.problem(row, column, cause)
+            return []
+        if type(cell) is str:
+            self._split[cell] = steps
+        return steps
+
+    def _amounts(self, row: Row, columns: list[int | None], found: list[tuple[int, list[str]]]) -> list[list[Written]]:
+        """The time or the rate of each machine of each step."""
+        if len(columns) > 1:
+            cells = [Written(row.at(columns[index]), columns[index]) for index, _ in found]
+        elif len(found) == 1 or self.columns.form == "long" or not row.at(columns[0]):
+            cells = [Written(row.at(columns[0]), columns[0])] * len(found)
+        else:
+            cells = self._by_step(row, columns[0], len(found))
+        return [self._by_machine(row, cell, len(names)) for cell, (_, names) in zip(cells, found, strict=True)]
+
+    def _by_step(self, row: Row, column: int | None, steps: int) -> list[Written]:
+        cell = row.at(column)
+        if not self._is_one_number(row, cell, column) and (pieces := split_amounts(cell, steps)):
+            return [Written(piece, column) for piece in pieces]
+        if not is_number(cell) and not isinstance(cell, Unusable):
+            self.table.problem(row, column, f"'{cell:.60}' is not one number for each of {counted(steps, 'step')}")
+            return [Written("", column)] * steps
+        if column in self.columns.times:
+            self._spread.append(row.number)
+            return [Written(cell, column, steps)] * steps
+        return [Written(cell, column)] * steps
+
+    def _by_machine(self, row: Row, cell: Written, machines: int) -> list[Written]:
+        pieces = split_amounts(cell.text, machines) if machines > 1 else None
+        if pieces and not self._is_one_number(row, cell.text, cell.column):
+            return [cell._replace(text=piece) for piece in pieces]
+        return [cell] * machines
+
+    def _is_one_number(self, row: Row, cell: str, column: int | None) -> bool:
+        """`3,5` is two numbers only beside machines that commas separate, and there the user may have to say so."""
+        if not re.fullmatch(r"\d+,\d+", cell):
+            return False
+        if self.table.decimal is not None or not any("," in row.at(at) for at in self.columns.machines):
+            return self.table.decimal != "point"
+        if self.columns.form != "routing":
+            cause = f"'{cell}' is ambiguous: it is two numbers with --decimal point and one with --decimal comma"
+            self.table.problem(row, column, cause)
+        return False
+
+    def _report_bare(self, bare: list[tuple[Row, str]]) -> None:
+        """A row with no machine may head its part's rows or be a remark, but must not be an operation."""
+        columns, routed = self.columns, {entry.part for entry in self.entries}
+        operational = [columns.operation, columns.operation_name, *columns.times, *columns.rates]
+        heads = {entry.part for entry in self.entries if not entry.row.at(columns.part)}
+        remarks = []
+        for row, part in bare:
+            if any(row.at(column) for column in operational) or (row.at(columns.demand) and part not in routed):
+                self.table.problem(row, columns.machines[0], "has no machine")
+            elif part not in heads and not row.at(columns.demand):
+                remarks.append(row.number)
+        self.table.findings.left_out(self.table.sheet, remarks, "no machine is given")
+
+    def _report_splits(self) -> None:
+        notes, splitter = self.table.findings.notes, self._splitter
+        if splitter.split_in_doubt:
+            cell, pieces = next(iter(splitter.split_in_doubt.items()))
+            more = len(splitter.split_in_doubt) - 1
+            alike = f", and {counted(more, 'other list')} likewise" if more else ""
+            notes.append(
+                f"Read '{cell:.60}' as the machines {listed(pieces)}{alike} "
+                "(--column one-machine=HEADER keeps each cell whole)."
+            )
+        if splitter.kept_whole:
+            names = listed(f"'{cell:.60}'" for cell in splitter.kept_whole)
+            notes.append(f"Read {names} as one machine each; write | between alternatives.")
+        self.table.note(self._spread, "Shared one time equally among the steps of the routing in {}.")

@@ -1,0 +1,1 @@
+"""Shops and results as .xlsx workbooks. Only these modules import openpyxl."""

@@ -1,0 +1,121 @@
+"""The Floor sheet: a grid of cells with the machines and the blocked places in it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from itertools import takewhile
+
+from ... import limits
+from ..tables.headers import squeezed
+from ..tables.machines import MachineNames
+from ..tables.sheet import Findings, Row, Sheet, Unusable, letters
+
+CORNER = "Row \\ column"
+# A floor with distances but no grid is a list under this header.
+LIST_HEADER = ("Location", "Machine")
+
+_BLOCKED = re.compile(
+    r"#.*|[x■]+|(?:blocked|pillar|column|wall|aisle|door|office|기둥)(?:\s*[:(].*)?", re.I | re.DOTALL
+)
+_EMPTY = ("", "-", ".", "·", "empty", "free")
+
+
+@dataclass
+class Drawing:
+    """What the sheet shows. A floor that is only a list has no `grid`, and `size` rows of one column."""
+
+    grid: tuple[int, int] | None
+    size: int
+    locations: dict[str, int] = field(default_factory=dict)
+    blocked: list[int] = field(default_factory=list)
+
+
+def read_drawing(
+    sheet: Sheet, machines: MachineNames, findings: Findings, grid: tuple[int, int] | None = None
+) -> Drawing:
+    """The numbers along the edges give the size. Without them it is `grid`, or else the smallest that holds all."""
+    top, left, rows, columns, is_list = _numbered_frame(sheet) or _bare_frame(sheet, machines, findings, grid)
+    if complaint := limits.excess(rows * columns, limits.LOCATIONS, "locations"):
+        findings.sheet_problem(sheet, complaint)
+        raise findings.error()
+    drawing = Drawing(None if is_list else (rows, columns), rows * columns)
+    places: dict[str, str] = {}
+    remarks = []
+    for row in sheet.rows:
+        for column in row.filled():
+            cell, down, across = row.cells[column], row.number - top, column - left
+            if 0 <= down < rows and 0 <= across < columns:
+                try:
+                    _place(
+                        drawing, cell, down * columns + across + 1, machines, places, sheet.place(row.number, column)
+                    )
+                except ValueError as cause:
+                    findings.problem(sheet, row.number, column, str(cause))
+            elif (down == -1 and -1 <= across < columns) or (across == -1 and 0 <= down < rows):
+                continue
+            elif _is_content(cell, machines):
+                findings.problem(sheet, row.number, column, f"'{cell:.40}' is outside the numbered rows and columns")
+            else:
+                remarks.append(f"{letters(column)}{row.number}")
+    if remarks:
+        findings.notes.append(f"Ignored the text outside the floor on sheet '{sheet.name}', from cell {remarks[0]} on.")
+    return drawing
+
+
+def _place(drawing: Drawing, cell: str, at: int, machines: MachineNames, places: dict[str, str], place: str) -> None:
+    if isinstance(cell, Unusable):
+        raise ValueError(cell.cause)
+    if not machines.is_declared(cell) and cell.casefold() in _EMPTY:
+        return
+    if not machines.is_declared(cell) and _BLOCKED.fullmatch(cell):
+        drawing.blocked.append(at)
+        return
+    try:
+        name = machines.resolve(cell)
+    except ValueError as cause:
+        raise ValueError(f"{cause}; a place where no machine may stand is marked 'blocked'") from None
+    if name in places:
+        raise ValueError(f"machine '{name}' is drawn twice; it is also in {places[name]}")
+    drawing.locations[name], places[name] = at, place
+
+
+def _is_content(cell: str, machines: MachineNames) -> bool:
+    return machines.is_declared(cell) or bool(_BLOCKED.fullmatch(cell))
+
+
+def _counted(cells: list[str]) -> int:
+    """How far the cells count 1, 2, 3."""
+    return sum(1 for _ in takewhile(lambda pair: pair[1] == str(pair[0]), enumerate(cells, 1)))
+
+
+def _numbered_frame(sheet: Sheet) -> tuple[int, int, int, int, bool] | None:
+    """The first row and column of the floor, its size, and whether it is a list."""
+    for index, row in enumerate(sheet.rows[:20]):
+        is_list = [squeezed(row.cells[at]) for at in row.filled()] == [squeezed(word) for word in LIST_HEADER]
+        left = row.filled()[0] + 1 if is_list else row.cells.index("1") if "1" in row.cells else 0
+        below = enumerate(sheet.rows[index + 1 :], row.number + 1)
+        if left and (rows := _counted([each.at(left - 1) * (each.number == number) for number, each in below])):
+            return row.number + 1, left, rows, 1 if is_list else _counted(row.cells[left:]), is_list
+    return None
+
+
+def _bare_frame(
+    sheet: Sheet, machines: MachineNames, findings: Findings, grid: tuple[int, int] | None
+) -> tuple[int, int, int, int, bool]:
+    def is_title(row: Row) -> bool:
+        return len(row.filled()) == 1 and not _is_content(row.cells[-1], machines)
+
+    titles = list(takewhile(is_title, sheet.rows[:-1]))
+    rows = sheet.rows[len(titles) :]
+    findings.left_out(sheet, (row.number for row in titles), "above the floor")
+    top, left = rows[0].number, min(row.filled()[0] for row in rows)
+    bottom, right = rows[-1].number, max(len(row.cells) for row in rows)
+    if grid is not None and not titles and bottom <= grid[0] and right <= grid[1]:
+        top, left = 1, 0
+    size = grid or (bottom - top + 1, right - left)
+    findings.notes.append(
+        f"Read sheet '{sheet.name}' as {size[0]} x {size[1]} locations from cell {letters(left)}{top} on "
+        "(numbering its rows and columns along the edges changes that)."
+    )
+    return top, left, *size, False

@@ -1,0 +1,194 @@
+"""A workbook as a shop. Only the routings are required; every other sheet adds to them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from ...design import Design
+from ...errors import InputError
+from ...overrides import Overrides
+from ...shop import Shop
+from ...text import listed, suggestion
+from ..assumptions import assume
+from ..loaded import Loaded
+from ..options import ReadOptions
+from ..source import Source
+from ..tables.heading import checked_mapping, find_heading
+from ..tables.machines import MachineNames
+from ..tables.routings import Context, read_parts
+from ..tables.sheet import Findings, Sheet
+from .book import Book
+from .design_reader import FLOOR_SHEETS, is_result
+from .drawing import Drawing, read_drawing
+from .listing import Listing, Reading, find_listing
+from .settings import find_settings, read_settings
+from .side_sheets import (
+    MACHINE_HEADERS,
+    RULE_HEADERS,
+    MachineRow,
+    read_demands,
+    read_machines,
+    read_matrix,
+    read_rules,
+    read_square,
+)
+
+
+def read_shop(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
+    """The shop, not yet overridden, with the floor as drawn for its start."""
+    book = Book(source)
+    if is_result(book):
+        raise InputError("is a result, not a shop", source.label)
+    reader = _ShopReader(book, options)
+    data, start = reader.read()
+    notes = reader.findings.notes
+    shop = Shop.from_dict({"name": source.stem} | assume(data, overrides, notes), source.label)
+    return Loaded(shop, start, tuple(notes))
+
+
+class _ShopReader:
+    def __init__(self, book: Book, options: ReadOptions) -> None:
+        self.book, self.options = book, options
+        self.findings = Findings(book.label)
+        self.reading = Reading(self.findings, options.decimal)
+        self.routings = _routing_sheet(book, options, self.findings.notes)
+        self.used = {self.routings.name, "Guide"}
+
+    def read(self) -> tuple[dict[str, Any], Design | None]:
+        shop = self._settings()
+        listing = self._listing("Machines", MACHINE_HEADERS, 1)
+        rows = read_machines(listing, self.reading) if listing else []
+        names = MachineNames([each.name for each in rows] if rows else None)
+        shop["parts"] = self._parts(names, rows)
+        names.close()
+        drawing = self._floor(shop, names)
+        if rules := self._listing("Rules", RULE_HEADERS, 3):
+            shop.setdefault("cells", {}).update(read_rules(rules, names))
+        machines = {name: {"name": name} for name in [each.name for each in rows] or names.in_order()}
+        if listing is not None:
+            machines |= {each.name: _machine(each, listing, drawing) for each in rows}
+        self._add_installation_costs(machines, names, drawing)
+        shop["machines"] = list(machines.values())
+        self.findings.raise_problems()
+
+        self.findings.notes += names.notes()
+        if others := [f"'{name}'" for name in self.book.names if name not in self.used]:
+            self.findings.notes.append(f"Ignored the sheet{'s' * (len(others) > 1)} {listed(others)}.")
+        return shop, self._start(drawing, machines, rows)
+
+    def _sheet(self, *names: str) -> Sheet | None:
+        sheet = self.book.find(*names)
+        if sheet is not None and not sheet.rows:
+            self.used.add(sheet.name)
+        return sheet if sheet is not None and sheet.name not in self.used else None
+
+    def _listing(self, name: str, headers: dict[str, str], required: int) -> Listing | None:
+        if (sheet := self._sheet(name)) is None:
+            return None
+        if listing := find_listing(sheet, headers, required, self.findings):
+            self.used.add(sheet.name)
+        elif self.reading.literal:
+            wanted = listed(key.capitalize() for key in list(headers)[:required])
+            self.findings.problem(sheet, sheet.rows[0].number, None, f"found no header with {wanted}")
+        return listing
+
+    def _settings(self) -> dict[str, Any]:
+        shop: dict[str, Any] = {}
+        if listing := find_settings(self._sheet("Settings"), self.reading):
+            self.used.add(listing.sheet.name)
+            shop = read_settings(listing, self.reading)
+        self.reading = replace(self.reading, literal=shop.pop("format", None) is not None)
+        return shop
+
+    def _parts(self, names: MachineNames, rows: list[MachineRow]) -> list[dict[str, Any]]:
+        sheet = self._sheet("Demand", "Demands", "Parts")
+        if (demands := read_demands(sheet, self.reading)) and sheet:
+            self.used.add(sheet.name)
+        rates = {each.name: each.rate for each in rows if each.rate is not None}
+        return read_parts(
+            self.routings, self.options, Context(names, rates, demands, self.reading.literal), self.findings
+        )
+
+    def _floor(self, shop: dict[str, Any], names: MachineNames) -> Drawing | None:
+        floor, order = shop.setdefault("floor", {}), shop.pop("blocked_order", [])
+        grid = (floor["rows"], floor["columns"]) if floor.keys() >= {"rows", "columns"} else None
+        drawing = None
+        if sheet := self._sheet(*FLOOR_SHEETS):
+            self.used.add(sheet.name)
+            drawing = read_drawing(sheet, names, self.findings, grid)
+            if grid not in (None, drawing.grid):
+                self.findings.sheet_problem(sheet, "has other rows and columns than the settings give")
+            floor |= dict(zip(("rows", "columns"), drawing.grid or (), strict=False))
+            floor["blocked"] = [at for at in order if at in drawing.blocked]
+            floor["blocked"] += [at for at in drawing.blocked if at not in order]
+        for key, title in (("distances", "Distances"), ("handling_cost", "Handling costs")):
+            if matrix := self._sheet(title):
+                self.used.add(matrix.name)
+                if key in floor:
+                    self.findings.sheet_problem(matrix, "the settings give a handling cost too; clear one of the two")
+                floor[key] = read_square(matrix, drawing and drawing.size, self.reading)
+        if sheet and drawing and drawing.grid is None and "distances" not in floor:
+            self.findings.sheet_problem(sheet, "is a list of locations, which needs a sheet 'Distances'")
+        return drawing
+
+    def _add_installation_costs(self, machines: dict[str, Any], names: MachineNames, drawing: Drawing | None) -> None:
+        if (sheet := self._sheet("Installation costs")) is None:
+            return
+        self.used.add(sheet.name)
+        for row, costs in read_matrix(sheet, drawing and drawing.size, self.reading):
+            try:
+                machine = machines[names.resolve(row.at(0))]
+                if "install_cost" in machine:
+                    raise ValueError(
+                        f"'{machine['name']}' has an installation cost already, here or on sheet 'Machines'"
+                    )
+                machine["install_cost"] = costs
+            except ValueError as cause:
+                self.findings.problem(sheet, row.number, 0, str(cause))
+
+    def _start(self, drawing: Drawing | None, machines: dict[str, Any], rows: list[MachineRow]) -> Design | None:
+        """A floor with nothing on it but fixed machines is no layout of today."""
+        if drawing is None or all(machines[name].get("fixed_location") == at for name, at in drawing.locations.items()):
+            return None
+        if missing := [name for name in machines if name not in drawing.locations]:
+            self.findings.notes.append(f"Today's layout has no place for {listed(missing)}.")
+        cells = {each.name: each.cell for each in rows}
+        drawn = (name for name in machines if name in drawing.locations)
+        placements = {name: {"location": drawing.locations[name], "cell": cells.get(name)} for name in drawn}
+        return Design.from_dict({"machines": placements})
+
+
+def _machine(given: MachineRow, listing: Listing, drawing: Drawing | None) -> dict[str, Any]:
+    location = given.fixed_location
+    if location is None and given.fixed:
+        location = drawing.locations.get(given.name) if drawing else None
+        if location is None:
+            listing.problem(given.row, "fixed", f"'{given.name}' is fixed, but is not drawn on sheet 'Floor'")
+    elif location is not None and drawing is not None and location > drawing.size:
+        listing.problem(given.row, "fixed location", f"{location} is not among locations 1 to {drawing.size}")
+    machine = {"name": given.name, "install_cost": given.install_cost, "fixed_location": location}
+    return {key: value for key, value in machine.items() if value is not None}
+
+
+def _routing_sheet(book: Book, options: ReadOptions, notes: list[str]) -> Sheet:
+    if options.sheet is not None:
+        if options.sheet in book.names:
+            return book.sheet(options.sheet)
+        if (sheet := book.find(options.sheet)) is None:
+            known = f"{suggestion(options.sheet, book.names)}; the sheets are {listed(map(repr, book.names))}"
+            raise InputError(f"--sheet: there is no sheet '{options.sheet}'{known}", book.label)
+        return sheet
+    if (sheet := book.find("Routings", "Routing")) is not None:
+        return sheet
+    if not book.names:
+        raise InputError("has no sheet with cells", book.label)
+    mapping = checked_mapping(options.columns)
+    sheets = [book.sheet(name) for name in book.names]
+    strengths = [(heading.strength(), sheet) for sheet in sheets if (heading := find_heading(sheet, mapping))]
+    if not strengths:
+        return max(sheets, key=lambda sheet: len(sheet.rows))
+    best = max(strengths, key=lambda pair: pair[0])[1]
+    if others := [f"'{sheet.name}'" for _, sheet in strengths if sheet is not best]:
+        notes.append(f"Took the routings from sheet '{best.name}', not {listed(others)} (--sheet NAME changes that).")
+    return best

@@ -1,0 +1,135 @@
+"""The sheets that say more about machines and parts: Machines, Rules, Demand and the matrices by location."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ... import limits
+from ..tables.machines import MachineNames
+from ..tables.sheet import Row, Sheet
+from .listing import TRUTHS, Listing, Reading, find_listing, one_of, truth
+
+_MACHINE = "(?:machine|workcent(?:er|re)|resource)s?(?:no|number|id|code|name)?"
+MACHINE_HEADERS = {
+    "machine": f"{_MACHINE}|name",
+    "install cost": "install(?:ation)?costs?",
+    "fixed": "fixed",
+    "fixed location": "fixed(?:location|at)",
+    "cell": "cell|celltoday|(?:todays|current)cell",
+    "rate": "(?:hourly)?rate|costperhour",
+}
+RULE_HEADERS = {
+    "rule": "rules?|kind|type",
+    "machine": "machine[1a]?|first",
+    "other machine": "(?:other)?machine[2b]?|second",
+}
+DEMAND_HEADERS = {
+    "part": "(?:part|item|product)(?:no|number|id|code)?",
+    "demand": "(?:annual)?(?:demand|qty|quantity|volume)",
+}
+
+
+@dataclass(frozen=True)
+class MachineRow:
+    """A row of the Machines sheet. A machine that is `fixed` with no `fixed_location` stays where it is drawn."""
+
+    row: Row
+    name: str
+    install_cost: float | None
+    fixed: bool
+    fixed_location: int | None
+    cell: int | None
+    rate: float | None
+
+
+def read_machines(listing: Listing, reading: Reading) -> list[MachineRow]:
+    if complaint := limits.excess(len(listing.rows), limits.MACHINES, "machines"):
+        listing.findings.sheet_problem(listing.sheet, complaint)
+        raise listing.findings.error()
+    cost, rate = reading.numbers(listing.cells("install cost")), reading.numbers(listing.cells("rate"))
+    machines: dict[str, MachineRow] = {}
+    for row in listing.rows:
+        name = listing.get(row, "machine", reading.name, required=True)
+        if name in machines:
+            listing.problem(
+                row, "machine", f"duplicate machine '{name}'; it is also in row {machines[name].row.number}"
+            )
+        elif name is not None:
+            place = row.at(listing.columns.get("fixed location"))
+            in_words = place.isalpha() and place.casefold() in TRUTHS
+            machines[name] = MachineRow(
+                row,
+                name,
+                listing.get(row, "install cost", cost),
+                bool(listing.get(row, "fixed", truth)) or (in_words and truth(place)),
+                None if in_words else listing.get(row, "fixed location", reading.whole),
+                listing.get(row, "cell", reading.whole),
+                listing.get(row, "rate", rate),
+            )
+    listing.announce()
+    return list(machines.values())
+
+
+def read_rules(listing: Listing, machines: MachineNames) -> dict[str, list[tuple[str, str]]]:
+    rules: dict[str, list[tuple[str, str]]] = {}
+    for row in listing.rows:
+        kind = listing.get(row, "rule", one_of("together", "apart"), required=True)
+        first, second = (listing.get(row, key, machines.resolve, required=True) for key in ("machine", "other machine"))
+        if first is not None and first == second:
+            listing.problem(row, "other machine", f"pairs '{first}' with itself")
+        elif kind and first and second:
+            rules.setdefault(kind, []).append((first, second))
+    listing.announce()
+    return rules
+
+
+def read_demands(sheet: Sheet | None, reading: Reading) -> dict[str, float]:
+    """The demands on a sheet of their own, or none if the sheet has no such table."""
+    listing = find_listing(sheet, DEMAND_HEADERS, 2, reading.findings) if sheet else None
+    if listing is None:
+        return {}
+    number = reading.numbers(listing.cells("demand"))
+    demands: dict[str, float] = {}
+    for row in listing.rows:
+        part, demand = listing.get(row, "part", reading.name, required=True), listing.get(row, "demand", number)
+        if part is not None and demand is not None and demands.setdefault(part, demand) != demand:
+            listing.problem(
+                row, "demand", f"part '{part}' has two demands: {demand:g} here and {demands[part]:g} above"
+            )
+    listing.announce()
+    return demands
+
+
+def read_matrix(sheet: Sheet, size: int | None, reading: Reading) -> list[tuple[Row, list[float]]]:
+    """The rows below a header that numbers the locations. Each row starts with its label."""
+    header, *rows = sheet.rows
+    width = len(header.cells) - 1
+    if header.cells[1:] != [str(location) for location in range(1, (size or width) + 1)] or width > limits.LOCATIONS:
+        count = size or f"at most {limits.LOCATIONS:,}"
+        reading.findings.problem(
+            sheet, header.number, 1, f"must number the floor's locations from here on, 1 to {count}"
+        )
+        raise reading.findings.error()
+    number = reading.numbers(cell for row in rows for cell in row.cells[1:])
+    matrix = []
+    for row in rows:
+        if len(row.cells) > width + 1:
+            reading.findings.problem(sheet, row.number, len(row.cells) - 1, "lies beyond the last location")
+        values = []
+        for column in range(1, width + 1):
+            try:
+                values.append(number(row.at(column)))
+            except ValueError as cause:
+                reading.findings.problem(sheet, row.number, column, str(cause) if row.at(column) else "is empty")
+        matrix.append((row, values))
+    return matrix
+
+
+def read_square(sheet: Sheet, size: int | None, reading: Reading) -> list[Any]:
+    """A matrix from each location to each."""
+    matrix = read_matrix(sheet, size, reading)
+    locations = sheet.rows[0].cells[1:]
+    if [row.at(0) for row, _ in matrix] != locations:
+        reading.findings.problem(sheet, sheet.rows[0].number + 1, 0, f"must number the rows 1 to {len(locations)}")
+    return [values for _, values in matrix]
