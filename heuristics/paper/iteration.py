@@ -10,11 +10,18 @@ from ...instances.arrays import Floats, Ints
 from ...instances.jit import hot_kernel, inline_kernel, inner_kernel
 from ..chance import below, uniform
 from ..pricing import cheapest_path
-from .chromosome import Genome, copy_genes, evaluate, exhausted, lay_out, plan_and_family, redraw
+from .chromosome import BUDGET, USED, Genome, copy_genes, evaluate, exhausted, lay_out, plan_and_family, redraw
 from .operators import exchange, shift
 
 ITERATIONS, SINCE_BEST, ENTRIES = range(3)
 NEVER = -(2**62)
+
+# The odds of a move on each string.
+ON_T1, ON_T2, ON_T3 = 0.2, 0.57, 0.23
+# Of moves on T2, the shifts, and the exchanges in which the two machines trade cells as well. The rest are plain exchanges.
+SHIFTS, TRADES = 0.1, 0.45
+# Of moves on T3, those that change one machine's cell. The rest exchange two.
+CHANGES = 0.3
 
 
 class Memory(NamedTuple):
@@ -35,7 +42,6 @@ class Memory(NamedTuple):
     counts: Ints  # iterations, iterations since the best, and entries
     route_end: Ints  # [part] the last option of its route in `current`
     route_previous: Ints  # [option]
-    tune: Floats
 
 
 @hot_kernel
@@ -49,7 +55,7 @@ def iterate(genome: Genome, memory: Memory, iterations: int) -> None:
         aspiration = memory.best_costs[0 if stuck else -1]
         _note_routes(genome, memory)
         least = np.inf
-        for _ in range(min(memory.neighbours, genome.evaluations[1] - genome.evaluations[0])):
+        for _ in range(min(memory.neighbours, genome.evaluations[BUDGET] - genome.evaluations[USED])):
             _draw_neighbour(genome, memory)
             cost = evaluate(genome, memory.trial)
             # A move that changes no cost is not taken, or the search would idle on them and never climb.
@@ -94,25 +100,25 @@ def _draw_neighbour(genome: Genome, memory: Memory) -> None:
     """One move on one string."""
     genes, stream, machines = memory.trial, genome.stream, len(genome.bench.cell_of)
     copy_genes(memory.current, genes)
-    on_t1 = memory.tune[0] * (len(memory.free_genes) > 0)
-    on_t2 = memory.tune[1] * (len(genome.movable) > 0)
-    on_t3 = memory.tune[2] * (genome.shop.cell_count > 1)
+    on_t1 = ON_T1 * (len(memory.free_genes) > 0)
+    on_t2 = ON_T2 * (len(genome.movable) > 0)
+    on_t3 = ON_T3 * (genome.shop.cell_count > 1)
     string, kind = uniform(stream) * (on_t1 + on_t2 + on_t3), uniform(stream)
     if string < on_t1:
         redraw(genome, genes, memory.free_genes[below(stream, len(memory.free_genes))])
     elif string < on_t1 + on_t2:
         one = below(stream, len(genome.movable))
         other = (one + 1 + below(stream, len(genome.places) - 1)) % len(genome.places)
-        if kind < memory.tune[3]:
+        if kind < SHIFTS:
             shift(genes, genome.t2 + one, genome.t2 + other)
         else:
             exchange(genes, genome.t2 + one, genome.t2 + other)
-        if kind > 1 - memory.tune[4] and other < len(genome.movable):
+        if kind > 1 - TRADES and other < len(genome.movable):
             exchange(genes, genome.t3 + genome.movable[one], genome.t3 + genome.movable[other])
             _families_follow(genome, memory)
     elif on_t3 > 0:
         one, other = genome.t3 + below(stream, machines), genome.t3 + below(stream, machines)
-        if kind < memory.tune[5] or genes[one] == genes[other]:
+        if kind < CHANGES or genes[one] == genes[other]:
             redraw(genome, genes, one)
         else:
             exchange(genes, one, other)

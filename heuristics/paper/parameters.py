@@ -26,7 +26,7 @@ class GeneticParameters(Penalised):
     mutation: Chance = 0.01
     cut_points: Annotated[int, Field(ge=1, le=2)] = 2
     permutation_crossover: Literal["pmx", "ox", "cx", "mx"] = "mx"
-    selection: Literal["tournament", "roulette"] = "tournament"
+    selection: Literal["tournament", "roulette"] = "roulette"
     f_max: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None  # by default each generation's worst
     elitism: bool = True
 
@@ -42,4 +42,4 @@ class TabuParameters(Penalised):
 
 class HybridParameters(GeneticParameters, TabuParameters):
     stall: Count = 5
-    patience: Count | None = 100
+    patience: Count | None = 70

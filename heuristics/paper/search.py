@@ -22,7 +22,6 @@ from .parameters import MOST_DEFAULT_NEIGHBOURS, GeneticParameters, TabuParamete
 UNLIMITED = 2**62
 MOST_GENES = 50_000_000
 OPTIONS_PRICED_PER_CHUNK = 200_000
-TUNE = [2, 1, 1, 0.2, 0.3, 0.3, 1.0]
 
 
 class Search:
@@ -118,7 +117,6 @@ def tabu_search(search: Search, parameters: TabuParameters, genes: Ints, cost: f
         counts=np.zeros(3, np.int64),
         route_end=np.zeros(genome.t2, np.int64),
         route_previous=np.zeros_like(genome.bench.previous),
-        tune=np.array(TUNE, float),
     )
     iterations = parameters.iterations or UNLIMITED
     chunk = max(1, OPTIONS_PRICED_PER_CHUNK // (memory.neighbours * len(genome.shop.option_cost)))
@@ -153,7 +151,7 @@ def _genome(shop: ShopArrays, penalty: float | None, seed: int, budget: int) -> 
 
 
 def _default_penalty(shop: ShopArrays) -> float:
-    """About the most that one fault could save: all of an average machine's moves at their dearest, and its placing."""
+    """About what one fault could save: most of an average machine's moves, and some of its installation."""
     moves = np.diff(shop.first_operation[shop.first_plan]) / np.diff(shop.first_plan) - 1
     carrying = shop.intercell_weight * shop.carry_cost.mean() * (shop.demand @ moves) / len(shop.install_cost)
-    return TUNE[6] * (float(2 * carrying + np.ptp(shop.install_cost, axis=1).mean()) or 1.0)
+    return float(0.8 * carrying + 0.4 * np.ptp(shop.install_cost, axis=1).mean()) or 1.0
