@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .api import check, draw, read, read_design, read_result, solve, write, write_report
     from .compare.checking import Assessment
+    from .compare.study.api import Study, run_study
     from .heuristics.evaluator import BudgetExhausted, Evaluator
     from .instances.design import Design
     from .instances.errors import InputError, InputWarning
     from .instances.generator import generate
     from .instances.result import Result
     from .instances.shop import Shop
-    from .models.milp.student import build_model, solve_model
+    from .modelling import build_model, solve_model
 
 __version__ = "0.1.0"
 
@@ -30,6 +31,7 @@ __all__ = [
     "InputWarning",
     "Result",
     "Shop",
+    "Study",
     "build_model",
     "check",
     "draw",
@@ -37,6 +39,7 @@ __all__ = [
     "read",
     "read_design",
     "read_result",
+    "run_study",
     "solve",
     "solve_model",
     "write",
@@ -53,9 +56,11 @@ _HOMES = {
     "InputWarning": ".instances.errors",
     "Result": ".instances.result",
     "Shop": ".instances.shop",
-    "build_model": ".models.milp.student",
+    "Study": ".compare.study.api",
+    "build_model": ".modelling",
     "generate": ".instances.generator",
-    "solve_model": ".models.milp.student",
+    "run_study": ".compare.study.api",
+    "solve_model": ".modelling",
 }
 
 

@@ -128,7 +128,7 @@ def check(
 
 
 def draw(shop: Shop | File, design: Design | Result, picture: str = "floor") -> Figure:
-    """A picture of the design as a Matplotlib figure: "floor", "matrix", "costs" or "loads"."""
+    """A picture of the design as a Matplotlib figure: "floor", "matrix", "costs", "loads" or "before"."""
     from .compare.pictures import drawing
 
     return drawing.draw(_as_solved(shop, design), design, picture)

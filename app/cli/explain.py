@@ -1,6 +1,65 @@
 """`cellwright explain`."""
 
+from __future__ import annotations
 
-def explain() -> None:
-    """Not built yet."""
-    raise NotImplementedError
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from .console import console, note, print_json, progress_line, say, table
+from .options import JsonOption, ShopArgument, ShopFlags, from_flags, with_flags
+
+if TYPE_CHECKING:
+    from ..compare.lesson.content import Lesson
+
+
+@with_flags
+def explain(
+    flags: ShopFlags,
+    shop: ShopArgument,
+    design: Annotated[str | None, Option("--design", metavar="DESIGN", help="Trace a part's cost in this design.")] = None,
+    part: Annotated[str | None, Option(metavar="NAME", help="The part to trace. Default: the one with dearest moves.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Also write the lesson as .html or .tex.")] = None,
+    time_limit: Annotated[float, Option(metavar="S", help="Seconds for the optimum, and for each relaxation.")] = 30,
+    as_json: JsonOption = False,
+) -> None:
+    """Walk through the formulation, with this shop's own rows."""
+    from ..compare.lesson.building import build_lesson
+    from ..compare.lesson.writing import require_lesson_path, write_lesson
+    from ..compare.runner import Budget
+    from ..instances.files.designs import load_design, recorded_overrides
+
+    budget = from_flags(Budget, time_limit=time_limit)
+    if out is not None:
+        require_lesson_path(out)
+    loaded = flags.load(shop, None if design is None else recorded_overrides(design)).shop
+    given = None if design is None else load_design(design, loaded)
+    note(*(given.notes if given else ()))
+    with progress_line() as on_progress:
+        lesson = build_lesson(loaded, budget, given.design if given else None, part, on_progress)
+    if out is not None:
+        write_lesson(lesson, out)
+    if as_json:
+        print_json(asdict(lesson))
+    else:
+        _show(lesson)
+    if out is not None:
+        note(f"Wrote {out}")
+
+
+def _show(lesson: Lesson) -> None:
+    say(lesson.title, "bold")
+    for section in lesson.sections:
+        say()
+        say(section.title, "bold underline")
+        say(section.words)
+        for formula in section.formulas:
+            say(f"    {formula.plain}", "cyan")
+        if section.table:
+            console().print(table(section.table[0], section.table[1:], numeric=section.table[0][section.labels :]))
+        for line in section.remarks:
+            say(line)
+        for row in section.rows:
+            say(f"    {row}", "green")

@@ -6,12 +6,12 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from ..compare import wording
 from ..compare.checking import Assessment
 from ..instances.design import Design
-from ..instances.gaps import gap
 from ..instances.result import Baseline, Cost, Result
 from ..instances.shop import Shop
-from ..instances.text import amount, counted, listed, percent, printable
+from ..instances.text import amount, counted, listed, printable
 from .console import console, note, say, table
 
 CELL_STYLES = ("blue", "yellow", "green", "magenta", "cyan", "red")
@@ -20,20 +20,20 @@ MOST_PARTS_SHOWN = 200
 
 def show_result(shop: Shop, result: Result) -> None:
     """The details come first and the verdict last, where it stays in sight."""
-    say(f"{shop.name}: {_sizes(shop)}", "bold")
+    say(f"{shop.name}: {wording.sizes(shop)}", "bold")
     if result.design is not None and result.cost is not None:
         _show_design(shop, result.design)
         _show_cost(result.cost, result.start.cost if result.start else None)
         if result.start is not None:
             _show_changes(result, result.start, result.design)
     say()
-    say(_status(result), "bold")
+    say(f"Status: {result.status} ({wording.effort(result)}). {wording.what_is_proved(result)}", "bold")
     for line in result.notes:
         say(line)
 
 
 def show_assessment(shop: Shop, assessment: Assessment) -> None:
-    say(f"{shop.name}: {_sizes(shop)}", "bold")
+    say(f"{shop.name}: {wording.sizes(shop)}", "bold")
     if assessment.completion_proved is not None and assessment.feasible:
         _show_design(shop, assessment.design)
     if assessment.cost is not None:
@@ -49,12 +49,6 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
         say(_gap_sentence(assessment))
     for line in assessment.notes:
         (note if line.startswith("Warning") else say)(line)
-
-
-def _sizes(shop: Shop) -> str:
-    floor = f"{shop.floor.rows}x{shop.floor.columns} floor" if shop.floor.has_grid else f"{shop.floor.size} locations"
-    counts = ((len(shop.machines), "machine"), (len(shop.parts), "part"), (shop.cells.count, "cell"))
-    return ", ".join([*(counted(*each) for each in counts), floor])
 
 
 def _show_design(shop: Shop, design: Design) -> None:
@@ -107,44 +101,16 @@ def _show_cost(cost: Cost, before: Cost | None = None) -> None:
 
 def _show_changes(result: Result, start: Baseline, design: Design) -> None:
     say()
-    if start.saving is not None and start.cost is not None and start.saving < 0:
-        say(f"The answer costs {amount(-start.saving)} more than the start, which breaks a rule.")
-    elif start.saving is not None and start.cost is not None:
-        share = f" ({percent(start.saving / start.cost.total)})" if start.saving else ""
-        say(f"Saving against the start: {amount(start.saving)}{share}.")
-    if result.overrides.relocation is not None:
-        charged = amount(result.overrides.relocation.cost * len(start.moved))
-        say(f"Installation includes {charged} for relocation.")
+    for sentence in wording.against_start(result, start):
+        say(sentence)
     moves = (
         f"{each} ({start.design.machines[each].location} to {design.machines[each].location})" for each in start.moved
     )
     say(f"Machines that move: {listed(moves, len(start.moved))}." if start.moved else "No machine moves.")
 
 
-def _status(result: Result) -> str:
-    effort = f"{result.method}, {result.seconds:.2f} s"
-    effort += "" if result.evaluations is None else f", {result.evaluations:,} evaluations"
-    effort += ", interrupted" * result.interrupted
-    if result.cost is None:
-        return f"Status: {result.status} ({effort})" + (f": {result.reason}." if result.reason else ".")
-    total = result.cost.total
-    if result.status == "optimal":
-        return f"Status: optimal ({effort}). It is proved that no design costs less than {amount(total)}."
-    if result.bound is None:
-        return f"Status: feasible ({effort}). The cost of {amount(total)} is not proved to be the least."
-    gaps = _gaps(gap(total, result.bound), gap(total, result.bound, result.unavoidable or 0.0))
-    return f"Status: feasible ({effort}). Cost {amount(total)}, lower bound {amount(result.bound)}: {gaps} at most."
-
-
-def _gaps(ordinary: float | None, controllable: float | None) -> str:
-    return ", ".join(
-        f"{name} {'undefined' if value is None else percent(value)}"
-        for name, value in (("gap", ordinary), ("controllable gap", controllable))
-    )
-
-
 def _gap_sentence(assessment: Assessment) -> str:
-    gaps, value = _gaps(assessment.gap, assessment.controllable_gap), amount(assessment.reference_cost)
+    gaps, value = wording.both_gaps(assessment.gap, assessment.controllable_gap), amount(assessment.reference_cost)
     if assessment.reference == "optimum":
         return f"Against the proved optimum of {value}: {gaps}."
     if assessment.reference == "bound":

@@ -10,10 +10,10 @@ import numpy as np
 from ...instances.arrays import layout_of, to_arrays
 from ...instances.completion import complete
 from ...instances.counting import counting_argument
-from ...instances.errors import TooLargeError
 from ...instances.design import Design
-from ...instances.result import Status
+from ...instances.errors import TooLargeError
 from ...instances.records import Record
+from ...instances.result import Status
 from ...instances.run import Outcome, Run
 from ...instances.shop import Shop
 from .cells import explore

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from ...instances.arrays import Floats
 from ...instances.gaps import tolerance
@@ -37,7 +37,7 @@ class Highs:
     """The model is compiled to matrices once, through Pyomo's standard form, and solved as often as needed."""
 
     def __init__(self, model: Any, run: Run) -> None:
-        form = LinearStandardFormCompiler().write(model, format="mixed")
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
         self.run, self.variables = run, form.columns
         self.column_of = {id(variable): column for column, variable in enumerate(self.variables)}
         self.costs, self.offset = form.c.toarray()[0], float(form.c_offset[0])

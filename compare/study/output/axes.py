@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from itertools import cycle
 from typing import Any
 
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -15,16 +14,17 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter
 
 from ....instances.text import printable
+from ...pictures.style import COLOURS, INK, house_style
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart. The dashes keep lines apart where they coincide.
-COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#333333")
+# The palette's yellow is too pale for a line. The dashes keep lines apart where they coincide.
+LINE_COLOURS = (*COLOURS[:-1], INK)
 DASHES = ("-", "--", "-.", ":")
 LONGEST_LABEL = 36
 LEGEND_LETTERS = 12  # per inch
 
 
 def looks(methods: Sequence[str]) -> dict[str, dict[str, Any]]:
-    styles = zip(methods, cycle(COLOURS), cycle(DASHES))
+    styles = zip(methods, cycle(LINE_COLOURS), cycle(DASHES))
     return {method: {"color": colour, "linestyle": dash, "linewidth": 1.8} for method, colour, dash in styles}
 
 
@@ -37,14 +37,13 @@ def short(name: str, most: int = LONGEST_LABEL) -> str:
 @contextmanager
 def panels(count: int, styles: dict[str, dict[str, Any]], height: float = 3.3) -> Iterator[tuple[Figure, list[Axes]]]:
     """A row of axes, with a legend of `styles` below it."""
-    with rc_context({"text.parse_math": False, "font.size": 9}):
+    with house_style():
         width = 4.7 * count
         labels = [short(name) for name in styles]
         columns = max(1, int(width * LEGEND_LETTERS / (8 + max(map(len, labels), default=0))))
         figure = Figure(figsize=(width, height + 0.2 * -(-len(labels) // columns)), layout="constrained")
         row = list(figure.subplots(1, count, squeeze=False)[0])
         for axes in row:
-            axes.spines[["top", "right"]].set_visible(False)
             axes.grid(color="#e6e6e6", linewidth=0.6)
             axes.set_axisbelow(True)
         yield figure, row

@@ -11,18 +11,13 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from ....instances.pages import latex_text
 from ....instances.text import printable
 from .tables import Table
 
 # A spreadsheet takes a cell that starts with one of these for a formula. The last four are their full-width forms.
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 _MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]|~$#&]|<(?!\d)")
-_LATEX_SIGNS = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[]*"}  # after \\ or a rule they would be read as an option
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", "−": "$-$", "–": r"\textendash{}"}
-)
 MOST_ROWS_ON_A_PAGE = 35
 
 
@@ -73,10 +68,6 @@ def as_latex(table: Table) -> str:
         return "\n".join([r"{\small", *opening, *body, r"\end{longtable}}", ""])
     opening = [r"\begin{table}[htbp]", r"\centering\small", caption, rf"\begin{{tabular}}{{{columns}}}"]
     return "\n".join([*opening, *head, *body, r"\end{tabular}", r"\end{table}", ""])
-
-
-def latex_text(text: str) -> str:
-    return re.sub(r"-(?=-)", "-{}", printable(text).translate(_LATEX_SIGNS))
 
 
 def _csv_cell(value: Any) -> Any:

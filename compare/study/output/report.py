@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import NamedTuple
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from ....instances.files.atomic import write_text
-from ....instances.text import amount, printable
+from ....instances.pages import render_page
+from ....instances.text import amount
 from ...pictures.drawing import draw
 from ...pictures.svg import inline_svg
 from ..analysis.findings import Findings
@@ -39,9 +39,10 @@ def write_report(findings: Findings, path: Path) -> None:
         "Performance profiles: higher and further left is better. A method that failed in a run, or never reached "
         f"the target ({target_words(findings)}), is not counted for that shop."
     )
-    profiles = [Picture(Markup(inline_svg(plots.performance_profiles(findings))), caption, True)] if drawn else []
+    profiles = [Picture(inline_svg(plots.performance_profiles(findings)), caption, True)] if drawn else []
     versions = (", ".join(map(" ".join, each.versions.items())) for each in findings.work.records.values())
-    page = _template().render(
+    page = render_page(
+        Path(__file__).parent / "templates" / "study.html",
         title=findings.title,
         findings=findings,
         budgets=budgets(findings),
@@ -80,11 +81,4 @@ def _pictures(findings: Findings, shop: ShopRuns) -> list[Picture]:
             True,
         ),
     ]
-    return [Picture(Markup(inline_svg(figure)), caption, wide) for figure, caption, wide in figures]
-
-
-def _template() -> Template:
-    loader = FileSystemLoader(Path(__file__).with_name("templates"))
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.finalize = lambda value: printable(value) if type(value) is str else value
-    return environment.get_template("study.html")
+    return [Picture(inline_svg(figure), caption, wide) for figure, caption, wide in figures]

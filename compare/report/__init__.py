@@ -1,0 +1,1 @@
+"""The report on one design, as a self-contained page."""

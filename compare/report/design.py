@@ -1,0 +1,39 @@
+"""Writing the report."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from ...instances.files.atomic import write_text
+from ...instances.pages import render_page
+from ...instances.result import Result
+from ...instances.shop import Shop
+from .. import wording
+from ..pictures import measures
+from ..pictures.charts import COMPONENTS
+from ..pictures.drawing import draw, pictures_of
+from ..pictures.style import cell_colour
+from ..pictures.svg import inline_svg
+
+
+def write_report(shop: Shop, result: Result, path: str | os.PathLike[str]) -> None:
+    """`shop` is the shop as solved."""
+    design = result.design
+    page = render_page(
+        Path(__file__).parent / "templates" / "design.html",
+        title=f"Cell design for {shop.name}",
+        shop=shop,
+        result=result,
+        design=design,
+        start=result.start,
+        wording=wording,
+        components=COMPONENTS,
+        cell_colour=cell_colour,
+        pictures={name: inline_svg(draw(shop, result, name)) for name in pictures_of(result)},
+        matrix=design and measures.matrix(design),
+        loads=design and measures.loads(shop, design),
+        demand={part.name: part.demand for part in shop.parts},
+        fixed={machine.name for machine in shop.machines if machine.fixed_location},
+    )
+    write_text(path, page)

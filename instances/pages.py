@@ -1,0 +1,31 @@
+"""Self-contained HTML pages and LaTeX text, in both of which a user's names stay text."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from .text import amount, counted, percent, printable
+
+_LATEX_SIGNS = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[]*"}  # after \\ or a rule they would be read as an option
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", "−": "$-$", "–": r"\textendash{}"}
+)
+
+
+def render_page(template: Path, **values: Any) -> str:
+    """Fill in a template that extends `page.html`. Every value is escaped unless it is `Markup`."""
+    loader = FileSystemLoader([template.parent, Path(__file__).with_name("templates")])
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+    environment.finalize = lambda value: printable(value) if type(value) is str else value
+    environment.filters |= {"amount": amount, "percent": percent, "counted": counted}
+    return environment.get_template(template.name).render(**values)
+
+
+def latex_text(text: str) -> str:
+    return re.sub(r"-(?=-)", "-{}", printable(text).translate(_LATEX_SIGNS))
