@@ -63,10 +63,15 @@ class Evaluator:
         return tuple(self._run.trace)
 
     def _price(self, locations: Sequence[int], cells: Sequence[int]) -> float:
-        for name, given, target in (("locations", locations, self._bench.location_of), ("cells", cells, self._bench.cell_of)):
+        for name, given, target in (
+            ("locations", locations, self._bench.location_of),
+            ("cells", cells, self._bench.cell_of),
+        ):
             values = np.asarray(given)
             if values.shape != target.shape or values.dtype.kind not in "iu":
-                raise InputError(f"{name}: must be {len(target)} whole numbers, one for each machine, not {given!r:.80}")
+                raise InputError(
+                    f"{name}: must be {len(target)} whole numbers, one for each machine, not {given!r:.80}"
+                )
             np.subtract(values, 1, out=target, casting="unsafe")
         cost = best_completion(self._arrays, self._bench)
         if math.isnan(cost):

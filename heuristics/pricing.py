@@ -26,7 +26,9 @@ def new_bench(shop: ShopArrays) -> Bench:
     machines, locations = shop.install_cost.shape
     location_of, cell_of, stack = np.zeros((3, machines), np.int64)
     options, size = len(shop.option_cost), np.zeros(shop.cell_count, np.int64)
-    return Bench(location_of, cell_of, np.zeros(options), np.zeros(options, np.int64), size, np.full(locations, -1), stack)
+    return Bench(
+        location_of, cell_of, np.zeros(options), np.zeros(options, np.int64), size, np.full(locations, -1), stack
+    )
 
 
 @inline_kernel

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Tag, model_validator
 
 from . import limits
-from .records import Amount, Positive, Record
+from .records import ANY_CASE, Amount, Positive, Record
 
 Matrix = tuple[tuple[Amount, ...], ...]
 
@@ -22,7 +22,7 @@ class Floor(Record):
 
     rows: Positive | None = None
     columns: Positive | None = None
-    metric: Literal["rectilinear", "euclidean"] = "rectilinear"
+    metric: Annotated[Literal["rectilinear", "euclidean"], ANY_CASE] = "rectilinear"
     row_spacing: Amount = 1.0
     column_spacing: Amount = 1.0
     distances: Matrix | None = None

@@ -32,6 +32,9 @@ def _refuse_truth(value: Any) -> Any:
     return value
 
 
+# For a field with a few fixed words, in which case and stray spaces mean nothing.
+ANY_CASE = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH), BeforeValidator(_clean_name)]
 Amount = Annotated[float, Field(ge=0, le=limits.NUMBER, allow_inf_nan=False, strict=True)]
 Finite = Annotated[float, Field(allow_inf_nan=False, strict=True)]

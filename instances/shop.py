@@ -11,12 +11,12 @@ from pydantic import Field, StrictBool, Tag, model_validator
 
 from . import limits
 from .floor import NUMBER_OR_LIST, Floor, Number
-from .records import Amount, Name, Positive, Record, require_format
+from .records import ANY_CASE, Amount, Name, Positive, Record, require_format
 from .text import suggestion
 
 SHOP_FORMAT = 1
 
-IntracellRule = Literal["family", "machines"]
+IntracellRule = Annotated[Literal["family", "machines"], ANY_CASE]
 
 
 def _refuse_repeats(names: list[str], what: str) -> None:

@@ -19,8 +19,12 @@ if TYPE_CHECKING:
 def explain(
     flags: ShopFlags,
     shop: ShopArgument,
-    design: Annotated[str | None, Option("--design", metavar="DESIGN", help="Trace a part's cost in this design.")] = None,
-    part: Annotated[str | None, Option(metavar="NAME", help="The part to trace. Default: the one with dearest moves.")] = None,
+    design: Annotated[
+        str | None, Option("--design", metavar="DESIGN", help="Trace a part's cost in this design.")
+    ] = None,
+    part: Annotated[
+        str | None, Option(metavar="NAME", help="The part to trace. Default: the one with dearest moves.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="FILE", help="Also write the lesson as .html or .tex.")] = None,
     time_limit: Annotated[float, Option(metavar="S", help="Seconds for the optimum, and for each relaxation.")] = 30,
     as_json: JsonOption = False,

@@ -84,7 +84,9 @@ def _trace(shop: Shop, design: Design, name: str | None) -> Section:
         if k and routing.route[k - 1] != option.machine:
             move = next(moves)
             here, there = design.machines[move.origin], design.machines[move.destination]
-            what = f"{'intracell' if move.intracell else 'intercell'} move, location {here.location} to {there.location}"
+            what = (
+                f"{'intracell' if move.intracell else 'intercell'} move, location {here.location} to {there.location}"
+            )
             steps.append((what, [move.demand, move.distance, move.handling, move.weight], move.cost))
         what = f"operation {k + 1} on {option.machine} (cell {design.machines[option.machine].cell})"
         steps.append((what, [part.demand, option.time, option.rate], part.demand * option.time * option.rate))
@@ -104,7 +106,10 @@ def _side_by_side(models: dict[str, Any], best: Result, budget: Budget) -> Secti
         "distance. The LP relaxation lets every binary be a fraction. The more of the controllable cost it closes, the "
         "less is left for branching."
     )
-    unavoidable, table = best.unavoidable or 0.0, [["formulation", "variables", "binary", "rows", "LP relaxation", "closes"]]
+    unavoidable, table = (
+        best.unavoidable or 0.0,
+        [["formulation", "variables", "binary", "rows", "LP relaxation", "closes"]],
+    )
     for name, model in models.items():
         variables = list(model.component_data_objects(pyo.Var))
         relaxed = None if best.cost is None else Highs(model, budget.begin()).relaxation()
@@ -115,7 +120,9 @@ def _side_by_side(models: dict[str, Any], best: Result, budget: Budget) -> Secti
         table.append([name, *(f"{count:,}" for count in counts), amount(relaxed), share])
     if best.cost is None:
         return Section("Two formulations", words, table=table, remarks=[wording.what_is_proved(best)])
-    reference = "the proved optimum" if best.status == "optimal" else "the best cost found, which is not proved optimal,"
+    reference = (
+        "the proved optimum" if best.status == "optimal" else "the best cost found, which is not proved optimal,"
+    )
     remark = (
         f"Any design pays {amount(unavoidable)}, and {reference} is {amount(best.cost.total)}; the difference is the "
         "controllable cost. A share below 0 means that the relaxation escapes even some unavoidable cost."

@@ -75,7 +75,9 @@ def _terms(form: Any, most: int) -> str:
     for coefficient, variable in list(zip(form.linear_coefs, form.linear_vars, strict=True))[:most]:
         index = variable.index() if isinstance(variable.index(), tuple) else (variable.index(),)
         factor = "" if abs(coefficient) == 1 else f"{amount(abs(coefficient))} "
-        words.append(f"{'+-'[coefficient < 0]} {factor}{variable.parent_component().name}[{', '.join(map(str, index))}]")
+        words.append(
+            f"{'+-'[coefficient < 0]} {factor}{variable.parent_component().name}[{', '.join(map(str, index))}]"
+        )
     if len(form.linear_vars) > most:
         words.append(f"+ … ({len(form.linear_vars) - most:,} more)")
     return " ".join(words).removeprefix("+ ") or "0"

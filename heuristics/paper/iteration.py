@@ -66,6 +66,8 @@ def iterate(genome: Genome, memory: Memory, iterations: int) -> None:
         memory.counts[SINCE_BEST] += 1
         if least < np.inf:
             _move(memory, least)
+        else:
+            memory.counts[ENTRIES] += 1  # With no move allowed the oldest entry expires, or a small shop would freeze.
 
 
 @inline_kernel

@@ -25,7 +25,9 @@ OPTIONS_PRICED_PER_CHUNK = 200_000
 
 
 class Search:
-    def __init__(self, shop: Shop, run: Run, penalty: float | None, own_budget: int | None, default_budget: int) -> None:
+    def __init__(
+        self, shop: Shop, run: Run, penalty: float | None, own_budget: int | None, default_budget: int
+    ) -> None:
         """`own_budget` is what the method's parameters ask for. `default_budget` serves if nothing else sets an end."""
         self.shop, self.run, self.rng = shop, run, np.random.default_rng(run.seed)
         budgets = [each for each in (own_budget, run.evaluations) if each is not None]
@@ -130,7 +132,11 @@ def _genome(shop: ShopArrays, penalty: float | None, seed: int, budget: int) -> 
     places = np.flatnonzero(shop.allowed[movable].any(axis=0)).copy()
     machines, parts = len(shop.install_cost), len(shop.demand)
     alleles = np.concatenate(
-        [np.diff(shop.first_plan) * shop.cell_count, np.full(len(places), len(places)), np.full(machines, shop.cell_count)]
+        [
+            np.diff(shop.first_plan) * shop.cell_count,
+            np.full(len(places), len(places)),
+            np.full(machines, shop.cell_count),
+        ]
     )
     bench = new_bench(shop)
     bench.location_of[:] = shop.allowed.argmax(axis=1)

@@ -75,7 +75,9 @@ def follow_move(carry: Floats, weight: float, flows: Flows, move: Move, undo: Mo
 
 
 @inline_kernel
-def add_flow(problem: Problem, layout: Layout, flows: Flows, ends: tuple[int, int], amount: float, cheaper: bool) -> None:
+def add_flow(
+    problem: Problem, layout: Layout, flows: Flows, ends: tuple[int, int], amount: float, cheaper: bool
+) -> None:
     """Add a flow from `ends[0]` to `ends[1]`; `cheaper` says whether it gets the discount inside a cell."""
     for way in range(2):
         layer, origin, destination = min(way, len(problem.carry) - 1), ends[way], ends[1 - way]
@@ -99,5 +101,9 @@ def rigid_cost(problem: Problem, layout: Layout, machine: int, skip: int) -> flo
         for other in range(len(layout.cell_of)):
             weight = problem.shop.intracell_weight if layout.cell_of[other] == cell else problem.weight
             weight *= other != skip
-            cost += weight * problem.folded[layer, machine, other] * problem.carry[layer, location, layout.location_of[other]]
+            cost += (
+                weight
+                * problem.folded[layer, machine, other]
+                * problem.carry[layer, location, layout.location_of[other]]
+            )
     return cost

@@ -58,7 +58,12 @@ def make(layout: Layout, move: Move) -> Move:
     """Change the layout, and return the move that undoes the change."""
     first, second = move.first, move.second
     undo = Move(
-        first, layout.location_of[first], layout.cell_of[first], second, layout.location_of[second], layout.cell_of[second]
+        first,
+        layout.location_of[first],
+        layout.cell_of[first],
+        second,
+        layout.location_of[second],
+        layout.cell_of[second],
     )
     layout.machine_at[undo.first_location] = NOBODY
     _put(layout, first, move.first_location, move.first_cell)

@@ -71,13 +71,19 @@ def _shortest_path(shop: ShopArrays, layout: Layout, routing: Routing, part: int
     for operation in range(shop.first_operation[plan], shop.first_operation[plan + 1]):
         earlier, later = later, range(shop.first_option[operation], shop.first_option[operation + 1])
         for option in later:
-            location, cell = layout.location_of[shop.option_machine[option]], layout.cell_of[shop.option_machine[option]]
+            location, cell = (
+                layout.location_of[shop.option_machine[option]],
+                layout.cell_of[shop.option_machine[option]],
+            )
             near = shop.intracell_weight if cell == family or not shop.family_rule else shop.intercell_weight
             least, previous = np.inf if len(earlier) else 0.0, -1
             for before in earlier:
                 origin = shop.option_machine[before]
                 weight = near if layout.cell_of[origin] == cell else shop.intercell_weight
-                cost = routing.reach[before] + shop.demand[part] * weight * shop.carry_cost[layout.location_of[origin], location]
+                cost = (
+                    routing.reach[before]
+                    + shop.demand[part] * weight * shop.carry_cost[layout.location_of[origin], location]
+                )
                 previous = before if cost < least else previous
                 least = min(cost, least)
             routing.reach[option], routing.previous[option] = least + shop.option_cost[option], previous
@@ -124,6 +130,8 @@ def _write_path(shop: ShopArrays, layout: Layout, routing: Routing, part: int, s
         routing.machines[step] = shop.option_machine[option]
         option = routing.previous[option]
     for step in range(slot + 1, slot + length):
-        at_home = layout.cell_of[routing.machines[step]] == family or layout.cell_of[routing.machines[step - 1]] == family
+        at_home = (
+            layout.cell_of[routing.machines[step]] == family or layout.cell_of[routing.machines[step - 1]] == family
+        )
         routing.discounted[step] = at_home or not shop.family_rule
     return length

@@ -42,7 +42,9 @@ def prepare(shop: ShopArrays) -> Problem:
     symmetric = np.array_equal(shop.carry_cost, shop.carry_cost.T)
     slots = np.zeros(parts, np.int64)
     slots[flexible] = np.maximum.reduceat(np.diff(shop.first_operation), shop.first_plan[:-1])[flexible]
-    pairs = [(*pair[::way], wanted) for wanted in (0, 1) for pair in (shop.apart, shop.together)[wanted] for way in (1, -1)]
+    pairs = [
+        (*pair[::way], wanted) for wanted in (0, 1) for pair in (shop.apart, shop.together)[wanted] for way in (1, -1)
+    ]
     rules = np.unique(np.array(pairs, np.int64).reshape(-1, 3), axis=0)
     users = _users(shop, routes, flexible)
     free = np.flatnonzero(shop.allowed.sum(axis=1) > 1)
@@ -91,7 +93,10 @@ def _users(shop: ShopArrays, routes: Routes, flexible: Ints) -> Ints:
     option_part = np.repeat(np.arange(parts), np.diff(shop.first_option[shop.first_operation[shop.first_plan]]))
     unlisted = (np.diff(routes.first_route) == 0)[option_part]
     pairs = np.concatenate(
-        [routes.step_machine[: len(step_part)] * parts + step_part, (shop.option_machine * parts + option_part)[unlisted]]
+        [
+            routes.step_machine[: len(step_part)] * parts + step_part,
+            (shop.option_machine * parts + option_part)[unlisted],
+        ]
     )
     pairs = np.sort(pairs[np.isin(pairs % parts, flexible)])
     return pairs[np.diff(pairs, prepend=-1) != 0]

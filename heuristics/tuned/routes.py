@@ -51,7 +51,9 @@ def list_routes(shop: ShopArrays) -> Routes:
         np.zeros(int(steps[listed].sum()), np.int64),
     )
     longest = int(lengths.max())
-    drafts = _Drafts(np.zeros(most), np.zeros(most, np.int64), np.zeros((most, longest), np.int64), np.zeros(longest, bool))
+    drafts = _Drafts(
+        np.zeros(most), np.zeros(most, np.int64), np.zeros((most, longest), np.int64), np.zeros(longest, bool)
+    )
     between = shop.carry_cost[~np.eye(len(shop.carry_cost), dtype=bool)] if len(shop.carry_cost) > 1 else np.zeros(1)
     cheapest, dearest = shop.intracell_weight * between.min(), shop.intercell_weight * between.max()
     _fill(shop, listed, float(cheapest), float(dearest), drafts, routes)

@@ -51,14 +51,18 @@ class Strategy:
             steps = STAGES * (40 + 15 * self.machines)
             return self._job(fresh(self.problem, self.rng), self.hot, min(steps, most_steps), 1.0)
         longest = MOST_SWEEPS_PER_MACHINE * self.neighbourhood * self.machines
-        steps = int(min(max(LEAST_SWEEPS * self.neighbourhood, min(self.spent * RUN_SHARE, longest)) + 1000, most_steps))
+        steps = int(
+            min(max(LEAST_SWEEPS * self.neighbourhood, min(self.spent * RUN_SHARE, longest)) + 1000, most_steps)
+        )
         if not self.elite or self.rng.random() < RESTART_CHANCE:
             hot = _between(self.hot, self.ceiling, self.rng.random() ** 4)
             return self._job(fresh(self.problem, self.rng), hot, steps, self.lazy_share)
         parent = self.elite[int(len(self.elite) * self.rng.random() ** 2)]
         if self.problem.shop.cell_count > 1 and self.rng.random() < EXCHANGE_CHANCE:
             parent = with_cells_exchanged(self.problem, parent, self.rng)
-        return self._job(parent, _between(self.cold, self.hot, self.rng.uniform(LEAST_REHEAT, 1.0)), steps, self.lazy_share)
+        return self._job(
+            parent, _between(self.cold, self.hot, self.rng.uniform(LEAST_REHEAT, 1.0)), steps, self.lazy_share
+        )
 
     def standstill(self, design: Candidate) -> Job:
         """A run of no moves, which only prices its start."""
@@ -74,7 +78,7 @@ class Strategy:
 
     def admit(self, found: Candidate) -> None:
         if not any(same_cost(found.cost, other.cost) for other in self.elite):
-            self.elite = sorted([*self.elite, found], key=lambda each: each.cost)[: ELITE]
+            self.elite = sorted([*self.elite, found], key=lambda each: each.cost)[:ELITE]
 
     def _calibrate(self, schedule: Schedule) -> None:
         """Hot is where a machine still climbs a few times in a sweep of its moves; cold is where it hardly ever does."""

@@ -6,6 +6,8 @@ import json
 import textwrap
 from pathlib import Path
 
+from pyomo.opt import ProblemFormat
+
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError
 from ...instances.files.atomic import replacing, require_writable
@@ -13,6 +15,7 @@ from ...instances.shop import Shop
 from .labels import Labeler
 from .student import formulate
 
+FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 COMMENT_MARKS = {".lp": "\\", ".mps": "*"}
 
 
@@ -29,8 +32,10 @@ def export_model(shop: Shop, path: Path, method: str, reduce: bool = True) -> tu
     labeler = Labeler([*(machine.name for machine in shop.machines), *names])
     options = {"labeler": labeler} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
     with replacing(path) as scratch:
-        formulation.model.write(str(scratch), format=suffix[1:], io_options=options)
-        comments = [f"Cellwright's {method} formulation of the shop {json.dumps(shop.name)}. It minimises the total cost."]
+        formulation.model.write(str(scratch), format=FORMATS[suffix], io_options=options)
+        comments = [
+            f"Cellwright's {method} formulation of the shop {json.dumps(shop.name)}. It minimises the total cost."
+        ]
         if formulation.reductions:
             comments.append(
                 f"Reduced: {' and '.join(formulation.reductions)}. The optimum is the same, but a constraint added to "

@@ -68,7 +68,9 @@ def formulate(shop: Shop, reduce: bool = True) -> Formulation:
     if shop.cells.contiguous:
         add_contiguity(model, shop)
     usages = _add_parts(model, shop, carrying, reduce)
-    installation = sum(each.install_cost_at(at) * model.M[at, each.name] for each in shop.machines for at in model.locations)
+    installation = sum(
+        each.install_cost_at(at) * model.M[at, each.name] for each in shop.machines for at in model.locations
+    )
     processing = sum(usage.processing for usage in usages)
     model.total_cost = pyo.Objective(expr=installation + processing + add_moves(model, shop, carrying, usages))
 

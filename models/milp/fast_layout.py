@@ -66,7 +66,9 @@ def add_levels(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:
                         row = near[pair] <= 1 - model.M[location, pair[end]] + partner_near
                         model.near_only_if_placed_near[pair, t, end + 1, location] = row
             for machine in model.machines if carrying.directed or end == 0 else ():
-                own = [near[pair] for pair in pairs if pair[end] == machine or (not carrying.directed and machine in pair)]
+                own = [
+                    near[pair] for pair in pairs if pair[end] == machine or (not carrying.directed and machine in pair)
+                ]
                 if len(own) > min(map(len, reach.values())):
                     room = sum(min(len(own), len(others)) * model.M[at, machine] for at, others in reach.items())
                     model.few_near_a_machine[machine, t, end + 1] = sum(own) <= room
@@ -77,7 +79,9 @@ def add_levels(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:
 
 def _add_pair_places(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:
     model.stand = pyo.Var(pairs, list(carrying.cost), domain=pyo.UnitInterval)
-    model.stand_where_placed, model.level_of_places, model.one_partner_a_place = (pyo.Constraint(pyo.Any) for _ in "abc")
+    model.stand_where_placed, model.level_of_places, model.one_partner_a_place = (
+        pyo.Constraint(pyo.Any) for _ in "abc"
+    )
     for pair in pairs:
         for a in carrying.locations:
             others = [b for b in carrying.locations if b != a]
@@ -87,9 +91,13 @@ def _add_pair_places(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> N
             trips = (trip for trip, cost in carrying.cost.items() if cost == level)
             model.level_of_places[pair, t] = model.level[pair, t] == sum(model.stand[pair, trip] for trip in trips)
     for machine in model.machines if TUNE["q"] > 1 else ():
-        partners = {pair[1]: (pair, 1) for pair in pairs if pair[0] == machine} | {pair[0]: (pair, -1) for pair in pairs if pair[1] == machine}
+        partners = {pair[1]: (pair, 1) for pair in pairs if pair[0] == machine} | {
+            pair[0]: (pair, -1) for pair in pairs if pair[1] == machine
+        }
         for trip in carrying.cost if len(partners) > 1 else ():
-            model.one_partner_a_place[machine, trip] = sum(model.stand[pair, trip[::way]] for pair, way in partners.values()) <= model.M[trip[0], machine]
+            model.one_partner_a_place[machine, trip] = (
+                sum(model.stand[pair, trip[::way]] for pair, way in partners.values()) <= model.M[trip[0], machine]
+            )
 
 
 def add_spans(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:

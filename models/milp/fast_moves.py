@@ -67,7 +67,9 @@ class _ByLevel(_Pricing):
     def charge(self, pair: Pair, volume: float) -> None:
         for t, cost in self.levels:
             together, level = self.model.mates_at[pair, t], self.model.level[pair, t]
-            self.terms.append(volume * cost * (self.inside_weight * together + self.outside_weight * (level - together)))
+            self.terms.append(
+                volume * cost * (self.inside_weight * together + self.outside_weight * (level - together))
+            )
 
     def split(self, key: tuple[str, int], use: Use) -> Any:
         """Price a use, and return the share of it that is intracell."""

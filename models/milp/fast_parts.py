@@ -76,7 +76,9 @@ def add_path(model: Any, part: Part, directed: bool, by_family: bool) -> Usage:
             for k, operation in enumerate(plan.operations, 1)
         ]
         for operation, layer in zip(plan.operations, layers, strict=True):
-            usage.processing += sum(part.demand * each.time * each.rate * layer[each.machine] for each in operation.options)
+            usage.processing += sum(
+                part.demand * each.time * each.rate * layer[each.machine] for each in operation.options
+            )
         for k, (earlier, later) in enumerate(pairwise(layers), 1):
             arcs = {(a, b): model.arc[part.name, plan.name, k, a, b] for a in earlier for b in later}
             for end, layer in enumerate((earlier, later)):
@@ -85,7 +87,11 @@ def add_path(model: Any, part: Part, directed: bool, by_family: bool) -> Usage:
                     model.path[part.name, plan.name, k, end + 1, machine] = meeting == step
             usage.uses += [Use(as_pair(a, b, directed), part.demand, arc) for (a, b), arc in arcs.items() if a != b]
     model.one_route[part.name] = (
-        sum(model.step[part.name, plan.name, 1, each.machine] for plan in part.plans for each in plan.operations[0].options)
+        sum(
+            model.step[part.name, plan.name, 1, each.machine]
+            for plan in part.plans
+            for each in plan.operations[0].options
+        )
         == 1
     )
     return usage

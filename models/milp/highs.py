@@ -95,7 +95,9 @@ class Highs:
 
     def _attend(self, event: Any) -> None:
         """HiGHS calls this often. It is also where Python gets the chance to see a Ctrl-C."""
-        cost, bound = (self._unscaled(each) for each in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))
+        cost, bound = (
+            self._unscaled(each) for each in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        )
         self.run.report(cost, bound if math.isfinite(bound) else None)
         if self.run.should_stop(cost if math.isfinite(cost) else None):
             event.interrupt()

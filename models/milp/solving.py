@@ -29,7 +29,9 @@ def build_and_solve(
     return solve_formulation(formulate(), run, solver, options)
 
 
-def solve_formulation(formulation: Formulation, run: Run, solver: str, options: dict[str, Any] | None = None) -> Outcome:
+def solve_formulation(
+    formulation: Formulation, run: Run, solver: str, options: dict[str, Any] | None = None
+) -> Outcome:
     """The variables are left at the values of the design that is returned."""
     if solver != "highs":
         return solve_with(solver, formulation, run)
@@ -39,7 +41,9 @@ def solve_formulation(formulation: Formulation, run: Run, solver: str, options: 
         return Outcome("infeasible")
     start = None if run.start is None else highs.completed(formulation.encode(run.start))
     best, bound = highs.search(start, options or {})
-    if not run.should_stop(best.cost if best else None) and (best is None or bound == math.inf or cheaper(bound, best.cost)):
+    if not run.should_stop(best.cost if best else None) and (
+        best is None or bound == math.inf or cheaper(bound, best.cost)
+    ):
         first = bound
         best, bound = highs.search(best, STRICT)
         bound = bound if first == math.inf else max(first, bound)

@@ -13,7 +13,7 @@ from ...text import listed
 from .headers import DOUBTFUL_DEMAND, meaning, squeezed
 from .heading import Heading
 from .numbers import is_number
-from .sheet import Findings, Row, Sheet
+from .sheet import Findings, Row, Sheet, Unusable
 from .splitting import ARROW
 
 Form = Literal["long", "routing", "steps"]
@@ -49,7 +49,21 @@ def choose_columns(sheet: Sheet, heading: Heading, rows: list[Row], findings: Fi
             "looks like a matrix with a column for each machine, which is not read; list each part's machines instead"
         )
         findings.problem(sheet, heading.row.number, columns.machines[0], cause)
+    if columns.form == "routing" and _names_plans(heading, rows, columns.machines[0]):
+        cause = (
+            "holds one value a row, like the names of plans, and no other column is known to hold machines; name one "
+            "with --column machine=HEADER, or this one with --column routing=HEADER"
+        )
+        findings.problem(sheet, heading.row.number, columns.machines[0], cause, heading.row.at(columns.machines[0]))
+        raise findings.error()
     return columns
+
+
+def _names_plans(heading: Heading, rows: list[Row], column: int) -> bool:
+    """Route may head whole routings or the names of plans. If no cell lists several things, they are names."""
+    if "routing" in heading.mapped or "plan" not in meaning(heading.row.at(column)).ranks:
+        return False
+    return all(type(row.at(column)) is not Unusable and re.fullmatch(r"\w*", row.at(column)) for row in rows)
 
 
 class _Chooser:

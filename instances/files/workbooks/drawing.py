@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
+from typing import NamedTuple
 
 from ... import limits
 from ..tables.headers import squeezed
@@ -31,28 +33,38 @@ class Drawing:
     blocked: list[int] = field(default_factory=list)
 
 
+class _Frame(NamedTuple):
+    """The sheet's rows and columns that are the floor's, and the row and the column that number them, if any."""
+
+    rows: Sequence[int]
+    columns: Sequence[int]
+    is_list: bool = False
+    header: int | None = None
+    edge: int | None = None
+
+
 def read_drawing(
     sheet: Sheet, machines: MachineNames, findings: Findings, grid: tuple[int, int] | None = None
 ) -> Drawing:
     """The numbers along the edges give the size. Without them it is `grid`, or else the smallest that holds all."""
-    top, left, rows, columns, is_list = _numbered_frame(sheet) or _bare_frame(sheet, machines, findings, grid)
+    frame = _numbered_frame(sheet) or _bare_frame(sheet, machines, findings, grid)
+    rows, columns = len(frame.rows), len(frame.columns)
     if complaint := limits.excess(rows * columns, limits.LOCATIONS, "locations"):
         findings.sheet_problem(sheet, complaint)
         raise findings.error()
-    drawing = Drawing(None if is_list else (rows, columns), rows * columns)
+    drawing = Drawing(None if frame.is_list else (rows, columns), rows * columns)
     places: dict[str, str] = {}
     remarks = []
     for row in sheet.rows:
         for column in row.filled():
-            cell, down, across = row.cells[column], row.number - top, column - left
-            if 0 <= down < rows and 0 <= across < columns:
+            cell = row.cells[column]
+            if row.number in frame.rows and column in frame.columns:
+                at = frame.rows.index(row.number) * columns + frame.columns.index(column) + 1
                 try:
-                    _place(
-                        drawing, cell, down * columns + across + 1, machines, places, sheet.place(row.number, column)
-                    )
+                    _place(drawing, cell, at, machines, places, sheet.place(row.number, column))
                 except ValueError as cause:
                     findings.problem(sheet, row.number, column, str(cause))
-            elif (down == -1 and -1 <= across < columns) or (across == -1 and 0 <= down < rows):
+            elif row.number in (frame.header, *frame.rows) and column in (frame.edge, *frame.columns):
                 continue
             elif _is_content(cell, machines):
                 findings.problem(sheet, row.number, column, f"'{cell:.40}' is outside the numbered rows and columns")
@@ -84,25 +96,26 @@ def _is_content(cell: str, machines: MachineNames) -> bool:
     return machines.is_declared(cell) or bool(_BLOCKED.fullmatch(cell))
 
 
-def _counted(cells: list[str]) -> int:
-    """How far the cells count 1, 2, 3."""
-    return sum(1 for _ in takewhile(lambda pair: pair[1] == str(pair[0]), enumerate(cells, 1)))
+def _counting(cells: Iterable[tuple[int, str]]) -> list[int]:
+    """The positions of the cells, for as long as they count 1, 2, 3."""
+    return [at for _, (at, _) in takewhile(lambda each: each[1][1] == str(each[0]), enumerate(cells, 1))]
 
 
-def _numbered_frame(sheet: Sheet) -> tuple[int, int, int, int, bool] | None:
-    """The first row and column of the floor, its size, and whether it is a list."""
+def _numbered_frame(sheet: Sheet) -> _Frame | None:
+    """The floor that the numbers along the edges mark out. Empty rows and columns between them do not matter."""
     for index, row in enumerate(sheet.rows[:20]):
         is_list = [squeezed(row.cells[at]) for at in row.filled()] == [squeezed(word) for word in LIST_HEADER]
-        left = row.filled()[0] + 1 if is_list else row.cells.index("1") if "1" in row.cells else 0
-        below = enumerate(sheet.rows[index + 1 :], row.number + 1)
-        if left and (rows := _counted([each.at(left - 1) * (each.number == number) for number, each in below])):
-            return row.number + 1, left, rows, 1 if is_list else _counted(row.cells[left:]), is_list
+        left = row.filled()[-1] if is_list else row.cells.index("1") if "1" in row.cells else 0
+        below = sheet.rows[index + 1 :]
+        if not below or (edge := below[0].filled()[0]) >= left:
+            continue
+        if rows := _counting((each.number, each.at(edge)) for each in below):
+            columns = [left] if is_list else _counting((at, row.cells[at]) for at in row.filled() if at >= left)
+            return _Frame(rows, columns, is_list, row.number, edge)
     return None
 
 
-def _bare_frame(
-    sheet: Sheet, machines: MachineNames, findings: Findings, grid: tuple[int, int] | None
-) -> tuple[int, int, int, int, bool]:
+def _bare_frame(sheet: Sheet, machines: MachineNames, findings: Findings, grid: tuple[int, int] | None) -> _Frame:
     def is_title(row: Row) -> bool:
         return len(row.filled()) == 1 and not _is_content(row.cells[-1], machines)
 
@@ -118,4 +131,4 @@ def _bare_frame(
         f"Read sheet '{sheet.name}' as {size[0]} x {size[1]} locations from cell {letters(left)}{top} on "
         "(numbering its rows and columns along the edges changes that)."
     )
-    return top, left, *size, False
+    return _Frame(range(top, top + size[0]), range(left, left + size[1]))

@@ -1,0 +1,132 @@
+"""The commands as they are used from a shell."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+import cellwright
+from cellwright.cli import main
+from support.cases import case, case_path
+from support.shops import renamed
+
+COMMAND = [sys.executable, "-m", "cellwright"]
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["cellwright", *map(str, words)])
+        with pytest.raises(SystemExit) as end:
+            main()
+        return end.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_solve_prints_the_floor_the_cells_and_the_cost(run):
+    status, out, err = run("solve", "paper-example")
+    assert status == 0
+    assert "up to 30 s" in err
+    for words in ("Floor", "Cell 3: ", "P14", "installation", "4,790", "Status: optimal"):
+        assert words in out
+
+
+def test_check_applies_a_results_overrides_unless_given_others_and_warns_of_a_changed_shop(run):
+    _, out, _ = run("solve", "paper-example", "--weights", "0.3,0.7", "--grid", "2x4", "--out", "result.json", "--json")
+    result = json.loads(out)
+    assert result["overrides"] == {"grid": [2, 4], "weights": [0.3, 0.7]}
+    status, out, err = run("check", "paper-example", "result.json", "--prove", "--json")
+    assert (status, json.loads(out)["cost"], json.loads(out)["gap"], "changed" in err) == (0, result["cost"], 0, False)
+    status, out, err = run("check", "paper-example", "result.json", "--min-size", "3", "--json")
+    assert (status, json.loads(out)["feasible"], "shop has changed" in err) == (1, False, True)
+
+
+def test_an_impossible_shop_is_exit_1_with_the_reason(run):
+    status, out, _ = run("solve", "paper-example", "--grid", "2x3")
+    assert (status, "7 machines cannot stand on 6 locations" in out) == (1, True)
+
+
+def test_generate_and_convert(run):
+    _, out, _ = run("generate", "A1", "--seed", "4")
+    run("generate", "A1", "--seed", "4", "--out", "shop.xlsx")
+    run("convert", "shop.xlsx", "shop.json")
+    assert (
+        cellwright.Shop.from_dict(json.loads(out)) == cellwright.read("shop.json") == cellwright.generate("A1", seed=4)
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve missing.json", "missing.json: no such file"),
+        ("solve paper-exampel", "did you mean 'paper-example'"),
+        ("solve paper-example --method best", "unknown method 'best'"),
+        ("solve paper-example --weights 0.9,0.1", "w1 = 0.9"),
+        ("solve paper-example --grid big", "--grid: must be rows x columns"),
+        ("solve paper-example --time-limit nan", "--time-limit"),
+        ("solve paper-example --seed -1", "--seed"),
+        ("solve paper-example --cells 0", "--cells"),
+        ("solve paper-example --relocation-cost 5", "--start"),
+        ("solve pump-shop --relocation-cost -5", "must not be negative"),
+        ("solve paper-example --start pump-shop", "pump-shop"),
+        ("solve paper-example --method ga --param mutation=2", "mutation"),
+        ("solve paper-example --out result.txt", ".json or .xlsx"),
+        ("generate Z9", "unknown class"),
+        ("generate --machines 5000", "limit"),
+        ("export paper-example model.txt", ".lp or .mps"),
+        ("explain paper-example --part Q", "no part 'Q'"),
+    ],
+)
+def test_bad_input_is_exit_2_with_a_message(run, words, message):
+    status, out, err = run(*words.split())
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_the_shop_is_never_written_over(run):
+    run("convert", "paper-example", "shop.json")
+    assert run("solve", "shop.json", "--out", "shop.json")[0] == 2
+    assert cellwright.read("shop.json") == case("paper-example")
+
+
+def test_names_stay_text_in_the_terminal(run):
+    cellwright.write("shop.json", renamed(case("awkward-1"), ["[bold]x", "\x1b[31mred", ":smile:"]))
+    for command in ("solve", "explain"):
+        _, out, _ = run(command, "shop.json")
+        assert ("[bold]x" in out, ":smile:" in out, "\\x1b[31mred" in out, "\x1b" in out) == (True, True, True, False)
+
+
+def test_export_prints_only_json_when_asked(run):
+    assert json.loads(run("export", "paper-example", "model.lp", "--method", "milp", "--json")[1])["reductions"]
+
+
+def test_help_loads_nothing_heavy():
+    script = (
+        "import sys, cellwright.cli; print([m for m in ('numpy', 'pydantic', 'numba', 'pyomo') if m in sys.modules])"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+@pytest.mark.parametrize("method", ["milp", "tuned"])
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_design(method):
+    ours, theirs = pytest.importorskip("pty").openpty()
+    words = ["solve", str(case_path("A5-table2-1")), "--method", method, "--time-limit", "600", "--json"]
+    environment = os.environ | {"TERM": "xterm", "TTY_INTERACTIVE": "1", "COLUMNS": "120"}
+    with subprocess.Popen([*COMMAND, *words], stdout=subprocess.PIPE, stderr=theirs, env=environment) as process:
+        os.close(theirs)
+        shown = b""
+        while f"{method}: ".encode() not in shown or b"best 2" not in shown:
+            shown += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        with suppress(OSError):  # how a terminal ends on Linux
+            while os.read(ours, 4096):
+                pass
+        result = json.loads(process.stdout.read())
+    assert (process.returncode, result["status"], result["interrupted"]) == (0, "feasible", True)

@@ -1,0 +1,136 @@
+"""`solve` and `check` from Python: proofs, impossible shops, starts and the audit."""
+
+import pytest
+
+import cellwright
+from cellwright.compare import auto
+from cellwright.compare.audit import audit
+from cellwright.compare.methods import METHODS
+from cellwright.instances.run import Outcome, Run
+from support.cases import RULES, case, optimum
+from support.enumeration import enumerate_shop
+from support.shops import shop_of
+from support.tiny import tiny_shop
+
+TRIANGLE = {
+    "count": 2,
+    "apart": [["Weld", "Paint"]],
+    "together": [["Weld", "Wash"], ["Paint", "Wash"], ["Saw", "Mill"]],
+}
+
+
+def locations(design):
+    return {"machines": {name: {"location": each.location} for name, each in design.machines.items()}}
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_auto_proves_the_cases_with_rules(name):
+    result = cellwright.solve(case(name))
+    assert (result.status, result.bound) == ("optimal", pytest.approx(optimum(name), abs=1e-5))
+
+
+def test_auto_agrees_with_enumeration_and_explains_what_is_infeasible():
+    for shop in (tiny_shop(seed, rules=True) for seed in range(40)):
+        result, truth = cellwright.solve(shop), enumerate_shop(shop)
+        assert (result.status, bool(result.reason)) == (("optimal", False) if truth else ("infeasible", True))
+        assert truth is None or result.cost.total == pytest.approx(truth.cost)
+
+
+def test_on_a_shop_too_large_to_prove_auto_has_a_design_a_bound_and_a_word_on_its_limit(monkeypatch):
+    monkeypatch.setattr(auto, "DEFAULT_SECONDS", 2.0)
+    result = cellwright.solve(cellwright.generate("L20"))
+    assert result.status == "feasible"
+    assert result.unavoidable < result.bound < result.cost.total
+    assert "default limit of 2 s" in result.notes[0]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_conflicting_rules_are_named_by_provers_and_heuristics_say_unknown(method):
+    result = cellwright.solve(
+        shop_of([["Weld", "Paint", "Wash"], ["Saw", "Mill"]], **TRIANGLE), method, evaluations=500
+    )
+    assert (result.status, result.design) == ("infeasible" if METHODS[method].exact else "unknown", None)
+    assert not METHODS[method].exact or result.reason == (
+        "these rules conflict: Weld and Paint must be apart; Weld and Wash must be together; Paint and Wash must be together"
+    )
+
+
+def test_a_conflict_is_found_among_many_machines_and_on_the_floor():
+    names = ["Weld", "Paint", "Wash", "Saw", "Mill", *(f"M{number}" for number in range(35))]
+    assert "Saw" not in cellwright.solve(shop_of([names], **TRIANGLE), evaluations=500).reason
+    walled = shop_of(["ABC"], floor={"rows": 1, "columns": 4, "blocked": [2]}, contiguous=True)
+    assert "location 2 is blocked; each cell must be contiguous" in cellwright.solve(walled).reason
+
+
+def test_scattered_cells_are_pointed_out():
+    assert "Use --contiguous" in cellwright.solve(case("A1-flat-1")).notes[-1]
+    assert cellwright.solve(case("A1-flat-1"), contiguous=True).notes == ()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_answer_is_never_worse_than_the_start_and_moves_nothing_for_no_gain(method):
+    shop = case("T6-flat-1")
+    best = enumerate_shop(shop)
+    result = cellwright.solve(shop, method, start=best.best, evaluations=1, time_limit=0.01)
+    assert (result.design, result.start.saving, result.start.moved, result.contradictions) == (best.best, 0, (), ())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_locations_alone_are_completed_at_least_cost(seed):
+    shop = tiny_shop(seed)
+    truth = enumerate_shop(shop)
+    data = shop.to_dict()
+    for machine in data["machines"]:
+        machine["fixed_location"] = truth.poor.machines[machine["name"]].location
+    assessment = cellwright.check(shop, locations(truth.poor), prove=True)
+    assert assessment.cost.total == pytest.approx(enumerate_shop(cellwright.Shop.from_dict(data)).cost)
+    assert (assessment.completion_proved, assessment.reference) == (True, "optimum")
+    assert assessment.reference_cost == pytest.approx(truth.cost)
+
+
+def test_relocation_is_charged_for_each_machine_that_moves_and_check_knows_it():
+    shop = case("T6-flat-1")
+    start = locations(enumerate_shop(shop).poor)
+    free, charged, rooted = (cellwright.solve(shop, start=start, relocation_cost=cost) for cost in (0, 30, 1e6))
+    assert free.cost.total == pytest.approx(optimum("T6-flat-1"))
+    assert charged.cost.installation == free.cost.installation + 30 * len(charged.start.moved) > free.cost.installation
+    assert charged.start.saving == pytest.approx(charged.start.cost.total - charged.cost.total)
+    assert rooted.start.moved == ()
+    assert cellwright.check(shop, charged).cost == charged.cost
+
+
+def test_a_start_that_breaks_a_rule_is_shown_but_not_kept():
+    shop = shop_of(["AB"], floor={"rows": 1, "columns": 3, "blocked": [2]})
+    result = cellwright.solve(shop, start={"machines": {"A": 1, "B": 2}})
+    assert (result.cost.total, result.start.saving) == pytest.approx((0.2, -0.1))
+    assert result.start.violations == ("B stands on blocked location 2",)
+
+
+def test_a_machine_that_todays_layout_lacks_is_given_a_place():
+    result = cellwright.solve(shop_of(["ABC"]), start={"machines": {"A": 1, "C": 3}})
+    assert (result.design.machines["B"].location, result.start.moved) == (2, ())
+
+
+def test_the_audit_catches_each_false_claim():
+    shop = case("T5-flat-1")
+    cost, best, poor = enumerate_shop(shop)
+    broken = best.model_copy(update={"parts": {}})
+    claims = {
+        "but the checker": (Outcome("optimal", best, cost - 1), None),
+        "breaks the rules": (Outcome("optimal", broken, cost), None),
+        "lower bound": (Outcome("feasible", best, cost, cost + 1), None),
+        "its bound is only": (Outcome("optimal", best, cost, cost - 1), None),
+        "but its start costs": (Outcome("optimal", poor), best),
+        "says infeasible": (Outcome("infeasible"), best),
+    }
+    for words, (outcome, start) in claims.items():
+        result = audit(shop, outcome, Run(start=start), "liar")
+        assert words in result.contradictions[0]
+        assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
+
+
+def test_a_misspelt_keyword_is_refused():
+    with pytest.raises(cellwright.InputError, match="did you mean 'population'"):
+        cellwright.solve("paper-example", "ga", parameters={"populaton": 5})
+    with pytest.raises(cellwright.InputError, match="timelimit: unknown key"):
+        cellwright.solve("paper-example", timelimit=5)

@@ -1,0 +1,143 @@
+"""One set of tests for all four heuristics, and the evaluator."""
+
+import math
+import random
+
+import pytest
+
+import cellwright
+from cellwright.compare.methods import METHODS
+from cellwright.heuristics.tuned import routes, strategy
+from cellwright.instances.checker import check
+from cellwright.instances.counting import counting_argument
+from cellwright.instances.run import Run
+from support.cases import AWKWARD, RULES, case, optimum, shared
+from support.enumeration import enumerate_shop
+from support.shops import assert_honest, poor_start, shop_of
+from support.tiny import tiny_shop
+
+every_heuristic = pytest.mark.parametrize("name", ["ga", "tabu", "hybrid", "tuned"])
+
+
+def search(name, shop, parameters=None, **run):
+    return METHODS[name].load().solve(shop, Run(**{"threads": 1} | run), METHODS[name].parameters(parameters))
+
+
+@every_heuristic
+@pytest.mark.parametrize("rules", [False, True])
+def test_compiled_costs_agree_with_the_checker_and_never_beat_enumeration(name, rules):
+    for shop in (tiny_shop(seed, rules) for seed in range(40)):
+        if counting_argument(shop):
+            continue
+        truth, outcome = enumerate_shop(shop), search(name, shop, evaluations=3000, start=poor_start(shop))
+        if truth is None:
+            assert (outcome.status, outcome.design) == ("unknown", None)
+        else:
+            assert_honest(shop, outcome)
+            assert truth.cost - 1e-6 <= outcome.cost <= check(shop, truth.poor).cost.total + 1e-6
+
+
+@pytest.mark.parametrize(("listed", "lazy"), [(600, 0.75), (600, 0.0), (0, 0.0), (0, 1.0)])
+def test_tuned_finds_every_tiny_optimum_and_its_deltas_add_up(monkeypatch, listed, lazy):
+    monkeypatch.setattr(routes, "MOST_STEPS_IN_PART", listed)
+    monkeypatch.setattr(strategy, "LAZY_SHARE", lazy)
+    for shop in (tiny_shop(seed, rules) for seed in range(25) for rules in (False, True)):
+        if truth := enumerate_shop(shop):
+            trace = []
+            outcome = search("tuned", shop, evaluations=200_000, target=truth.cost, trace=trace)
+            assert (outcome.cost, trace[-1].cost) == pytest.approx((truth.cost, truth.cost), abs=1e-5)
+
+
+@every_heuristic
+@pytest.mark.parametrize("shop", RULES + AWKWARD)
+def test_each_reaches_the_optimum_of_the_small_cases(name, shop):
+    assert search(name, case(shop), target=optimum(shop)).cost == pytest.approx(optimum(shop), abs=1e-5)
+
+
+@pytest.mark.parametrize(("contiguous", "best", "least_hits"), [(False, 4790, 9), (True, 4796, 8)])
+def test_hybrid_finds_the_examples_optimum(contiguous, best, least_hits):
+    shop = case("paper-example", contiguous=contiguous)
+    costs = [search("hybrid", shop, seed=seed, target=best).cost for seed in range(10)]
+    assert costs.count(pytest.approx(best)) >= least_hits
+
+
+def test_hybrid_finds_the_optimum_of_nug12():
+    shop = cellwright.read(shared("data/qaplib/nug12.dat"))
+    assert min(search("hybrid", shop, seed=seed).cost for seed in range(3)) == 578
+
+
+@every_heuristic
+def test_a_seed_and_a_budget_fix_the_design_and_the_budget_is_spent_exactly(name):
+    runs = [search(name, case("A1-table2-1"), seed=seed, evaluations=2345, threads=2) for seed in (1, 1, 2)]
+    assert runs[0] == runs[1] != runs[2]
+    assert runs[0].evaluations == 2345
+
+
+@every_heuristic
+def test_the_trace_falls_to_the_final_cost(name):
+    result = cellwright.solve(case("A1-table2-1"), name, evaluations=20_000)
+    _, evaluations, costs = zip(*result.trace, strict=True)
+    assert (list(evaluations), list(costs)) == (sorted(evaluations), sorted(set(costs), reverse=True))
+    assert costs[-1] == pytest.approx(result.cost.total)
+
+
+@every_heuristic
+def test_an_interrupt_keeps_the_best_so_far(name):
+    shop = case("A1-table2-1")
+    run = Run(evaluations=10**12, on_progress=lambda progress: progress.cost and run.interrupt.set())
+    assert_honest(shop, METHODS[name].load().solve(shop, run, METHODS[name].parameters()))
+
+
+@every_heuristic
+def test_long_plans_and_floor_rules_on_a_larger_shop(name):
+    rng, names = random.Random(0), [f"M{number}" for number in range(18)]
+    long_routes = [["|".join(rng.sample(names, 5)) for _ in range(30)] for _ in range(3)]
+    rules = {
+        "count": 3,
+        "min_size": 5,
+        "max_size": 7,
+        "contiguous": True,
+        "together": [["M0", "M1"]],
+        "apart": [["M0", "M2"]],
+    }
+    shop = shop_of(long_routes, floor={"rows": 4, "columns": 5, "blocked": [8]}, fixed={"M3": 1}, **rules)
+    assert_honest(shop, search(name, shop, evaluations=20_000))
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"permutation_crossover": "pmx", "cut_points": 1},
+        {"permutation_crossover": "ox", "selection": "tournament", "elitism": False},
+        {"permutation_crossover": "cx", "f_max": 1, "tabu_size": 0, "aspiration": 1, "stall": 1},
+    ],
+)
+def test_parameters_change_the_search_and_keep_it_honest(parameters):
+    shop, small = case("A1-table2-1"), {"population": 21, "generations": 50}
+    outcome = search("hybrid", shop, small | parameters)
+    assert_honest(shop, outcome)
+    assert outcome.evaluations == 21 * 50
+    assert outcome.design != search("hybrid", shop, small).design
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_evaluator_agrees_with_the_checker(seed):
+    shop, rng = tiny_shop(seed, rules=True), random.Random(seed)
+    evaluator, costs = cellwright.Evaluator(shop), []
+    for _ in range(30):
+        locations = rng.sample(range(1, shop.floor.size + 1), len(shop.machines))
+        cells = rng.choices(range(1, shop.cells.count + 1), k=len(shop.machines))
+        verdict = check(shop, evaluator.design(locations, cells))
+        costs.append(evaluator(locations, cells))
+        assert costs[-1] == pytest.approx(verdict.cost.total if verdict.feasible else math.inf)
+    assert (evaluator.evaluations, evaluator.best_cost) == (30, min(costs))
+
+
+def test_the_evaluator_guards_its_input_and_its_budget():
+    evaluator = cellwright.Evaluator(shop_of(["AB"]), run=Run(evaluations=1))
+    for locations in ([0, 1], [1, 3], [1], [1.5, 2]):
+        with pytest.raises(cellwright.InputError, match="locations"):
+            evaluator(locations, [1, 1])
+    assert evaluator([1, 1], [1, 1]) == math.inf
+    with pytest.raises(cellwright.BudgetExhausted):
+        evaluator([1, 2], [1, 1])

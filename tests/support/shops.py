@@ -1,0 +1,64 @@
+"""Small shops written by hand, and what every method's outcome must satisfy."""
+
+import json
+
+import pytest
+
+from cellwright.instances.checker import check
+from cellwright.instances.shop import Shop
+
+from .enumeration import enumerate_shop
+
+AWKWARD_NAMES = ["<b>", "$x$", "A&B", "선반", "a b", "a-b", "=1+1"]
+
+
+def shop_of(routes, *, machines=None, floor=None, fixed=None, demand=1, **cells):
+    """Each route is one part: its machines in order, where `A|B` is a choice."""
+    names = machines or list(dict.fromkeys(name for route in routes for step in route for name in step.split("|")))
+
+    def operations(route):
+        return [
+            {"name": str(k), "options": [{"machine": each} for each in step.split("|")]}
+            for k, step in enumerate(route, 1)
+        ]
+
+    return Shop.from_dict(
+        {
+            "floor": floor or {"rows": 1, "columns": len(names)},
+            "cells": {"count": 1} | cells,
+            "machines": [{"name": name, "fixed_location": (fixed or {}).get(name)} for name in names],
+            "parts": [
+                {"name": f"P{j}", "demand": demand, "plans": [{"name": "1", "operations": operations(route)}]}
+                for j, route in enumerate(routes, 1)
+            ],
+        }
+    )
+
+
+def renamed(shop, names):
+    """The shop with M1, M2, ... and P1, P2, ... called by these names."""
+    text = json.dumps(shop.to_dict())
+    for number, name in enumerate(names, 1):
+        text = text.replace(f'"M{number}"', json.dumps(name)).replace(f'"P{number}"', json.dumps(name))
+    return Shop.from_dict(json.loads(text) | {"name": names[0]})
+
+
+def assert_honest(shop, outcome):
+    """The design breaks no rule, and costs what the method says."""
+    verdict = check(shop, outcome.design)
+    assert verdict.violations == ()
+    assert outcome.cost == pytest.approx(verdict.cost.total, abs=1e-6)
+
+
+def assert_proves_optimum(shop, outcome):
+    truth = enumerate_shop(shop)
+    if truth is None:
+        assert (outcome.status, outcome.design) == ("infeasible", None)
+        return
+    assert_honest(shop, outcome)
+    assert outcome.status == "optimal"
+    assert (outcome.cost, outcome.bound) == pytest.approx((truth.cost, truth.cost), abs=1e-5)
+
+
+def poor_start(shop):
+    return (truth := enumerate_shop(shop)) and truth.poor
