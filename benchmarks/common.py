@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import platform
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,8 @@ from cellwright.instances.run import available_cores
 from cellwright.instances.shop import Shop
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+A_CASES = [f"A{number}-{kind}-1" for number in range(1, 6) for kind in ("flat", "table2")]
+L_CASES = [f"L{number}-{kind}-1" for number in (20, 30) for kind in ("flat", "table2")]
 
 
 def shared(relative: str) -> Path:
@@ -55,3 +57,15 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for cells in rows:
         print("| " + " | ".join(map(str, cells)) + " |", flush=True)
     print()
+
+
+def met(good: bool) -> str:
+    return "yes" if good else "**no**"
+
+
+def main(*sections: Callable[[], None]) -> None:
+    """Run the sections named on the command line, or all of them."""
+    print(machine_line() + "\n")
+    for section in sections:
+        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            section()

@@ -46,7 +46,7 @@ kernel = compiled()
 # of a named tuple on every call, which can cost more than the work itself.
 hot_kernel = compiled(_nrt=False)
 
-# Hot code that only other kernels call. It is cached inside its callers, and compiles faster with no way in from Python.
+# Hot code that only other kernels call. It is cached inside its callers, and compiles faster with no Python entry.
 _INNER = {"_nrt": False, "cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 inner_kernel = compiled(**_INNER)
 

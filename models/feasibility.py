@@ -96,7 +96,8 @@ def _add_connection(model: Any, shop: Shop, region: dict[tuple[int, int], Any]) 
         flow = {(at, near): model.addVariable(0, most - 1) for at in locations for near in beside[at]}
         model.addConstr(model.qsum(root.values()) == 1)
         for at in locations:
-            inflow, outflow = (model.qsum(flow[(near, at)[::way]] for near in beside[at]) for way in (1, -1))
+            inflow = model.qsum(flow[near, at] for near in beside[at])
+            outflow = model.qsum(flow[at, near] for near in beside[at])
             model.addConstr(root[at] <= region[at, cell])
             model.addConstr(inflow - (most - 1) * region[at, cell] <= 0)
             model.addConstr(inflow - outflow + most * root[at] >= region[at, cell])

@@ -31,7 +31,7 @@ class LinearProgram:
         return first + np.arange(len(self._costs[-1]))
 
     def rows(self, limits: ArrayLike, *terms: tuple[ArrayLike, ArrayLike, ArrayLike]) -> None:
-        """One new row for each limit. A term gives rows (counted from the first new one), variables and coefficients."""
+        """One new row for each limit. A term gives rows (from the first new one), variables and coefficients."""
         first = sum(map(len, self._limits))
         self._limits.append(np.array(limits, np.float64))
         for term in terms:

@@ -93,7 +93,7 @@ class _PairModel:
         self.used = self.program.variables(np.zeros(len(uses)))
         self.program.rows(np.zeros(len(uses)), (use, chosen[route], 1), (self.uses, self.used, -1))
         plausible = regret[route] <= 2 * intercell_move * routes.volume
-        return np.bincount(pair, routes.volume * plausible, len(self.pairs))[self.pair_of]
+        return np.bincount(pair, routes.volume * plausible, len(self.pairs)).astype(np.float64)[self.pair_of]
 
     def _limited(self, for_each_machine: int, in_all: int) -> Ints:
         """A variable for each pair, of which only so many can be 1."""

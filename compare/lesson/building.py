@@ -56,7 +56,7 @@ def build_lesson(
 
 def _opening(shop: Shop) -> Section:
     words = (
-        f"This shop has {wording.sizes(shop)}. Cho and Lee's 0-1 model decides everything at once. Equation numbers are "
+        f"This shop has {wording.sizes(shop)}. Cho and Lee's 0-1 model decides all at once. Equation numbers are "
         "theirs, with the slips of index corrected; the linear rows for products are ours."
     )
     table = [

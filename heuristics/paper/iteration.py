@@ -18,7 +18,7 @@ NEVER = -(2**62)
 
 # The odds of a move on each string.
 ON_T1, ON_T2, ON_T3 = 0.2, 0.57, 0.23
-# Of moves on T2, the shifts, and the exchanges in which the two machines trade cells as well. The rest are plain exchanges.
+# Of moves on T2, the shifts, and the exchanges in which the two machines trade cells too. The rest are plain.
 SHIFTS, TRADES = 0.1, 0.45
 # Of moves on T3, those that change one machine's cell. The rest exchange two.
 CHANGES = 0.3

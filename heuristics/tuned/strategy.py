@@ -81,14 +81,14 @@ class Strategy:
             self.elite = sorted([*self.elite, found], key=lambda each: each.cost)[:ELITE]
 
     def _calibrate(self, schedule: Schedule) -> None:
-        """Hot is where a machine still climbs a few times in a sweep of its moves; cold is where it hardly ever does."""
+        """Hot is where a machine still climbs a few times in a sweep of its moves; cold is where it hardly does."""
         self.calibrated = True
         climbs = schedule.climbs / np.maximum(schedule.steps, 1) * self.neighbourhood / self.machines
         climbs = np.maximum.accumulate(climbs[::-1])[::-1]
         if climbs[0] > 0:
             last = len(climbs) - 1
-            self.hot = schedule.temperature[min(last, np.sum(climbs > HOT_CLIMBS * min(1.0, climbs[0] / 6)))]
-            self.cold = min(schedule.temperature[min(last, np.sum(climbs > COLD_CLIMBS))], self.hot / 3)
+            self.hot = schedule.temperature[min(last, int(np.sum(climbs > HOT_CLIMBS * min(1.0, climbs[0] / 6))))]
+            self.cold = min(schedule.temperature[min(last, int(np.sum(climbs > COLD_CLIMBS)))], self.hot / 3)
 
     def _job(self, start: Candidate, hot: float, steps: int, lazy_share: float) -> Job:
         temperature: Floats = hot * (self.cold / hot) ** np.linspace(0, 1, STAGES)

@@ -21,7 +21,8 @@ def parse_fjs(text: str, label: str, notes: list[str]) -> dict[str, Any]:
         raise head.error("must have only the numbers of jobs and machines, and perhaps an average")
 
     tokens = Tokens(f"{above}\n{rest}", label)
-    parts, used, operation_count, option_count = [], set(), 0, 0
+    used: set[int] = set()
+    parts, operation_count, option_count = [], 0, 0
     for job in range(1, jobs + 1):
         operations = []
         for step in range(1, tokens.whole(f"job {job}'s number of operations", 1, limits.OPERATIONS_IN_PLAN) + 1):

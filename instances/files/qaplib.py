@@ -121,7 +121,7 @@ def _parts(flows: Matrix, plan: str, merge: bool, label: str) -> list[dict[str, 
         if i != j and (demand := flows[i][j] + (flows[j][i] if merge else 0))
     }
     limits.require_within(len(demands), limits.PARTS, "pairs of machines with flow (parts)", label)
-    routes: dict[tuple[int, ...], float] = {**demands} if demands else {(0,): 0.0}
+    routes: dict[tuple[int, ...], float] = dict(demands.items()) or {(0,): 0.0}
     parts = []
     for route, demand in routes.items():
         names = [f"M{index + 1}" for index in route]

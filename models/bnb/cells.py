@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
-
 from ...instances.jit import hot_kernel, inline_kernel, inner_kernel
 from .bound import bound_node
 from .layouts import explore_layouts
 from .levels import open_first_level
 from .problem import Problem
 from .sharing import Pass, cutoff_at, is_mine, must_stop
-from .state import OPEN, Node, Worker
+from .state import FIRST_LEVEL, NO_CELL, OPEN, Node, Worker
 
 
 @hot_kernel
@@ -47,13 +45,13 @@ def explore(problem: Problem, worker: Worker, search: Pass) -> float:
 @inner_kernel
 def _bound_cells(problem: Problem, worker: Worker, cutoff: float) -> float:
     open_first_level(problem, worker.node, worker.choices, worker.levels)
-    return bound_node(problem, worker, np.int64(1), cutoff)[0]
+    return bound_node(problem, worker, FIRST_LEVEL, cutoff)[0]
 
 
 @inline_kernel
 def _next_is_forced(problem: Problem, node: Node, depth: int) -> bool:
     """A node with one child at most is not worth a bound."""
-    return _next_cell(problem, node, depth + 1, np.int64(OPEN))[1] <= 1
+    return _next_cell(problem, node, depth + 1, NO_CELL)[1] <= 1
 
 
 @inner_kernel

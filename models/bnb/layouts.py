@@ -9,14 +9,14 @@ from .bound import bound_node
 from .parts import shortest_path
 from .problem import Problem
 from .sharing import Pass, cutoff_at, is_mine, just_under, must_stop
-from .state import OPEN, Worker
+from .state import FIRST_LEVEL, NO_COLUMNS, OPEN, Worker
 
 
 @inner_kernel
 def explore_layouts(problem: Problem, worker: Worker, search: Pass, width: float) -> None:
     """Search every layout for the node's cells. Level 0 must be open, and `width` is that of the tree above."""
     node, levels = worker.node, worker.levels
-    level = np.int64(1)
+    level = FIRST_LEVEL
     levels.width[level] = width
     _expand(problem, worker, search, level)
     while level > 0 and not must_stop(search, worker.counts):
@@ -69,6 +69,7 @@ def _branch(problem: Problem, worker: Worker, level: int, bound: float, cutoff: 
             if bound + reduced >= cutoff:
                 levels.linear[level, node.waiting[row], node.vacant[column]] = np.inf
             else:
+                # A place counts for less the nearer it is to being ruled out.
                 room += 1.0 - 0.9 * reduced / (cutoff - bound)
         score = room / np.sqrt(assignment.urgency[row] + 1e-300)
         if score < least:
@@ -108,7 +109,7 @@ def _record(problem: Problem, worker: Worker, search: Pass, level: int) -> None:
     for machine in range(len(node.cell_of)):
         cost += problem.shop.install_cost[machine, node.location_of[machine]]
     for part in range(len(problem.shop.demand)):
-        cost += shortest_path(problem, worker, level, np.int64(0), part)
+        cost += shortest_path(problem, worker, level, NO_COLUMNS, part)
     if cost < worker.best_cost[0]:
         for machine in range(len(node.cell_of)):
             worker.best_location_of[machine], worker.best_cell_of[machine] = (

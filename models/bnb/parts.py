@@ -117,7 +117,7 @@ def _cap_links(problem: Problem, worker: Worker, level: int, positions: range, l
 
 @inline_kernel
 def _add_excesses(problem: Problem, worker: Worker, leader: int, columns: int) -> None:
-    """With one end placed, min(excess, cap) is a cost of the other's location. With neither, two slopes lie below it."""
+    """With one end placed, min(excess, cap) is a cost of the other's location. With neither, two slopes bound it."""
     node, choices, routes, ranges, assignment = (
         worker.node,
         worker.choices,

@@ -33,7 +33,8 @@ class Problem(NamedTuple):
     shop: ShopArrays
     routes: Routes
     long_parts: Ints  # those with no listed routes
-    # Way 0 is from the first index to the second, and way 1 back. A symmetric floor has one way, and its links no direction.
+    # Way 0 is from the first index to the second, and way 1 back.
+    # A symmetric floor has one way, and its links no direction.
     carry: Floats  # [way, location, location]
     nearest: Ints  # [way, location, rank] all locations in order of carrying cost
     symmetries: Ints  # [symmetry, location] the mirrorings and turns of the floor that change nothing
@@ -104,7 +105,7 @@ def _summary(route: tuple[tuple[int, float], ...], symmetric: bool) -> tuple[flo
 
 
 def _undominated(routes: list[tuple[float, Links]], least: float, most: float) -> list[tuple[float, Links]]:
-    """Drop a route if a kept one is no dearer even with its own moves at their `most` and the other's at their `least`."""
+    """Drop a route if a kept one is no dearer with its own moves at their `most` and the other's at their `least`."""
     kept: list[tuple[float, Links]] = []
     for processing, links in sorted(routes, key=lambda route: route[0] + least * route[1].total()):
         if all(

@@ -79,7 +79,7 @@ class Proof:
         return self.forecast.seconds_for(self.goal)
 
     def offer(self, design: Design) -> None:
-        """Price a feasible design, as the only leaf of a tree in which everything is fixed, and keep it if it is best."""
+        """Price a feasible design, as the only leaf of a tree in which all is fixed, and keep it if it is best."""
         location_of, cell_of = layout_of(self.shop, design)
         pinned = self.problem._replace(fixed_location=location_of, tie=np.where(cell_of[:, None] == cell_of, 1, -1))
         return_to_root(pinned, self.workers[0])
@@ -87,7 +87,7 @@ class Proof:
         self._collect()
 
     def advance(self, run: Run, pause_after: float = math.inf) -> None:
-        """Work until the proof or the run ends. With `pause_after` seconds, make only passes that should fit in them."""
+        """Work until the proof or the run ends. With `pause_after` seconds, make only passes that should fit them."""
         pause = run.elapsed() + pause_after
         with ThreadPoolExecutor(len(self.workers)) as pool:
             # A short dive settles small shops, and finds a first design where none was given.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from .problem import Problem
 
 OPEN = -1  # no cell yet, no location yet, or no machine yet
+
+# As NumPy numbers these are plain integers to Numba, which would compile a kernel anew for each Python constant.
+FIRST_LEVEL: Any = np.int64(1)
+NO_COLUMNS: Any = np.int64(0)
+NO_CELL: Any = np.int64(OPEN)
 
 
 class Node(NamedTuple):

@@ -28,7 +28,7 @@ def export_model(shop: Shop, path: Path, method: str, reduce: bool = True) -> tu
     if reason := counting_argument(shop):
         raise InputError(f"there is no model to write: {reason}", shop.name)
     formulation = formulate(shop, method, reduce)
-    names = [each.name for part in shop.parts for each in (part, *part.plans)]
+    names = [name for part in shop.parts for name in (part.name, *(plan.name for plan in part.plans))]
     labeler = Labeler([*(machine.name for machine in shop.machines), *names])
     options = {"labeler": labeler} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
     with replacing(path) as scratch:

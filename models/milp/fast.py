@@ -23,7 +23,11 @@ from .solving import build_and_solve
 
 Parameters = SolverChoice
 
-OPTIONS: dict[str, Any] = {}
+# Restarts and long strong branching cost more here than they save, and so does looking for designs when one is given.
+OPTIONS: dict[str, Any] = {"mip_allow_restart": False, "mip_pscost_minreliable": 2}
+WITH_START: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 
 
 def size(shop: Shop) -> int:
@@ -51,7 +55,8 @@ def is_practical(shop: Shop) -> bool:
 def solve(shop: Shop, run: Run, parameters: SolverChoice) -> Outcome:
     variables = size(shop)
     require_buildable(shop, "milp", variables, "auto or tuned")
-    return build_and_solve(lambda: formulate(shop), variables, run, parameters.solver, OPTIONS)
+    options = OPTIONS if run.start is None else OPTIONS | WITH_START
+    return build_and_solve(lambda: formulate(shop), variables, run, parameters.solver, options)
 
 
 def formulate(shop: Shop, reduce: bool = True) -> Formulation:

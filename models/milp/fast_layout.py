@@ -13,7 +13,6 @@ from ...instances.arrays import ShopArrays
 from .routes import Pair
 
 MOST_LEVELS = 24
-TUNE = dict(q=0, ybin=1, link=1)
 
 
 class Carrying:
@@ -50,16 +49,14 @@ def add_places(model: Any) -> None:
 def add_levels(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:
     """`level[one, other, t]` is 1 if the pair is priced at level t, which is never below its true carrying cost."""
     model.levels = pyo.RangeSet(len(carrying.levels))
-    model.level = pyo.Var(pairs, model.levels, domain=pyo.Binary if TUNE["ybin"] else pyo.UnitInterval)
+    model.level = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
     model.one_level = pyo.Constraint(pairs, rule=lambda _, *pair: sum(model.level[pair, t] for t in model.levels) == 1)
     model.near_only_if_placed_near, model.few_near_a_machine, model.few_near = (pyo.Constraint(pyo.Any) for _ in "abc")
-    if TUNE["q"] and len(carrying.levels) > 1:
-        _add_pair_places(model, carrying, pairs)
     for t, level in enumerate(carrying.levels[:-1], 1):
         near = {pair: sum(model.level[pair, u] for u in range(1, t + 1)) for pair in pairs}
         for end in (0, 1):
             reach = {location: carrying.within(location, level, end == 0) for location in carrying.locations}
-            for pair in pairs if not TUNE["q"] else ():
+            for pair in pairs:
                 for location, others in reach.items():
                     if len(others) < len(reach) - 1:
                         partner_near = sum(model.M[other, pair[1 - end]] for other in others)
@@ -75,29 +72,6 @@ def add_levels(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:
         close = sum(cost <= level for cost in carrying.cost.values()) // (1 if carrying.directed else 2)
         if len(pairs) > close:
             model.few_near[t] = sum(near.values()) <= close
-
-
-def _add_pair_places(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:
-    model.stand = pyo.Var(pairs, list(carrying.cost), domain=pyo.UnitInterval)
-    model.stand_where_placed, model.level_of_places, model.one_partner_a_place = (
-        pyo.Constraint(pyo.Any) for _ in "abc"
-    )
-    for pair in pairs:
-        for a in carrying.locations:
-            others = [b for b in carrying.locations if b != a]
-            model.stand_where_placed[pair, 1, a] = sum(model.stand[pair, a, b] for b in others) == model.M[a, pair[0]]
-            model.stand_where_placed[pair, 2, a] = sum(model.stand[pair, b, a] for b in others) == model.M[a, pair[1]]
-        for t, level in enumerate(carrying.levels, 1):
-            trips = (trip for trip, cost in carrying.cost.items() if cost == level)
-            model.level_of_places[pair, t] = model.level[pair, t] == sum(model.stand[pair, trip] for trip in trips)
-    for machine in model.machines if TUNE["q"] > 1 else ():
-        partners = {pair[1]: (pair, 1) for pair in pairs if pair[0] == machine} | {
-            pair[0]: (pair, -1) for pair in pairs if pair[1] == machine
-        }
-        for trip in carrying.cost if len(partners) > 1 else ():
-            model.one_partner_a_place[machine, trip] = (
-                sum(model.stand[pair, trip[::way]] for pair, way in partners.values()) <= model.M[trip[0], machine]
-            )
 
 
 def add_spans(model: Any, carrying: Carrying, pairs: Sequence[Pair]) -> None:

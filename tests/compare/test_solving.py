@@ -51,7 +51,8 @@ def test_conflicting_rules_are_named_by_provers_and_heuristics_say_unknown(metho
     )
     assert (result.status, result.design) == ("infeasible" if METHODS[method].exact else "unknown", None)
     assert not METHODS[method].exact or result.reason == (
-        "these rules conflict: Weld and Paint must be apart; Weld and Wash must be together; Paint and Wash must be together"
+        "these rules conflict: Weld and Paint must be apart; Weld and Wash must be together; "
+        "Paint and Wash must be together"
     )
 
 

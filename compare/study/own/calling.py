@@ -54,8 +54,9 @@ def _run(function: Callable[..., Any], call: Call, send: Callable[[Deadline], No
     with _on_the_clock(run, allowed_seconds(call.time_limit) + PATIENCE_SECONDS, send):
         try:
             if signature.counts:
-                keywords["evaluator"] = evaluator = Evaluator(call.shop, run=run)
-            returned = function(call.shop, **keywords, **call.parameters)
+                evaluator = Evaluator(call.shop, run=run)
+            offered = {} if evaluator is None else {"evaluator": evaluator}
+            returned = function(call.shop, **keywords, **offered, **call.parameters)
         except BudgetExhausted:
             pass
         except BaseException as error:

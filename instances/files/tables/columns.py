@@ -72,13 +72,14 @@ class _Chooser:
         self.role = heading.machine_role() or "machine"
         self.machines = heading.machine_columns()
         self.taken = set(self.machines)
-        self.part = self.plan = None
+        self.part = 0
+        self.plan: int | None = None
 
     def choose(self) -> Columns:
         if self.role != "steps":
             self.taken.clear()
-            self.machines = [self._likeliest(self.role, required=True)]
-        self.part = self._likeliest("part", required=True)
+            self.machines = [self._required(self.role)]
+        self.part = self._required("part")
         self.plan = self._likeliest("plan")
         form = self._form()
         operation = name = None
@@ -97,9 +98,13 @@ class _Chooser:
         columns = (column for column in self.heading.candidates.get(role, ()) if column not in self.taken)
         return [column for column in columns if any(row.at(column) for row in self.rows)]
 
-    def _likeliest(self, role: str, required: bool = False) -> int | None:
-        columns = self._free(role) or (self.heading.candidates[role][:1] if required else [])
-        return self._take(role, columns)
+    def _likeliest(self, role: str) -> int | None:
+        return self._take(role, self._free(role))
+
+    def _required(self, role: str) -> int:
+        columns = self._free(role) or self.heading.candidates[role][:1]
+        self._take(role, columns)
+        return columns[0]
 
     def _take(self, role: str, columns: list[int], because: str = "") -> int | None:
         if len(columns) > 1:

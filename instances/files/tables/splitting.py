@@ -93,9 +93,9 @@ class Splitter:
             return [name.strip("'\"") for name in _split(mark, inside) if name] or [cell]
         if len(names := [name for name in _split(_OR, cell) if name]) > 1:
             return names
-        for mark in ",/":
-            if len(names := [name for name in _split(re.compile(mark), cell) if name]) > 1:
-                if self._is_list(names, mark, cell):
+        for sign in ",/":
+            if len(names := [name for name in _split(re.compile(sign), cell) if name]) > 1:
+                if self._is_list(names, sign, cell):
                     self.split_in_doubt.setdefault(cell, names)
                     return names
                 self.kept_whole[cell] = None

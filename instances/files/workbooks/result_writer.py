@@ -39,7 +39,7 @@ def write_result(result: Result, shop: Shop, path: File) -> None:
 
 
 def _summary(result: Result) -> list[tuple[str, Value]]:
-    total, start = result.cost and result.cost.total, result.start
+    total, start = result.cost.total if result.cost else None, result.start
     overrides = ", ".join(f"{key} {value}" for key, value in result.overrides.to_dict().items() if key != "relocation")
     rows: list[tuple[str, Value]] = [
         ("Shop", result.shop),
@@ -48,9 +48,9 @@ def _summary(result: Result) -> list[tuple[str, Value]]:
         ("Total cost", _shown(total)),
         ("Lower bound", _shown(result.bound)),
         ("Gap to the bound", None if total is None or result.bound is None else percent(gap(total, result.bound))),
-        ("Saving", _shown(start and start.saving)),
+        ("Saving", _shown(start.saving if start else None)),
         ("Machines to move", listed(start.moved, most=50) or "none" if start else None),
-        ("Relocation cost", result.overrides.relocation and result.overrides.relocation.cost),
+        ("Relocation cost", result.overrides.relocation.cost if result.overrides.relocation else None),
         ("Method", result.method),
         ("Seed", result.seed),
         ("Seconds", _shown(result.seconds)),

@@ -127,7 +127,7 @@ class _ShopReader:
                 self.used.add(matrix.name)
                 if key in floor:
                     self.findings.sheet_problem(matrix, "the settings give a handling cost too; clear one of the two")
-                floor[key] = read_square(matrix, drawing and drawing.size, self.reading)
+                floor[key] = read_square(matrix, drawing.size if drawing else None, self.reading)
         if sheet and drawing and drawing.grid is None and "distances" not in floor:
             self.findings.sheet_problem(sheet, "is a list of locations, which needs a sheet 'Distances'")
         return drawing
@@ -136,7 +136,7 @@ class _ShopReader:
         if (sheet := self._sheet("Installation costs")) is None:
             return
         self.used.add(sheet.name)
-        for row, costs in read_matrix(sheet, drawing and drawing.size, self.reading):
+        for row, costs in read_matrix(sheet, drawing.size if drawing else None, self.reading):
             try:
                 machine = machines[names.resolve(row.at(0))]
                 if "install_cost" in machine:

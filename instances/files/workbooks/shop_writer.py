@@ -65,7 +65,9 @@ def _write_machines(writer: Writer, shop: Shop, drawn: dict[str, int], start: De
         at, today = machine.fixed_location, start.machines.get(machine.name) if start else None
         cost = None if isinstance(machine.install_cost, tuple) else machine.install_cost
         as_drawn = at is not None and drawn.get(machine.name) == at
-        rows.append([machine.name, cost, "yes" if as_drawn else None, today and today.cell, None if as_drawn else at])
+        rows.append(
+            [machine.name, cost, "yes" if as_drawn else None, today.cell if today else None, None if as_drawn else at]
+        )
     width = 5 if any(row[4] for row in rows) else 4
     header = ("Machine", "Installation cost", "Fixed", "Cell today", "Fixed location")[:width]
     writer.table("Machines", header, [row[:width] for row in rows], {2: "centre"}, {"C2:C1001": ("yes", "no")})
@@ -108,5 +110,6 @@ def _write_matrices(writer: Writer, shop: Shop) -> None:
         if isinstance(matrix, tuple):
             rows = [(origin, *row) for origin, row in enumerate(matrix, 1)]
             writer.table(title, ("From \\ to", *locations), rows, {0: "header centre"})
-    if costs := [(each.name, *each.install_cost) for each in shop.machines if isinstance(each.install_cost, tuple)]:
+    costs: list[list[Value]]
+    if costs := [[each.name, *each.install_cost] for each in shop.machines if isinstance(each.install_cost, tuple)]:
         writer.table("Installation costs", ("Machine \\ location", *locations), costs)
