@@ -70,7 +70,7 @@ def run_method(shop: Shop, method: Method, run: Run, parameters: Mapping[str, An
     if result.status == "infeasible":
         reason = reason or explain_conflict(shop, run)
     elif result.status == "unknown" and not result.contradictions:
-        reason = f"{method.name} found no feasible design before it stopped, which does not prove that there is none"
+        reason = "no feasible design was found before the run ended, which does not prove that there is none"
     return result.model_copy(update={"reason": reason, "parameters": FrozenDict(settings.to_dict())})
 
 

@@ -6,21 +6,22 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from ...instances.arrays import Floats
 from ...instances.gaps import tolerance
 from ...instances.run import Run
+from .aside import search_aside
+from .program import News, Program, Status, new_solver, search
 
 # Costs above this are scaled down, and HiGHS's tolerances are then scaled up by as much.
 LARGEST_COST = 1e7
 # A fixed design is priced even when time is up.
 LEAST_PRICING_SECONDS = 5.0
+# Larger models are searched in a process of their own.
+MOST_ENTRIES_IN_PROCESS = 15_000
 OPTIONS = {"mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}
-
-_Status = highspy.HighsModelStatus
 
 
 class Solution(NamedTuple):
@@ -42,93 +43,79 @@ class Highs:
         self.column_of = {id(variable): column for column, variable in enumerate(self.variables)}
         self.costs, self.offset = form.c.toarray()[0], float(form.c_offset[0])
         self.scale = max(1.0, np.abs(self.costs).max(initial=0) / LARGEST_COST)
-        self.whole = np.array([not variable.is_continuous() for variable in self.variables])
         bounds = np.array([variable.bounds for variable in self.variables], np.float64).reshape(-1, 2)
-        self.lower, self.upper = np.nan_to_num(bounds[:, 0], nan=-np.inf), np.nan_to_num(bounds[:, 1], nan=np.inf)
-        self.matrix, self.sides = form.A.tocsc(), np.array(form.rhs, np.float64)
-        self.kinds = np.array([row.bound_type for row in form.rows])
+        matrix, kinds = form.A.tocsc(), np.array([row.bound_type for row in form.rows])
+        self.program = Program(
+            costs=self.costs / self.scale,
+            lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
+            upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
+            whole=np.array([not variable.is_continuous() for variable in self.variables]),
+            row_lower=np.where(kinds <= 0, form.rhs, -np.inf),
+            row_upper=np.where(kinds >= 0, form.rhs, np.inf),
+            first_entry=matrix.indptr,
+            entry_row=matrix.indices,
+            entry=matrix.data,
+        )
 
     def relaxation(self) -> float | None:
         """The optimum with no variable held to whole numbers."""
-        solver = self._solver(self.lower, self.upper, self.run.remaining(), {"solve_relaxation": True})
+        solver = new_solver(self.program, self._options(self.run.remaining()) | {"solve_relaxation": True})
         solver.run()
-        solved = solver.getModelStatus() == _Status.kOptimal
+        solved = solver.getModelStatus() == Status.kOptimal
         return self._unscaled(solver.getInfo().objective_function_value) if solved else None
 
     def completed(self, fixed: Iterable[tuple[Any, float]]) -> Solution | None:
         """The cheapest solution in which these variables have these values."""
-        lower, upper = self.lower.copy(), self.upper.copy()
+        lower, upper = self.program.lower.copy(), self.program.upper.copy()
         for variable, value in fixed:
             if (column := self.column_of.get(id(variable))) is not None:
                 lower[column], upper[column] = max(lower[column], value), min(upper[column], value)
-        solver = self._solver(lower, upper, max(self.run.remaining(), LEAST_PRICING_SECONDS), {})
+        seconds = max(self.run.remaining(), LEAST_PRICING_SECONDS)
+        solver = new_solver(self.program._replace(lower=lower, upper=upper), self._options(seconds))
         solver.run()
-        return self._solution(solver) if solver.getModelStatus() == _Status.kOptimal else None
+        if solver.getModelStatus() != Status.kOptimal:
+            return None
+        values = np.array(solver.getSolution().col_value)
+        # Values that are whole but for rounding are made so, or a large cost would magnify the error.
+        values = np.where(self.program.whole | (np.abs(values - np.rint(values)) < 1e-7), np.rint(values), values)
+        return Solution(math.fsum(self.costs * values) + self.offset, values)
 
     def search(self, start: Solution | None, options: dict[str, Any]) -> Answer:
         """Search until the proof or the run ends. The best solution is rounded and priced again."""
         if self.run.should_stop(start.cost if start else None):
             return Answer(start, -math.inf)
-        solver = self._solver(self.lower, self.upper, self.run.remaining(), options)
-        if start is not None:
-            given = highspy.HighsSolution()
-            given.col_value = start.values
-            solver.setSolution(given)
-        solver.cbMipInterrupt.subscribe(self._attend)
-        solver.run()
-        status, best = solver.getModelStatus(), start
-        if status == _Status.kInfeasible:
-            return Answer(start, math.inf)
-        if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
-            rounded = np.rint(self._solution(solver).values)
-            found = self.completed((self.variables[column], rounded[column]) for column in np.flatnonzero(self.whole))
-            best = found if found is not None and (best is None or found.cost < best.cost) else best
-        trusted = status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt)
-        bound = self._unscaled(solver.getInfo().mip_dual_bound) if trusted else -math.inf
+        values: Floats | None = None
+        cost, bound = start.cost if start else math.inf, -math.inf
+
+        def hear(news: News) -> bool:
+            nonlocal values, cost, bound
+            if news.values is not None:
+                values, cost = news.values, self._unscaled(news.cost)
+            if news.final:
+                bound = self._unscaled(news.bound)
+            elif math.isfinite(news.bound):
+                bound = max(bound, self._unscaled(news.bound))
+            self.run.report(cost, bound if math.isfinite(bound) else None)
+            return self.run.should_stop(cost if math.isfinite(cost) else None)
+
+        searcher = search if len(self.program.entry) <= MOST_ENTRIES_IN_PROCESS else search_aside
+        searcher(self.program, start.values if start else None, self._options(self.run.remaining()) | options, hear)
+        best = start
+        if values is not None and (start is None or cost < start.cost):
+            whole = np.flatnonzero(self.program.whole)
+            found = self.completed((self.variables[column], round(values[column])) for column in whole)
+            best = found if found is not None and (start is None or found.cost < start.cost) else start
         # With costs of very different sizes, rounding alone can exceed our tolerance, and the bound must allow for it.
         doubt = 1e-13 * np.abs(self.costs).max(initial=0)
         return Answer(best, bound - doubt if doubt > tolerance(bound) / 2 else bound)
 
     def load(self, solution: Solution) -> None:
-        for variable, value, whole in zip(self.variables, solution.values.tolist(), self.whole, strict=True):
+        for variable, value, whole in zip(self.variables, solution.values.tolist(), self.program.whole, strict=True):
             variable.set_value(round(value) if whole else value, skip_validation=True)
-
-    def _attend(self, event: Any) -> None:
-        """HiGHS calls this often. It is also where Python gets the chance to see a Ctrl-C."""
-        cost, bound = (
-            self._unscaled(each) for each in (event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        )
-        self.run.report(cost, bound if math.isfinite(bound) else None)
-        if self.run.should_stop(cost if math.isfinite(cost) else None):
-            event.interrupt()
 
     def _unscaled(self, objective: float) -> float:
         return float(objective * self.scale + self.offset)
 
-    def _solution(self, solver: Any) -> Solution:
-        values = np.array(solver.getSolution().col_value)
-        values[self.whole] = np.rint(values[self.whole])
-        # Values that are whole but for rounding are made so, or a large cost would magnify the error.
-        values = np.where(np.abs(values - np.rint(values)) < 1e-7, np.rint(values), values)
-        return Solution(math.fsum(self.costs * values) + self.offset, values)
-
-    def _solver(self, lower: Floats, upper: Floats, seconds: float, options: dict[str, Any]) -> Any:
-        """A new solver each time, since a used one keeps its limits and a change of threads fails in silence."""
-        program = highspy.HighsLp()
-        program.num_row_, program.num_col_ = self.matrix.shape
-        program.col_cost_, program.col_lower_, program.col_upper_ = self.costs / self.scale, lower, upper
-        program.row_lower_ = np.where(self.kinds <= 0, self.sides, -np.inf)
-        program.row_upper_ = np.where(self.kinds >= 0, self.sides, np.inf)
-        matrix = program.a_matrix_
-        matrix.start_, matrix.index_, matrix.value_ = self.matrix.indptr, self.matrix.indices, self.matrix.data
-        kinds = highspy.HighsVarType
-        program.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in self.whole]
-        highspy.Highs.resetGlobalScheduler(True)
-        solver = highspy.Highs()
-        solver.silent()
+    def _options(self, seconds: float) -> dict[str, Any]:
         own = {"time_limit": float(seconds), "threads": self.run.threads, "random_seed": self.run.seed % (2**31 - 1)}
-        for name, value in (OPTIONS | own | options).items():
-            if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-                raise RuntimeError(f"HiGHS does not take the option {name} = {value!r}")
-        solver.passModel(program)
-        return solver
+        return OPTIONS | own

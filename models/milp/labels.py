@@ -6,6 +6,8 @@ import re
 import unicodedata
 from typing import Any
 
+from pyomo.core.base.util import flatten_tuple
+
 LONGEST_WORD, LONGEST_LABEL = 24, 200
 
 
@@ -24,7 +26,7 @@ class Labeler:
     def __call__(self, component: Any) -> str:
         if id(component) not in self._labels:
             index = component.index()
-            keys = () if index is None else index if isinstance(index, tuple) else (index,)
+            keys = () if index is None else flatten_tuple((index,))
             inside = ",".join(self._word(key) if isinstance(key, str) else str(key) for key in keys)
             label = component.parent_component().local_name + (f"({inside[:LONGEST_LABEL]})" if keys else "")
             self._labels[id(component)] = _unused(label, self._used_labels)

@@ -3,6 +3,7 @@
 import io
 import json
 import subprocess
+from functools import partial
 
 import pytest
 from rich.console import Console
@@ -22,7 +23,9 @@ def compare(*words):
     return CliRunner().invoke(app, ["compare", *words], catch_exceptions=False)
 
 
-def test_the_table_names_its_reference_and_fits_eighty_columns():
+def test_the_table_names_its_reference_and_fits_eighty_columns(monkeypatch):
+    terminal = partial(Console, width=80, markup=False, highlight=False)
+    monkeypatch.setattr("cellwright.cli.show_study.console", terminal)
     done = compare(SHOP, *QUICK)
     rows = done.stdout.splitlines()[3:9]
     assert [row.split()[:2] for row in rows[:3]] == [["milp", "optimal"], ["bnb", "optimal"], ["ga", "feasible"]]

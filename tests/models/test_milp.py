@@ -8,7 +8,7 @@ import cellwright
 from cellwright.instances.checker import check
 from cellwright.instances.counting import counting_argument
 from cellwright.instances.run import Run
-from cellwright.models.milp import fast, fast_cells, fast_layout, fast_parts, paper, routes
+from cellwright.models.milp import fast, fast_cells, fast_layout, fast_parts, highs, paper, routes
 from cellwright.models.milp.export import export_model
 from cellwright.models.milp.highs import Highs
 from support.cases import AWKWARD, PUBLISHED, RULES, case, optimum
@@ -73,14 +73,20 @@ def test_one_family_serves_only_one_of_three_cells():
     assert solve(fast, shop).cost == pytest.approx(0.1 + 4 * 0.9)
 
 
+@pytest.mark.parametrize("shop", tiny_shops(range(4), 5), ids=str)
+def test_a_search_in_its_own_process_proves_the_same(monkeypatch, shop):
+    monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
+    assert_proves_optimum(shop, solve(fast, shop))
+
+
 @both
 def test_any_start_is_accepted_in_spite_of_symmetry_breaking(method):
     shop = case("T6-flat-1")
     formulation = method.formulate(shop)
-    highs = Highs(formulation.model, Run(threads=1))
+    solver = Highs(formulation.model, Run(threads=1))
     for seed in range(4):
         start = cellwright.solve(shop, "tuned", evaluations=1, seed=seed)
-        assert highs.completed(formulation.encode(start.design)).cost == pytest.approx(start.cost.total)
+        assert solver.completed(formulation.encode(start.design)).cost == pytest.approx(start.cost.total)
 
 
 @both

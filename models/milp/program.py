@@ -1,0 +1,83 @@
+"""A MILP as matrices, and HiGHS's search on it. Nothing here needs Pyomo, so another process can run it at once."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ...instances.arrays import Flags, Floats, Ints
+
+Status = highspy.HighsModelStatus
+
+
+class Program(NamedTuple):
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    whole: Flags
+    row_lower: Floats
+    row_upper: Floats
+    first_entry: Ints  # [column + 1]
+    entry_row: Ints
+    entry: Floats
+
+
+class News(NamedTuple):
+    """How a search stands. `values` come with each better solution, and `bound` is infinite if there can be none."""
+
+    cost: float
+    bound: float
+    values: Floats | None = None
+    final: bool = False
+
+
+def new_solver(program: Program, options: dict[str, Any]) -> Any:
+    """A new solver each time, since a used one keeps its limits and a change of threads fails in silence."""
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = len(program.row_lower), len(program.costs)
+    model.col_cost_, model.col_lower_, model.col_upper_ = program.costs, program.lower, program.upper
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    matrix, kinds = model.a_matrix_, highspy.HighsVarType
+    matrix.start_, matrix.index_, matrix.value_ = program.first_entry, program.entry_row, program.entry
+    model.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in program.whole]
+    highspy.Highs.resetGlobalScheduler(True)
+    solver = highspy.Highs()
+    solver.silent()
+    for name, value in options.items():
+        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS does not take the option {name} = {value!r}")
+    solver.passModel(model)
+    return solver
+
+
+def search(program: Program, start: Floats | None, options: dict[str, Any], hear: Callable[[News], bool]) -> None:
+    """Tell `hear` all news, the final included. The search stops when it answers True."""
+    solver = new_solver(program, options)
+    if start is not None:
+        given = highspy.HighsSolution()
+        given.col_value = start
+        solver.setSolution(given)
+
+    def on_solution(event: Any) -> None:
+        hear(News(event.data_out.objective_function_value, -math.inf, np.array(event.data_out.mip_solution)))
+
+    def on_pause(event: Any) -> None:
+        """This is also where Python gets the chance to see a Ctrl-C."""
+        if hear(
+            News(event.data_out.mip_primal_bound, min(event.data_out.mip_dual_bound, event.data_out.mip_primal_bound))
+        ):
+            event.interrupt()
+
+    solver.cbMipImprovingSolution.subscribe(on_solution)
+    solver.cbMipInterrupt.subscribe(on_pause)
+    solver.run()
+    status, info = solver.getModelStatus(), solver.getInfo()
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    trusted = status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt) and math.isfinite(info.mip_dual_bound)
+    bound = math.inf if status == Status.kInfeasible else info.mip_dual_bound if trusted else -math.inf
+    values = np.array(solver.getSolution().col_value) if found else None
+    hear(News(info.objective_function_value if found else math.inf, bound, values, final=True))
