@@ -23,8 +23,10 @@ from .tidying import moved_machines, with_fewest_moves
 from .warming import warm_up
 
 COMPLETION_SHARE, COMPLETION_SECONDS = 0.3, 10.0
-# Writing a design down and checking it takes about this long for each part.
-FINISHING_SECONDS_PER_PART = 1.5e-4
+# Writing a design down and checking it takes about this long for each operation of the shop.
+FINISHING_SECONDS_PER_OPERATION = 5e-5
+# A short limit may be overrun by this much, so that loading does not eat all of it.
+OVERRUN_SECONDS = 1.2
 
 
 @dataclass(frozen=True)
@@ -74,11 +76,13 @@ def scatter_notes(shop: Shop, design: Design) -> list[str]:
 
 
 def _begin(shop: Shop, request: Request, compiling: float) -> Run:
-    """Reading, loading and checking count against the time limit, up to half of it. Compiling does not count."""
+    """Reading, loading and checking count against the time limit. Compiling does not count."""
     run = request.budget.begin(on_progress=request.on_progress)
     if run.time_limit is not None:
-        overhead = run.started - request.asked - compiling + FINISHING_SECONDS_PER_PART * len(shop.parts)
-        run.time_limit = max(run.time_limit - overhead, run.time_limit / 2)
+        operations = sum(len(plan.operations) for part in shop.parts for plan in part.plans)
+        overhead = run.started - request.asked - compiling + FINISHING_SECONDS_PER_OPERATION * operations
+        least = min(run.time_limit / 2, max(run.time_limit + OVERRUN_SECONDS - overhead, 0.1))
+        run.time_limit = max(run.time_limit - overhead, least)
     return run
 
 

@@ -17,11 +17,14 @@ from .shop import Part, Plan, Shop
 
 
 def complete(
-    shop: Shop, location_of: Iterable[int], cell_of: Iterable[int], choices: Iterable[tuple[int, int]] | None = None
+    shop: Shop,
+    location_of: Iterable[int],
+    cell_of: Iterable[int],
+    choices: Iterable[tuple[int, int] | None] | None = None,
 ) -> Design:
     """The cheapest design with these locations and cells, counted from 0 and in the order of the machines.
 
-    `choices` fixes each part's plan and family too, likewise from 0, and leaves only the machines to choose.
+    `choices` may fix a part's plan and family too, likewise from 0, and leaves only the machines to choose.
     """
     machines = {
         machine.name: Placement(location=int(location) + 1, cell=int(cell) + 1)

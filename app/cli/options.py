@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import gc
 import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
@@ -69,6 +70,7 @@ class ShopFlags(OverrideFlags):
         overrides = self.overrides() if recorded is None else recorded.updated(self.overrides())
         loaded = load_shop(source, overrides, self.read_options())
         note(*loaded.notes)
+        gc.freeze()  # A large shop is a million lasting objects, which every later collection would walk in vain.
         return loaded
 
 

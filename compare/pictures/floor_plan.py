@@ -73,7 +73,7 @@ def floor_plan(shop: Shop, design: Design, moved: Collection[str] = (), greatest
 def _draw_flow(axes: Axes, ends: list[tuple[int, int]], flow: Flow, width: float) -> None:
     """Long lines bow, so as not to run through the machines between. The two kinds bow opposite ways."""
     length = abs(ends[0][0] - ends[1][0]) + abs(ends[0][1] - ends[1][1])
-    bow = (0.16 if length == 1 else min(0.3, 0.9 / length)) * (-1 if flow.intracell else 1)
+    bow = (0.16 if length == 1 else min(0.28, 0.68 / length)) * (-1 if flow.intracell else 1)
     look = INTRACELL if flow.intracell else INTERCELL
     line: dict[str, Any] = {
         "arrowstyle": "-",

@@ -37,17 +37,27 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
         run = run.phase(DEFAULT_SECONDS, evaluations=default_evaluations(shop))
     problem = prepare(to_arrays(shop))
     start = None if run.start is None else Candidate(*layout_of(shop, run.start))
-    best, evaluations = search(problem, run, start)
+    walks = [new_walk(problem) for _ in range(run.threads)]
+    best, evaluations = search(problem, walks, run, start)
     if best is None:
         return Outcome("unknown", evaluations=evaluations)
-    return Outcome("feasible", complete(shop, best.location_of, best.cell_of), best.cost, evaluations=evaluations)
+    design = complete(shop, best.location_of, best.cell_of, _long_choices(problem, walks[0]))
+    return Outcome("feasible", design, best.cost, evaluations=evaluations)
 
 
-def search(problem: Problem, run: Run, start: Candidate | None) -> tuple[Candidate | None, int]:
-    """The best design found and the evaluations spent. Even with no time left, one design is tried."""
+def _long_choices(problem: Problem, walk: Walk) -> list[tuple[int, int] | None]:
+    """The plan and family of each part that is too long to list. Finding them again in Python would take seconds."""
+    plan, family = np.divmod(walk.routing.choice, problem.shop.cell_count)
+    choices = zip((plan - problem.shop.first_plan[:-1]).tolist(), family.tolist(), strict=True)
+    return [
+        None if listed else choice for choice, listed in zip(choices, np.diff(problem.routes.first_route), strict=True)
+    ]
+
+
+def search(problem: Problem, walks: list[Walk], run: Run, start: Candidate | None) -> tuple[Candidate | None, int]:
+    """The best design, at which the first walk is left, and the evaluations spent. One design is always tried."""
     target = -math.inf if run.target is None else run.target + tolerance(run.target) / 2
     strategy = Strategy(problem, run.seed, target, stop=np.zeros(1, np.bool_))
-    walks = [new_walk(problem) for _ in range(run.threads)]
     if start is not None:
         strategy.admit(_priced(problem, walks[0], strategy.standstill(start)))
     with ThreadPoolExecutor(run.threads) as pool:

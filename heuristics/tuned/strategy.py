@@ -16,11 +16,15 @@ from .starts import Candidate, fresh, with_cells_exchanged
 STAGES = 32
 # Uphill moves made for each machine in one sweep of the neighbourhood, where a run starts and where it ends.
 HOT_CLIMBS, COLD_CLIMBS = 2.0, 0.1
+# In a large shop that would be a quench, so a run starts with at least this share of the climbs of a random walk.
+HOT_SHARE = 0.2
 # A run takes this share of all that has been spent, within a least and a most number of sweeps for each machine.
-RUN_SHARE, LEAST_SWEEPS, MOST_SWEEPS_PER_MACHINE = 1 / 12, 10, 30
+RUN_SHARE, LEAST_SWEEPS, MOST_SWEEPS_PER_MACHINE = 1 / 6, 10, 30
 ELITE, RESTART_CHANCE, EXCHANGE_CHANCE, LEAST_REHEAT = 6, 0.25, 0.5, 0.3
 # While it is hot, routes matter little and are renewed only between stages. Where pricing is this heavy, always.
-LAZY_SHARE, HEAVY_WORK = 0.75, 30_000
+LAZY_SHARE, HEAVY_WORK = 0.75, 20_000
+# A fault costs at least this many temperatures. Half the runs may cross broken layouts, and half in effect may not.
+LEAST_PENALTIES = (2.0, 1e9)
 
 
 class Job(NamedTuple):
@@ -87,14 +91,14 @@ class Strategy:
         climbs = np.maximum.accumulate(climbs[::-1])[::-1]
         if climbs[0] > 0:
             last = len(climbs) - 1
-            self.hot = schedule.temperature[min(last, int(np.sum(climbs > HOT_CLIMBS * min(1.0, climbs[0] / 6))))]
+            self.hot = schedule.temperature[min(last, int(np.sum(climbs > max(HOT_CLIMBS * min(1.0, climbs[0] / 6), HOT_SHARE * climbs[0]))))]
             self.cold = min(schedule.temperature[min(last, int(np.sum(climbs > COLD_CLIMBS)))], self.hot / 3)
 
     def _job(self, start: Candidate, hot: float, steps: int, lazy_share: float) -> Job:
         temperature: Floats = hot * (self.cold / hot) ** np.linspace(0, 1, STAGES)
         temperature[-1] *= 0.1
-        least_penalty = 2 * temperature
-        least_penalty[-2:] = 1e3 * self.ceiling
+        least_penalty = self.rng.choice(LEAST_PENALTIES) * temperature
+        least_penalty[-2:] += 1e3 * self.ceiling
         schedule = Schedule(
             seed=int(self.rng.integers(2**62)),
             temperature=temperature,
