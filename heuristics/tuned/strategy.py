@@ -91,7 +91,9 @@ class Strategy:
         climbs = np.maximum.accumulate(climbs[::-1])[::-1]
         if climbs[0] > 0:
             last = len(climbs) - 1
-            self.hot = schedule.temperature[min(last, int(np.sum(climbs > max(HOT_CLIMBS * min(1.0, climbs[0] / 6), HOT_SHARE * climbs[0]))))]
+            self.hot = schedule.temperature[
+                min(last, int(np.sum(climbs > max(HOT_CLIMBS * min(1.0, climbs[0] / 6), HOT_SHARE * climbs[0]))))
+            ]
             self.cold = min(schedule.temperature[min(last, int(np.sum(climbs > COLD_CLIMBS)))], self.hot / 3)
 
     def _job(self, start: Candidate, hot: float, steps: int, lazy_share: float) -> Job:
