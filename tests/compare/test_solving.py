@@ -100,6 +100,12 @@ def test_relocation_is_charged_for_each_machine_that_moves_and_check_knows_it():
     assert cellwright.check(shop, charged).cost == charged.cost
 
 
+def test_a_start_with_more_cells_than_the_shop_keeps_its_locations():
+    machines = {name: {"location": at, "cell": at} for at, name in enumerate("ACB", 1)}
+    result = cellwright.solve(shop_of(["ABC"]), start={"machines": machines})
+    assert (result.start.cost.total, result.start.saving) == pytest.approx((0.3, 0.1))
+
+
 def test_a_start_that_breaks_a_rule_is_shown_but_not_kept():
     shop = shop_of(["AB"], floor={"rows": 1, "columns": 3, "blocked": [2]})
     result = cellwright.solve(shop, start={"machines": {"A": 1, "B": 2}})

@@ -36,10 +36,10 @@ def shop_of(routes, *, machines=None, floor=None, fixed=None, demand=1, **cells)
 
 
 def renamed(shop, names):
-    """The shop with M1, M2, ... and P1, P2, ... called by these names."""
+    """The shop with its first machines and its first parts called by these names."""
     text = json.dumps(shop.to_dict())
-    for number, name in enumerate(names, 1):
-        text = text.replace(f'"M{number}"', json.dumps(name)).replace(f'"P{number}"', json.dumps(name))
+    for old, name in (*zip(shop.machines, names, strict=False), *zip(shop.parts, names, strict=False)):
+        text = text.replace(json.dumps(old.name), json.dumps(name))
     return Shop.from_dict(json.loads(text) | {"name": names[0]})
 
 
