@@ -21,7 +21,7 @@ from cellwright.instances.gaps import cheaper
 from cellwright.instances.text import amount
 
 SEEDS = range(10)
-PEER_SECONDS, PEER_SEEDS = 2.0, range(3)
+PEER_SECONDS = 2.0
 
 
 def paper() -> None:
@@ -79,13 +79,13 @@ def peers() -> None:
 
     def row(name: str) -> list[object]:
         tuned, hybrid = (
-            [cellwright.solve(case(name), method, seed=seed, time_limit=PEER_SECONDS, threads=1) for seed in PEER_SEEDS]
+            [cellwright.solve(case(name), method, seed=seed, time_limit=PEER_SECONDS, threads=1) for seed in SEEDS]
             for method in ("tuned", "hybrid")
         )
         costs = [mean(each.cost.total for each in runs) for runs in (tuned, hybrid)]
-        costs.append(mean(pymoo_ga(case(name), PEER_SECONDS, seed) for seed in PEER_SEEDS))
+        costs.append(mean(pymoo_ga(case(name), PEER_SECONDS, seed) for seed in SEEDS))
         if name not in L_CASES:
-            costs.append(mean(scipy_restarts(name, PEER_SECONDS, seed) for seed in PEER_SEEDS))
+            costs.append(mean(scipy_restarts(name, PEER_SECONDS, seed) for seed in SEEDS))
         sooner = median(
             theirs.seconds
             / next((at.seconds for at in ours.trace if not cheaper(theirs.cost.total, at.cost)), float("inf"))

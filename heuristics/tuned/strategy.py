@@ -19,7 +19,7 @@ HOT_CLIMBS, COLD_CLIMBS = 2.0, 0.1
 # In a large shop that would be a quench, so a run starts with at least this share of the climbs of a random walk.
 HOT_SHARE = 0.2
 # A run takes this share of all that has been spent, within a least and a most number of sweeps for each machine.
-RUN_SHARE, LEAST_SWEEPS, MOST_SWEEPS_PER_MACHINE = 1 / 6, 10, 30
+RUN_SHARE, LEAST_SWEEPS, MOST_SWEEPS_PER_MACHINE = 1 / 6, 10, 5
 ELITE, RESTART_CHANCE, EXCHANGE_CHANCE, LEAST_REHEAT = 6, 0.25, 0.5, 0.3
 # While it is hot, routes matter little and are renewed only between stages. Where pricing is this heavy, always.
 LAZY_SHARE, HEAVY_WORK = 0.75, 20_000
