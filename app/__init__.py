@@ -8,6 +8,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .instances.version import VERSION
+
 if TYPE_CHECKING:
     from .api import check, draw, read, read_design, read_result, solve, write, write_report
     from .compare.checking import Assessment
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from .instances.shop import Shop
     from .modelling import build_model, solve_model
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Assessment",

@@ -40,8 +40,6 @@ def compiled(**options: Any) -> Callable[[_Function], _Function]:
     return decorate
 
 
-kernel = compiled()
-
 # For hot code that neither makes nor returns arrays. Numba otherwise counts references, atomically, to every array
 # of a named tuple on every call, which can cost more than the work itself.
 hot_kernel = compiled(_nrt=False)

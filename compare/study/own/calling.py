@@ -55,8 +55,8 @@ def _run(function: Callable[..., Any], call: Call, send: Callable[[Deadline], No
         try:
             if signature.counts:
                 evaluator = Evaluator(call.shop, run=run)
-            offered = {} if evaluator is None else {"evaluator": evaluator}
-            returned = function(call.shop, **keywords, **offered, **call.parameters)
+            counter = {} if evaluator is None else {"evaluator": evaluator}
+            returned = function(call.shop, **keywords, **counter, **call.parameters)
         except BudgetExhausted:
             pass
         except BaseException as error:

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .... import __version__
 from ....instances.errors import InputError
 from ....instances.text import listed, suggestion
+from ....instances.version import VERSION
 from ...auto import DEFAULT_SECONDS
 from ...methods import METHODS, method_named
 from ..own.packing import Packed, pack
@@ -121,7 +121,7 @@ def _reference_task(case: Case, settings: Settings) -> Task:
         raise InputError(f"reference: must be one of {listed([*provers, NO_REFERENCE])}, not '{settings.reference}'")
     identity = Identity(
         role=REFERENCE_ROLE,
-        version=__version__,
+        version=VERSION,
         fingerprint=case.fingerprint,
         method=settings.reference,
         parameters=method_named(settings.reference).parameters().to_dict(),
@@ -141,7 +141,7 @@ def _slots(case: Case, contender: Contender, plan: Plan) -> list[Slot]:
     given = {**general, **entry.parameters, **particular}
     limits = _limits(contender, [entry, case.entry, settings], plan.notes)
     common = {
-        "version": __version__,
+        "version": VERSION,
         "fingerprint": case.fingerprint,
         "method": own.function if own else entry.method,
         "code": own and own.digest,

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from .... import __version__
 from ....instances.errors import InputError
+from ....instances.version import VERSION
 from ..plan.tasks import Task
 from .local import Finished, keyed
 from .performing import lost
@@ -25,7 +25,7 @@ def on_cluster(tasks: Sequence[Task], address: str, notes: list[str]) -> Finishe
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError("--scheduler needs Dask; install it with: pip install 'cellwright[dask]'") from None
+        raise InputError("--scheduler needs Dask; install it with: pip install 'dask[distributed]'") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -62,19 +62,19 @@ def _require_workers(client: Any, address: str, notes: list[str]) -> None:
     def installed() -> str:
         # Defined here, this travels by value, and so runs even where Cellwright is missing.
         try:
-            import cellwright
+            from cellwright.instances import version
         except ImportError:
             return "no Cellwright"
-        return f"Cellwright {cellwright.__version__}"
+        return f"Cellwright {version.VERSION}"
 
     try:
         client.wait_for_workers(1, timeout=FIRST_WORKER_SECONDS)
     except TimeoutError:
         raise InputError(f"--scheduler: no worker joined {address} in {FIRST_WORKER_SECONDS} s") from None
     if problems := [
-        f"--scheduler: the worker {worker} has {has}, but this study needs Cellwright {__version__}"
+        f"--scheduler: the worker {worker} has {has}, but this study needs Cellwright {VERSION}"
         for worker, has in client.run(installed, on_error="ignore").items()
-        if has != f"Cellwright {__version__}"
+        if has != f"Cellwright {VERSION}"
     ]:
         raise InputError(problems)
     if max(client.nthreads().values(), default=1) > 1:

@@ -110,6 +110,8 @@ def _write_matrices(writer: Writer, shop: Shop) -> None:
         if isinstance(matrix, tuple):
             rows = [(origin, *row) for origin, row in enumerate(matrix, 1)]
             writer.table(title, ("From \\ to", *locations), rows, {0: "header centre"})
-    costs: list[list[Value]]
-    if costs := [[each.name, *each.install_cost] for each in shop.machines if isinstance(each.install_cost, tuple)]:
+    costs: list[list[Value]] = [
+        [each.name, *each.install_cost] for each in shop.machines if isinstance(each.install_cost, tuple)
+    ]
+    if costs:
         writer.table("Installation costs", ("Machine \\ location", *locations), costs)

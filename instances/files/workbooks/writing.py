@@ -53,6 +53,13 @@ class Writer:
         self.book.properties.creator = None
         self._styles: dict[tuple[str, ...], Any] = {}
 
+    def _new_sheet(self, title: str) -> Any:
+        """A sheet that prints one page wide."""
+        sheet = self.book.create_sheet(title)
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        return sheet
+
     def table(
         self,
         title: str,
@@ -64,7 +71,7 @@ class Writer:
         """A sheet with a frozen header. `looks` are by column, and `choices` are drop-down lists by range."""
         limits.require_within(len(rows) + 1, MOST_ROWS, f"rows for sheet '{title}' (write JSON instead)", self._label)
         limits.require_within(len(rows) * len(header), MOST_CELLS, f"cells for sheet '{title}'", self._label)
-        sheet = self.book.create_sheet(title)
+        sheet = self._new_sheet(title)
         sheet.freeze_panes = "A2"
         heads, looks = [], looks or {}
         for column, head in enumerate(header):
@@ -86,7 +93,7 @@ class Writer:
         self, floor: Floor, standing: Mapping[int, tuple[str, str]], fixed: Collection[int], names: Collection[str]
     ) -> None:
         """The Floor sheet. `standing` has the machine at each location, with its colour."""
-        sheet = self.book.create_sheet("Floor")
+        sheet = self._new_sheet("Floor")
         sheet.sheet_view.showGridLines = False
         columns = floor.columns or 1
         taken = {"".join(name.casefold().split()) for name in names}

@@ -8,7 +8,7 @@ import pytest
 from cellwright.compare.study.api import run_study
 from cellwright.compare.study.work import local
 from cellwright.instances.errors import InputError
-from support.cases import case
+from support.cases import ROOT, case
 from support.studies import OWN, SHOP, costs, records
 
 
@@ -81,6 +81,16 @@ def test_damaged_records_are_named_and_redone(again, tmp_path):
     assert (len(done), costs(second)) == (3, costs(first))
     assert all(any(path.name in note for note in second.notes) for path in (cut, edited, swapped))
     assert again(seeds=4, reference="none")[1] == []
+
+
+def test_a_folder_of_format_1_is_resumed_whole(again, tmp_path, monkeypatch):
+    monkeypatch.setattr("cellwright.compare.study.plan.planning.VERSION", "0.1.0")
+    saved = json.loads(
+        (shutil.copytree(ROOT / "tests/released/study-1", tmp_path / "out") / "results.json").read_text()
+    )
+    study, done = again(seeds=1)
+    assert done == []
+    assert saved["runs"][0].items() <= study.to_dict()["runs"][0].items()
 
 
 def test_a_folder_from_a_later_release_is_refused(again, tmp_path):
