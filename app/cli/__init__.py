@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..instances.errors import InputError
+from ..instances.version import VERSION
 from .check import check
 from .compare import compare
 from .console import BAD_INPUT, complain, prepare_streams
@@ -31,7 +31,7 @@ for command in (solve, check, compare, generate, convert, explain, export):
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"cellwright {__version__}")
+        print(f"cellwright {VERSION}")
         raise typer.Exit
 
 
