@@ -17,7 +17,8 @@ def audit(shop: Shop, outcome: Outcome, run: Run, method: str) -> Result:
     """The outcome as a result with the checker's cost.
 
     A claim that the checker refutes is listed under `contradictions` and takes the proof and the bound with it.
-    A design that breaks a rule is dropped. The answer is never worse than `run.start`.
+    A design that breaks a rule is dropped. The answer is never worse than `run.start`, and a bound is never
+    below the unavoidable cost.
     """
     seconds = run.elapsed()
     verdict = None if outcome.design is None else check(shop, outcome.design)
@@ -30,7 +31,8 @@ def audit(shop: Shop, outcome: Outcome, run: Run, method: str) -> Result:
     contradictions = tuple(f"{method} {fault}" for fault in _faults(outcome, verdict, least))
 
     status: Status = "unknown" if least is None else "feasible"
-    bound = outcome.bound if outcome.bound is not None and math.isfinite(outcome.bound) else None
+    unavoidable = unavoidable_cost(shop)
+    bound = max(outcome.bound, unavoidable) if outcome.bound is not None and math.isfinite(outcome.bound) else None
     if contradictions:
         bound = None
     elif outcome.status == "infeasible":
@@ -47,7 +49,7 @@ def audit(shop: Shop, outcome: Outcome, run: Run, method: str) -> Result:
         seconds=seconds,
         evaluations=None if outcome.evaluations is None else int(outcome.evaluations),
         design=design,
-        unavoidable=None if status == "infeasible" else unavoidable_cost(shop),
+        unavoidable=None if status == "infeasible" else unavoidable,
         notes=outcome.notes,
         contradictions=contradictions,
         interrupted=run.interrupt.is_set() and status not in ("optimal", "infeasible"),

@@ -28,8 +28,11 @@ def what_is_proved(result: Result) -> str:
         return f"It is proved that no design costs less than {amount(total)}."
     if result.bound is None:
         return f"The cost of {amount(total)} is not proved to be the least."
-    gaps = both_gaps(gap(total, result.bound), gap(total, result.bound, result.unavoidable or 0.0))
-    return f"This design costs {amount(total)}, and none costs less than {amount(result.bound)}: {gaps} at most."
+    known = f"This design costs {amount(total)}, and none costs less than {amount(result.bound)}"
+    ordinary, controllable = gap(total, result.bound), gap(total, result.bound, result.unavoidable or 0.0)
+    if controllable is None:
+        return f"{known}, which is only the cost that no design can avoid."
+    return f"{known}: {both_gaps(ordinary, controllable)} at most."
 
 
 def both_gaps(ordinary: float | None, controllable: float | None) -> str:

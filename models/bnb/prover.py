@@ -45,8 +45,7 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
             f"locations must not pass {MOST_TABLE_ENTRIES:,}. Use auto or tuned instead.",
             shop.name,
         )
-    together = {frozenset(pair) for pair in shop.cells.together}
-    if counting_argument(shop) or any(frozenset(pair) in together for pair in shop.cells.apart):
+    if counting_argument(shop):
         return Outcome("infeasible")
     proof = Proof(shop, run.threads)
     if run.start is not None:
@@ -64,6 +63,9 @@ class Proof:
         self.forecast = Forecast()
         self.best: tuple[list[int], list[int]] | None = None
         self.cost, self.bound, self.nodes = math.inf, 0.0, 0
+        # The tree knows one rule for a pair of machines, so a pair with both settles the proof here.
+        if not set(map(frozenset, shop.cells.together)).isdisjoint(map(frozenset, shop.cells.apart)):
+            self.bound = self.goal
 
     @property
     def goal(self) -> float:
@@ -91,7 +93,7 @@ class Proof:
         pause = run.elapsed() + pause_after
         with ThreadPoolExecutor(len(self.workers)) as pool:
             # A short dive settles small shops, and finds a first design where none was given.
-            if self.nodes == 0:
+            if self.nodes == 0 and not self.finished:
                 self._search(run, pool, self.workers[:1], self.goal, DIVE_NODES)
             while not self.finished and not run.should_stop(self.cost):
                 if self.best is None:

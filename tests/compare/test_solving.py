@@ -5,6 +5,7 @@ import pytest
 import cellwright
 from cellwright.compare import auto
 from cellwright.compare.audit import audit
+from cellwright.compare.wording import what_is_proved
 from cellwright.compare.methods import METHODS
 from cellwright.instances.run import Outcome, Run
 from support.cases import RULES, case, optimum
@@ -134,6 +135,20 @@ def test_the_audit_catches_each_false_claim():
         result = audit(shop, outcome, Run(start=start), "liar")
         assert words in result.contradictions[0]
         assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
+
+
+def test_a_bound_is_never_below_the_unavoidable_cost():
+    shop = case("paper-example")
+    design = cellwright.solve(shop).design
+    result = audit(shop, Outcome("feasible", design, bound=0.0), Run(), "milp")
+    assert (result.status, result.bound) == ("feasible", 4710)
+    assert what_is_proved(result).endswith("less than 4,710, which is only the cost that no design can avoid.")
+
+
+def test_a_pair_that_is_both_together_and_apart_is_infeasible_however_short_the_time():
+    shop = shop_of(["ABCD"], count=2, together=[["A", "B"]], apart=[["B", "A"]])
+    result = cellwright.solve(shop, time_limit=1e-6)
+    assert (result.status, result.contradictions) == ("infeasible", ())
 
 
 def test_a_misspelt_keyword_is_refused():
