@@ -103,7 +103,7 @@ def _search(shop: Shop, run: Run, best: Outcome) -> Outcome:
 
 def _merged(known: Outcome, new: Outcome) -> Outcome:
     """The cheaper design and the higher bound. If the two are at odds, the audit will see it."""
-    better = new.cost is not None and (known.cost is None or cheaper(new.cost, known.cost))
+    better = new.cost is not None and (known.cost is None or new.cost < known.cost)
     holder = new if better else known
     bound = max((each.bound for each in (known, new) if each.bound is not None), default=None)
     status = holder.status if holder.design is None else "feasible"

@@ -42,7 +42,7 @@ class Highs:
         self.run, self.variables = run, form.columns
         self.column_of = {id(variable): column for column, variable in enumerate(self.variables)}
         self.costs, self.offset = form.c.toarray()[0], float(form.c_offset[0])
-        self.scale = max(1.0, np.abs(self.costs).max(initial=0) / LARGEST_COST)
+        self.scale = _scale_for(self.costs)
         bounds = np.array([variable.bounds for variable in self.variables], np.float64).reshape(-1, 2)
         matrix, kinds = form.A.tocsc(), np.array([row.bound_type for row in form.rows])
         self.program = Program(
@@ -71,7 +71,10 @@ class Highs:
             if (column := self.column_of.get(id(variable))) is not None:
                 lower[column], upper[column] = max(lower[column], value), min(upper[column], value)
         seconds = max(self.run.remaining(), LEAST_PRICING_SECONDS)
-        solver = new_solver(self.program._replace(lower=lower, upper=upper), self._options(seconds))
+        # A prohibitive cost on a fixed variable must not scale the others down into HiGHS's tolerances.
+        costs = np.where(lower < upper, self.costs, 0.0)
+        program = self.program._replace(costs=costs / _scale_for(costs), lower=lower, upper=upper)
+        solver = new_solver(program, self._options(seconds))
         solver.run()
         if solver.getModelStatus() != Status.kOptimal:
             return None
@@ -119,3 +122,7 @@ class Highs:
     def _options(self, seconds: float) -> dict[str, Any]:
         own = {"time_limit": float(seconds), "threads": self.run.threads, "random_seed": self.run.seed % (2**31 - 1)}
         return OPTIONS | own
+
+
+def _scale_for(costs: Floats) -> float:
+    return max(1.0, np.abs(costs).max(initial=0) / LARGEST_COST)

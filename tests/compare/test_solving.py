@@ -4,6 +4,7 @@ import pytest
 
 import cellwright
 from cellwright.compare import auto
+from cellwright.compare import auto
 from cellwright.compare.audit import audit
 from cellwright.compare.wording import what_is_proved
 from cellwright.compare.methods import METHODS
@@ -149,6 +150,13 @@ def test_a_pair_that_is_both_together_and_apart_is_infeasible_however_short_the_
     shop = shop_of(["ABCD"], count=2, together=[["A", "B"]], apart=[["B", "A"]])
     result = cellwright.solve(shop, time_limit=1e-6)
     assert (result.status, result.contradictions) == ("infeasible", ())
+
+
+def test_auto_keeps_the_proof_when_its_first_design_is_dearer_by_less_than_the_tolerance(monkeypatch):
+    shop = shop_of(["ABC"], demand=9.5e-5)
+    dearer = cellwright.check(shop, {"machines": {"A": 1, "C": 2, "B": 3}})
+    monkeypatch.setattr(auto, "first_design", lambda *_: Outcome("feasible", dearer.design, dearer.cost.total))
+    assert cellwright.solve(shop).status == "optimal"
 
 
 def test_a_misspelt_keyword_is_refused():

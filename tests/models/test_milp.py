@@ -110,6 +110,13 @@ def test_costs_of_any_size_never_give_a_false_proof(factor):
     assert result.bound <= best + 1e-5 + 1e-9 * best
 
 
+def test_a_prohibitive_cost_does_not_blur_the_price_of_small_flows():
+    data = shop_of(["ABCD", "DBAC", "CA"], demand=1e-3, count=2).to_dict()
+    data["machines"][0]["install_cost"] = [1e12, 0, 0, 0]
+    shop = cellwright.Shop.from_dict(data)
+    assert_honest(shop, solve(fast, shop))
+
+
 @both_by_name
 def test_a_model_too_large_to_build_is_refused(method):
     with pytest.raises(cellwright.InputError, match=r"about [\d,]+ variables.*auto"):
