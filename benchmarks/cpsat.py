@@ -19,6 +19,7 @@ from cellwright.models.milp.fast_layout import floor_symmetries
 from cellwright.models.milp.routes import all_routes, undominated
 
 SCALE = 10  # weights of 0.1 and 0.9 become whole numbers
+WORKERS = 8  # its whole portfolio, which on two cores proves sooner and bounds better than two workers do
 
 
 def solve_cpsat(shop: Shop, run: Run) -> Outcome:
@@ -81,7 +82,7 @@ def solve_cpsat(shop: Shop, run: Run) -> Outcome:
             model.add_hint(location[name], image[run.start.machines[name].location - 1] - 1)
             model.add_hint(member[name][order.index(run.start.machines[name].cell)], True)
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = run.remaining(), run.threads
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = run.remaining(), WORKERS
     status = solver.solve(model)
     bound = solver.best_objective_bound / SCALE
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):

@@ -21,7 +21,7 @@ from cellwright.instances.gaps import cheaper, gap
 from cellwright.instances.run import Run
 from cellwright.instances.text import amount, percent
 
-REACH_SECONDS = 20
+REACH_SECONDS = 60
 
 
 def proved(shop: Shop, method: str, limit: float, listed: float | None = None) -> float:
