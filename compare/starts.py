@@ -57,7 +57,8 @@ def complete_design(shop: Shop, given: Design, run: Run) -> Completed:
 def for_this_shop(shop: Shop, start: Design) -> Design:
     """A start that no longer fits the shop, as after new parts or with fewer cells, is reduced to what still does."""
     keep_cells = max((each.cell or 0 for each in start.machines.values()), default=0) <= shop.cells.count
-    if keep_cells if start.is_partial else check(shop, start).cost is not None:
+    fits = keep_cells if start.is_partial else check(shop, start).cost is not None
+    if fits:
         return start
     return Design(
         machines={

@@ -90,11 +90,9 @@ class Strategy:
         climbs = schedule.climbs / np.maximum(schedule.steps, 1) * self.neighbourhood / self.machines
         climbs = np.maximum.accumulate(climbs[::-1])[::-1]
         if climbs[0] > 0:
-            last = len(climbs) - 1
-            self.hot = schedule.temperature[
-                min(last, int(np.sum(climbs > max(HOT_CLIMBS * min(1.0, climbs[0] / 6), HOT_SHARE * climbs[0]))))
-            ]
-            self.cold = min(schedule.temperature[min(last, int(np.sum(climbs > COLD_CLIMBS)))], self.hot / 3)
+            hot_climbs = max(HOT_CLIMBS * min(1.0, climbs[0] / 6), HOT_SHARE * climbs[0])
+            self.hot = _temperature_at(schedule, climbs, hot_climbs)
+            self.cold = min(_temperature_at(schedule, climbs, COLD_CLIMBS), self.hot / 3)
 
     def _job(self, start: Candidate, hot: float, steps: int, lazy_share: float) -> Job:
         temperature: Floats = hot * (self.cold / hot) ** np.linspace(0, 1, STAGES)
@@ -112,6 +110,11 @@ class Strategy:
             stop=self.stop,
         )
         return Job(start, schedule)
+
+
+def _temperature_at(schedule: Schedule, climbs: Floats, level: float) -> float:
+    """Of the first stage whose climbs have fallen to this level, or else of the last."""
+    return schedule.temperature[min(len(climbs) - 1, int(np.sum(climbs > level)))]
 
 
 def _between(low: float, high: float, share: float) -> float:
