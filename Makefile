@@ -26,7 +26,7 @@ lint: $(VENV)/has-lint
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --rules-include=no-undef,eqeqeq,no-eval reports/templates/editor.js
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --check --line-width 120 reports/templates/editor.js
 	rm -rf build/lint && mkdir -p build/lint && cp -R app build/lint/cellwright
-	cp -R instances runtime models heuristics compare reports build/lint/cellwright
+	cp -R instances runtime files models heuristics compare reports build/lint/cellwright
 	cd build/lint && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p cellwright
 	cd build/lint && $(abspath $(BIN))/lint-imports --config ../../pyproject.toml --no-cache
 

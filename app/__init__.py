@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from .api import check, draw, read, read_design, read_result, solve, write, write_report
     from .compare.solving.assessment import Assessment
     from .compare.solving.grouping.assessment import GroupingAssessment
+    from .generating import generate
     from .grouping import group, read_matrix
     from .heuristics.evaluator import BudgetExhausted, Evaluator
     from .instances.design import Design, Placement, Routing, Share
     from .instances.errors import InputError, InputWarning
     from .instances.floor import Floor
-    from .instances.generator import generate
     from .instances.grouping.matrix import Grouping, Matrix
     from .instances.grouping.result import GroupingResult
     from .instances.result import Result
@@ -74,12 +74,12 @@ __all__ = [
 _HOMES = {
     ".compare.solving.assessment": ["Assessment"],
     ".compare.solving.grouping.assessment": ["GroupingAssessment"],
+    ".generating": ["generate"],
     ".grouping": ["group", "read_matrix"],
     ".heuristics.evaluator": ["BudgetExhausted", "Evaluator"],
     ".instances.design": ["Design", "Placement", "Routing", "Share"],
     ".instances.errors": ["InputError", "InputWarning"],
     ".instances.floor": ["Floor"],
-    ".instances.generator": ["generate"],
     ".instances.grouping.matrix": ["Grouping", "Matrix"],
     ".instances.grouping.result": ["GroupingResult"],
     ".instances.result": ["Result"],

@@ -14,13 +14,13 @@ from .compare.solving.assessment import Assessment, assess
 from .compare.solving.grouping.assessment import GroupingAssessment
 from .compare.solving.request import Request, solve_shop
 from .compare.solving.runner import Budget
+from .files.designs import load_design, load_result, recorded_overrides, save_result
+from .files.groupings import recorded_result, save_grouping_result
+from .files.matrices import save_matrix
+from .files.options import ReadOptions
+from .files.shops import Loaded, load_shop, save_shop
 from .instances.design import Design
 from .instances.errors import InputError, InputWarning
-from .instances.files.designs import load_design, load_result, recorded_overrides, save_result
-from .instances.files.groupings import recorded_result, save_grouping_result
-from .instances.files.matrices import save_matrix
-from .instances.files.options import ReadOptions
-from .instances.files.shops import Loaded, load_shop, save_shop
 from .instances.grouping.matrix import Grouping, Matrix
 from .instances.grouping.result import GroupingResult
 from .instances.overrides import Overrides

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 from .compare.solving.grouping.assessment import GroupingAssessment, assess_grouping
 from .compare.solving.grouping.runner import group_matrix
 from .compare.solving.runner import Budget
+from .files.groupings import LoadedGrouping, holds_grouping, load_grouping, parse_grouping
+from .files.matrices import load_matrix, transposed
+from .files.options import ReadOptions
 from .instances.errors import InputError, InputWarning
-from .instances.files.groupings import LoadedGrouping, holds_grouping, load_grouping, parse_grouping
-from .instances.files.matrices import load_matrix, transposed
-from .instances.files.options import ReadOptions
 from .instances.grouping.checker import check_grouping
 from .instances.grouping.matrix import Grouping, GroupingRules, Matrix
 from .instances.grouping.result import GroupingResult

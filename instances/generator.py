@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import math
-import os
 import random
 from typing import Any, NamedTuple
 
 from . import limits
 from .counting import counting_argument
+from .design import Design
 from .errors import InputError
-from .files.atomic import write_text
-from .files.jsontext import format_json
 from .overrides import Overrides
 from .planted import DEFAULT_HARDNESS, planted
 from .shop import Shop
@@ -50,7 +48,12 @@ CLASSES = {
 }
 
 
-def generate(
+def generate(size_class: str | None = None, **arguments: Any) -> Shop:
+    """Make a random shop. The arguments are those of `generate_with_optimum`."""
+    return generate_with_optimum(size_class, **arguments)[0]
+
+
+def generate_with_optimum(
     size_class: str | None = None,
     *,
     seed: int = 0,
@@ -58,24 +61,11 @@ def generate(
     machines: int | None = None,
     parts: int | None = None,
     hardness: float | None = None,
-    solution: str | os.PathLike[str] | None = None,
     **overrides: Any,
-) -> Shop:
-    """A random shop. The same arguments give the same shop.
+) -> tuple[Shop, Design | None]:
+    """Make a random shop, and return it with its optimal design if that was planted.
 
-    Args:
-        size_class: "A1" to "A5", which are the paper's, or "T5", "T6", "S7", "L20" or "L30".
-        seed: The seed of the random choices.
-        kind: In "table2" installation and handling costs vary by location, and in "flat" they do not. "capacity" has
-            copies, a pool, capacities that the work fits, and shared machines. "planted" has a known optimum.
-        machines: The number of machines, copies included, in place of a class.
-        parts: The number of parts. By default it is the class's, or three for each machine.
-        hardness: From 0 to 1, how well a planted shop hides its optimum.
-        solution: A .json file in which to save a planted shop's optimal design.
-        **overrides: Those of `read`.
-
-    Returns:
-        The shop.
+    The public `cellwright.generate` describes the arguments.
     """
     if kind not in KINDS:
         raise InputError(f"kind: must be one of {', '.join(KINDS)}, not {kind!r}")
@@ -85,10 +75,10 @@ def generate(
         if size_class is not None:
             of_class = Overrides(cells=sizes.cells, min_size=sizes.min_size, max_size=sizes.max_size, grid=sizes.grid)
             wanted = of_class.updated(wanted)
-        return _planted(sizes.machines, parts if size_class is None else sizes.parts, seed, hardness, wanted, solution)
-    for keyword, value in (("hardness", hardness), ("solution", solution)):
-        if value is not None:
-            raise InputError(f"{option(keyword)} goes only with {option('kind', 'planted')}")
+            parts = sizes.parts
+        return planted(sizes.machines, parts, seed, DEFAULT_HARDNESS if hardness is None else hardness, wanted)
+    if hardness is not None:
+        raise InputError(f"{option('hardness')} goes only with {option('kind', 'planted')}")
     rng = random.Random(f"{sizes.machines} {sizes.parts} {seed}")
     data = {
         "name": f"{label}-{kind}-seed{seed}",
@@ -98,18 +88,7 @@ def generate(
     shop = wanted.apply(Shop.from_dict(data, "the generated shop"))
     if reason := counting_argument(shop):
         raise InputError(f"these sizes cannot work: {reason}")
-    return shop
-
-
-def _planted(
-    machines: int, parts: int | None, seed: int, hardness: float | None, wanted: Overrides, solution: Any
-) -> Shop:
-    if solution is not None and not os.fspath(solution).lower().endswith(".json"):
-        raise InputError("cannot be written: a design's name must end in .json", str(solution))
-    shop, design = planted(machines, parts, seed, DEFAULT_HARDNESS if hardness is None else hardness, wanted)
-    if solution is not None:
-        write_text(solution, format_json(design.to_dict()))
-    return shop
+    return shop, None
 
 
 def _paper_shop(rng: random.Random, sizes: Sizes, costs_vary: bool) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ..files.loaded import has_parts
 from ..instances.colours import cell_colour
-from ..instances.files.atomic import write_text
-from ..instances.files.loaded import has_parts
 from ..instances.result import Result
 from ..instances.shop import Shop
+from ..runtime.atomic import write_text
 from . import measures, wording
 from .editor import editor_for
 from .pages import render_page

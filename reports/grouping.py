@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..instances.files.atomic import write_text
 from ..instances.grouping.blocks import block_diagonal
 from ..instances.grouping.checker import GroupingMeasures
 from ..instances.grouping.matrix import Grouping, Matrix
 from ..instances.grouping.result import GroupingResult
 from ..instances.text import counted
+from ..runtime.atomic import write_text
 
 if TYPE_CHECKING:
     from .pictures.shapes import Diagram

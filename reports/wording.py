@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..instances.files.loaded import has_parts
+from ..files.loaded import has_parts
 from ..instances.gaps import cheaper
 from ..instances.result import Baseline, Result
 from ..instances.shop import Shop

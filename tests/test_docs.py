@@ -67,7 +67,7 @@ def test_the_package_lists_every_folder_and_one_version():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     marks = (
         mark
-        for top in ("app", "instances", "runtime", "models", "heuristics", "compare", "reports")
+        for top in ("app", "instances", "runtime", "files", "models", "heuristics", "compare", "reports")
         for mark in (ROOT / top).rglob("__init__.py")
     )
     folders = {".".join(["cellwright", *mark.parent.relative_to(ROOT).parts]).replace(".app", "") for mark in marks}

@@ -45,7 +45,7 @@ def check(
 ) -> None:
     """Evaluate anyone's design or grouping, and list every rule that it breaks."""
     from ..compare.solving.runner import Budget
-    from ..instances.files.groupings import holds_grouping
+    from ..files.groupings import holds_grouping
     from ..instances.grouping.matrix import GroupingRules
 
     budget, prover = from_flags(Budget, time_limit=time_limit, threads=threads), method if prove else None
@@ -69,7 +69,7 @@ def _check_design(
     flags: ShopFlags, shop: str, design: str, budget: Budget, prover: str | None, quiet: bool
 ) -> Assessment:
     from ..compare.solving.assessment import assess
-    from ..instances.files.designs import load_design, recorded_overrides
+    from ..files.designs import load_design, recorded_overrides
     from .show import show_assessment
 
     recorded = recorded_overrides(design)
@@ -96,8 +96,8 @@ def _check_grouping(
     quiet: bool,
 ) -> GroupingAssessment:
     from ..compare.solving.grouping.assessment import assess_grouping
-    from ..instances.files.groupings import load_grouping
-    from ..instances.files.matrices import load_matrix
+    from ..files.groupings import load_grouping
+    from ..files.matrices import load_matrix
     from .show_grouping import show_grouping_assessment
 
     if foreign := sorted(flags.overrides().to_dict().keys() - {"cells", "min_size", "max_size"}):

@@ -20,7 +20,7 @@ def convert(
     as_json: JsonOption = False,
 ) -> None:
     """Write a shop of any format as JSON or as a workbook."""
-    from ..instances.files.shops import save_shop
+    from ..files.shops import save_shop
 
     require_distinct(out, shop)
     loaded = flags.load(shop)

@@ -32,7 +32,7 @@ def explain(
 ) -> None:
     """Walk through the formulation, with this shop's own rows."""
     from ..compare.solving.runner import Budget
-    from ..instances.files.designs import load_design, recorded_overrides
+    from ..files.designs import load_design, recorded_overrides
     from ..reports.lesson.building import build_lesson
     from ..reports.lesson.writing import require_lesson_path, write_lesson
 

@@ -33,15 +33,15 @@ def generate(
     as_json: JsonOption = False,
 ) -> None:
     """Make a random shop."""
-    from ..instances import generator
-    from ..instances.files.shops import output_suffix, save_shop
+    from .. import generating
+    from ..files.shops import output_suffix, save_shop
 
     if out is not None:
         output_suffix(out)
         if solution is not None and solution.resolve() == out.resolve():
             raise InputError("--solution and --out must be two files", str(out))
     overrides = flags.overrides().to_dict()
-    shop = generator.generate(
+    shop = generating.generate(
         size_class,
         seed=seed,
         kind=kind,

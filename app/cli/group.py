@@ -65,7 +65,7 @@ def group(
     from ..compare.solving.grouping.methods import grouping_method
     from ..compare.solving.grouping.runner import group_matrix
     from ..compare.solving.runner import Budget
-    from ..instances.files.matrices import load_matrix
+    from ..files.matrices import load_matrix
     from ..instances.grouping.matrix import GroupingRules
     from .show_grouping import show_grouping_result
 
@@ -96,8 +96,8 @@ def group(
 
 def _require_outputs(source: str, out: Path | None, report: Path | None) -> None:
     """Refuse what could not be saved, before the time is spent."""
-    from ..instances.files.atomic import require_writable
-    from ..instances.files.shops import output_suffix
+    from ..files.shops import output_suffix
+    from ..runtime.atomic import require_writable
 
     if out is not None:
         output_suffix(out)
@@ -112,7 +112,7 @@ def _save(
     matrix: Matrix, result: GroupingResult, reading: tuple[str, ...], out: Path | None, report: Path | None
 ) -> None:
     if out is not None:
-        from ..instances.files.groupings import save_grouping_result
+        from ..files.groupings import save_grouping_result
 
         save_grouping_result(result, matrix, out)
         note(f"Wrote {out}")

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from ..files.questions import Question
 from ..instances.errors import InputError
-from ..instances.files.questions import Question
 from ..instances.text import printable
 from .console import note
 from .options import OverrideFlags, assignments, from_flags
 
 if TYPE_CHECKING:
-    from ..instances.files.options import ReadOptions
-    from ..instances.files.shops import Loaded
+    from ..files.options import ReadOptions
+    from ..files.shops import Loaded
     from ..instances.overrides import Overrides
 
 
@@ -39,7 +39,7 @@ class ShopFlags(OverrideFlags):
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet with the routings.")] = None
 
     def read_options(self) -> ReadOptions:
-        from ..instances.files.options import ReadOptions
+        from ..files.options import ReadOptions
 
         columns = assignments("--column", self.column or []) or None
         given = {name: getattr(self, name) for name in ReadOptions.model_fields if name != "columns"}
@@ -47,7 +47,7 @@ class ShopFlags(OverrideFlags):
 
     def load(self, source: str, recorded: Overrides | None = None) -> Loaded:
         """Read the shop and print the reading and the notes. These flags win over any `recorded` overrides."""
-        from ..instances.files.shops import load_shop
+        from ..files.shops import load_shop
 
         overrides = self.overrides() if recorded is None else recorded.updated(self.overrides())
         loaded = load_shop(source, overrides, self.read_options())

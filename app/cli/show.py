@@ -9,8 +9,8 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from ..files.loaded import has_parts
 from ..instances.design import SHARED_CELL, Design
-from ..instances.files.loaded import has_parts
 from ..instances.result import Baseline, Cost, Load, Result
 from ..instances.shop import Shop
 from ..instances.text import amount, counted, listed, printable

@@ -24,7 +24,7 @@ from .options import (
 from .reading import ShopFlags
 
 if TYPE_CHECKING:
-    from ..instances.files.loaded import Loaded
+    from ..files.loaded import Loaded
     from ..instances.result import Result
     from ..instances.shop import Shop
 
@@ -60,7 +60,7 @@ def solve(
     from ..compare.solving.auto import DEFAULT_SECONDS
     from ..compare.solving.request import Request, solve_shop
     from ..compare.solving.runner import Budget
-    from ..instances.files.designs import load_design
+    from ..files.designs import load_design
     from .show import show_result
 
     budget = from_flags(
@@ -111,8 +111,8 @@ def _require_outputs(
     shop: str, out: Path | None, report: Path | None, pictures: Path | None, picture_format: str
 ) -> None:
     """Refuse what could not be saved, before the time is spent."""
-    from ..instances.files.atomic import require_writable
-    from ..instances.files.designs import check_result_path
+    from ..files.designs import check_result_path
+    from ..runtime.atomic import require_writable
 
     if picture_format not in ("svg", "png"):
         raise InputError(f"--picture-format: must be svg or png, not {picture_format!r}")
@@ -137,7 +137,7 @@ def _save(
     picture_format: str,
 ) -> None:
     if out is not None:
-        from ..instances.files.designs import save_result
+        from ..files.designs import save_result
 
         save_result(result, shop, out)
         note(f"Wrote {out}")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 
+from ...files.loaded import has_parts
 from ...instances.checker import moves_of, scattered_cells
 from ...instances.design import Design
-from ...instances.files.loaded import has_parts
 from ...instances.shop import Machine, Shop
 from ...instances.text import listed, option
 

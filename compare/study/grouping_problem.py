@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from ...files.groupings import load_grouping
+from ...files.matrices import save_matrix
 from ...instances.errors import InputError
-from ...instances.files.groupings import load_grouping
-from ...instances.files.matrices import save_matrix
 from ...instances.grouping.matrix import Grouping, Matrix
 from ...instances.grouping.partitions import Partition, better, cell_limits, grouping_of, with_best_families
 from ...instances.grouping.result import GroupingResult

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ...files.designs import load_design
+from ...files.shops import save_shop
 from ...instances.design import Design
 from ...instances.errors import InputError
-from ...instances.files.designs import load_design
-from ...instances.files.shops import save_shop
 from ...instances.gaps import unavoidable_cost
 from ...instances.planted_bound import shortest_move_bound
 from ...instances.result import Result

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from ...instances.errors import InputError
-from ...instances.files.atomic import write_text
 from ...instances.version import VERSION
+from ...runtime.atomic import write_text
 from .frontier import Frontier
 from .passes import FinishedPass, PassPlanner
 from .proof import Proof

@@ -10,8 +10,8 @@ from pyomo.opt import ProblemFormat
 
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError
-from ...instances.files.atomic import replacing, require_writable
 from ...instances.shop import Shop
+from ...runtime.atomic import replacing, require_writable
 from .labels import Labeler
 from .student import formulate
 

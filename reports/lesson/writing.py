@@ -9,7 +9,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from ...instances.errors import InputError
-from ...instances.files.atomic import require_writable, write_text
+from ...runtime.atomic import require_writable, write_text
 from ..pages import latex_text, render_page
 from .content import Lesson, Section
 

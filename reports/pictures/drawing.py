@@ -6,14 +6,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ...files.loaded import has_parts
 from ...instances.checker import check
 from ...instances.design import Design
 from ...instances.errors import InputError
-from ...instances.files.atomic import write_text
-from ...instances.files.loaded import has_parts
 from ...instances.result import Result
 from ...instances.shop import Shop
 from ...instances.text import listed
+from ...runtime.atomic import write_text
 from .. import measures
 from .charts import cost_chart, load_chart
 from .floor_plan import FloorScale, floor_plan, floor_scale

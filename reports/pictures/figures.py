@@ -20,7 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D, Transform
 
-from ...instances.files.atomic import replacing
+from ...runtime.atomic import replacing
 from .shapes import DASHES, INK, Box, Diagram, Group, Label, Line, Marks, Polygon, Shape
 
 PIXELS_PER_INCH, POINTS_PER_PIXEL = 96, 0.75

@@ -13,8 +13,8 @@ from ...compare.study.analysis.rows import RunRow
 from ...compare.study.analysis.significance import Comparison
 from ...compare.study.analysis.summary import Summary
 from ...instances.errors import InputError
-from ...instances.files.atomic import require_writable, write_text
 from ...instances.records import require_format
+from ...runtime.atomic import require_writable, write_text
 from .formats import as_csv, as_latex, as_markdown, latex_text, markdown_text
 from .tables import budgets, details, headline
 

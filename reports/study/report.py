@@ -10,8 +10,8 @@ from markupsafe import Markup
 from ...compare.study.analysis.results import StudyResults
 from ...compare.study.analysis.rows import ShopRuns
 from ...compare.study.problem import COST
-from ...instances.files.atomic import write_text
 from ...instances.text import amount
+from ...runtime.atomic import write_text
 from ..grouping import grouping_diagram
 from ..pages import render_page
 from ..pictures.drawing import DesignPictures

@@ -9,8 +9,8 @@ import pytest
 
 from cellwright.compare.solving.grouping.runner import group_matrix
 from cellwright.compare.solving.runner import Budget
-from cellwright.instances.files.groupings import load_grouping
-from cellwright.instances.files.matrices import load_matrix
+from cellwright.files.groupings import load_grouping
+from cellwright.files.matrices import load_matrix
 from cellwright.instances.grouping.checker import check_grouping
 from cellwright.instances.grouping.matrix import GroupingRules, Matrix
 from cellwright.instances.grouping.partitions import cell_limits, grouping_of, measured, with_best_families

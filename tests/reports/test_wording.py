@@ -4,9 +4,9 @@ import pytest
 
 from cellwright.cli.show import show_assessment, show_result
 from cellwright.compare.solving.assessment import Assessment
+from cellwright.files.loaded import FLOW_PLAN
 from cellwright.instances.checker import check
 from cellwright.instances.completion import complete
-from cellwright.instances.files.loaded import FLOW_PLAN
 from cellwright.instances.result import Cost, Load, Result
 from cellwright.instances.shop import Shop
 from cellwright.reports import wording

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cellwright.instances.files.shops import load_shop
+from cellwright.files.shops import load_shop
 from cellwright.instances.overrides import Overrides
 
 ROOT = Path(__file__).resolve().parents[2]

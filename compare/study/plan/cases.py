@@ -12,11 +12,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ....files.designs import published_value
+from ....files.matrices import load_matrix, transposed
+from ....files.shops import load_shop
 from ....instances.design import Design
 from ....instances.errors import InputError
-from ....instances.files.designs import published_value
-from ....instances.files.matrices import load_matrix, transposed
-from ....instances.files.shops import load_shop
 from ....instances.generator import generate
 from ....instances.grouping.matrix import GroupingRules, Matrix
 from ....instances.overrides import EVERY_MACHINE, Overrides

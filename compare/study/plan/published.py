@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import dropwhile
 from typing import NamedTuple
 
+from ....files.options import ReadOptions
+from ....files.source import open_source
 from ....instances.errors import InputError
-from ....instances.files.options import ReadOptions
-from ....instances.files.source import open_source
 from ....instances.text import listed
 
 TABLE_SUFFIXES = (".csv", ".tsv")
@@ -37,7 +37,7 @@ def published_in(path: str, names: Collection[str], variant: str) -> Given | Non
 
     A value is optimal unless the column `proved` says anything but yes. A row with no variant is a standard one.
     """
-    from ....instances.files.tables.grids import read_sheets
+    from ....files.tables.grids import read_sheets
 
     rows = read_sheets(open_source(path), ReadOptions(), [])[0].rows
     rows = list(dropwhile(lambda row: "value" not in map(str.lower, row.cells), rows)) or rows  # below any title

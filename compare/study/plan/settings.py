@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
-from ....instances.files.options import ReadOptions
+from ....files.options import ReadOptions
 from ....instances.grouping.matrix import Matrix
 from ....instances.overrides import Overrides
 from ....instances.records import ByName, Finite, FrozenDict, Name, Positive, Record, Whole, require_format

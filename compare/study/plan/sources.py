@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ....files.options import ReadOptions
 from ....instances.errors import InputError
-from ....instances.files.options import ReadOptions
 from ....instances.records import Record
 from ....instances.text import listed, option, suggestion
 from .published import TABLE_SUFFIXES

@@ -13,11 +13,11 @@ from typing import Any
 from pydantic import field_serializer, model_validator
 
 from ....instances.errors import InputError
-from ....instances.files.atomic import write_text
 from ....instances.grouping.result import GroupingResult
 from ....instances.records import ByName, Record, require_format
 from ....instances.result import Result
 from ....instances.version import EARLIER_VERSIONS
+from ....runtime.atomic import write_text
 from ..plan.tasks import Identity, Task, digest
 from ..user_methods.calling import Failure
 

@@ -4,8 +4,8 @@ import pytest
 
 from cellwright.compare.study.plan.planning import EXACT_SECONDS, plan_study
 from cellwright.compare.study.plan.sources import gather_settings
+from cellwright.files.shops import save_shop
 from cellwright.instances.errors import InputError
-from cellwright.instances.files.shops import save_shop
 from cellwright.instances.generator import generate
 from cellwright.studies import run_study
 from support.cases import case, shared

@@ -1,0 +1,40 @@
+"""What the readers return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..instances.design import Design
+from ..instances.result import Result
+from ..instances.shop import Shop
+
+# Each entry of a from-to chart becomes a part whose one plan has this name, which every format keeps.
+FLOW_PLAN = "from-to"
+
+
+def has_parts(shop: Shop) -> bool:
+    """False if the parts only stand for the entries of a from-to chart, so that families mean nothing."""
+    return shop.moves.intracell_rule == "family" or any(part.plans[0].name != FLOW_PLAN for part in shop.parts)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A shop as read, with today's layout if its file has one.
+
+    `reading` says how a table was understood: its columns, first routes and totals. `notes` say what was assumed.
+    """
+
+    shop: Shop
+    start: Design | None = None
+    notes: tuple[str, ...] = ()
+    reading: tuple[str, ...] = ()
+    is_literal: bool = False  # a workbook in our own layout, in which there was nothing to interpret
+
+
+@dataclass(frozen=True)
+class LoadedDesign:
+    """A design as read, with the result that it came in, if any."""
+
+    design: Design
+    result: Result | None = None
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,49 @@
+"""What a reader raises instead of guessing."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping, Sequence
+
+from ..instances.errors import InputError
+from ..instances.text import on_command_line, option
+
+# Stands in an answer for a header that only the user can name.
+ANY_HEADER = "HEADER"
+
+
+class Question(InputError):
+    """A table that could be read in more than one way. `columns` is the likeliest answer: a header for each role."""
+
+    def __init__(
+        self, problems: Sequence[str], source: str | None = None, columns: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(problems, source)
+        self.columns = dict(columns or {})
+        # The command line prints the whole command instead.
+        answer = f"{self.invitation()}, read it with {option('columns', self.columns)}"
+        self._answer = [] if on_command_line() else [answer]
+
+    def invitation(self) -> str:
+        """The words that lead up to the answer."""
+        return f"With a header or a position for each {ANY_HEADER}" if self.is_open else "If that is so"
+
+    @property
+    def is_open(self) -> bool:
+        return ANY_HEADER in self.columns.values()
+
+    def lines(self) -> list[str]:
+        return super().lines() + self._answer
+
+
+class IncidenceMatrixError(InputError):
+    """A machine-part matrix where a shop was asked for."""
+
+    def __init__(self, _: object = None, source: str | None = None) -> None:
+        how = f"cellwright group {shlex.quote(source or '')}" if on_command_line() else f"cellwright.group({source!r})"
+        super().__init__(f"is a machine-part incidence matrix, not routings; form its cells with: {how}", source)
+
+
+def column_option(role: str, header: str = ANY_HEADER) -> str:
+    """How the user gives a role to a column."""
+    return option("columns", {role: header})

@@ -1,0 +1,88 @@
+"""Tables in text, separated by commas, semicolons, tabs or bars."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from itertools import islice
+from sys import intern
+
+from ...instances import limits
+from ...instances.errors import InputError
+from ..options import ReadOptions
+from .header import SEARCHED_ROWS, checked_mapping, find_header
+from .sheet import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, Messages, Sheet, stripped, tidy_row
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_LENGTH = 200_000
+
+
+def text_sheet(text: str, label: str, options: ReadOptions) -> Sheet:
+    """The cells of a text table."""
+    limits.require_within(text.count("\n", 0, -1) + 1, MOST_ROWS, "rows", label)
+    if declared := re.match(r'"?sep=(.)"?[,;\t]*\n', text):  # Excel's way to name the delimiter.
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _likeliest_delimiter(text, options)
+    limits.require_within(text.count(delimiter), MOST_CELLS, "cells", label)
+    messages = Messages(label)
+    sheet = _sheet(text, delimiter, messages)
+    messages.raise_problems()
+    return sheet
+
+
+def _likeliest_delimiter(text: str, options: ReadOptions) -> str:
+    """The one that shows the best header, or else is in most lines, or else is the commonest."""
+    sample, mapping = text[:_SAMPLE_LENGTH], checked_mapping(options.columns)
+    if options.demand:  # That column may be the second table's.
+        mapping.pop("demand", None)
+
+    lines = list(islice(filter(str.strip, sample.split("\n")), SEARCHED_ROWS))
+
+    def merit(delimiter: str) -> tuple[int, int, bool, int]:
+        counts = [line.count(delimiter) for line in lines if delimiter in line]
+        try:
+            header = find_header(_sheet("\n".join(lines), delimiter, Messages("")), mapping) if counts else None
+        except InputError:
+            header = None
+        return header.strength() if header else 0, len(counts), len(set(counts)) == 1, sum(counts)
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _sheet(text: str, delimiter: str, messages: Messages) -> Sheet:
+    sheet = Sheet(None, [], delimiter)
+    # A quote that is never closed swallows this last line, and so gives itself away.
+    reader = csv.reader(io.StringIO(text + "\n\n"), delimiter=delimiter, skipinitialspace=delimiter != " ")
+    tidied = str.strip if text.isascii() and '="' not in text else _unwrapped
+    number = line = 0
+    try:
+        for number, cells in enumerate(reader, 1):
+            if len(cells) > MOST_COLUMNS:
+                raise csv.Error(limits.excess(len(cells), MOST_COLUMNS, "columns"))
+            if reader.line_num > line + 1:
+                _check_quotes(sheet, number, cells, messages)
+            line = reader.line_num
+            # Cells repeat, and one object for each text keeps a long table small and quick to walk in any order.
+            if row := tidy_row(number, list(map(intern, map(tidied, cells)))):
+                sheet.rows.append(row)
+    except csv.Error as error:
+        cause = "a cell is far too long; is a quote left open?" if "field larger" in str(error) else str(error)
+        messages.problem(sheet, number + ("columns" not in cause), None, cause)
+        raise messages.error() from None
+    return sheet
+
+
+def _check_quotes(sheet: Sheet, number: int, cells: list[str], messages: Messages) -> None:
+    """A cell may have several lines, but not lines that are rows of the table."""
+    width = max((len(row.cells) for row in sheet.rows[-5:]), default=len(cells))
+    for column, cell in enumerate(cells):
+        swallowed = any(line.count(sheet.delimiter or ",") >= max(width - 1, 2) for line in cell.split("\n")[1:])
+        if swallowed or (cell.endswith("\n\n") and column == len(cells) - 1):
+            messages.problem(sheet, number, column, "a quote is left open, and takes in the rows below")
+
+
+def _unwrapped(cell: str) -> str:
+    """Exports write ="007" to keep a spreadsheet from dropping the zeros."""
+    return stripped(cell[2:].rstrip().removesuffix('"') if cell[:2] == '="' else cell)

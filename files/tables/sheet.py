@@ -1,0 +1,156 @@
+"""A grid of cells, wherever it came from, and the messages that a reader collects about it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ...instances.errors import InputError
+from ...instances.text import listed
+from ..questions import Question
+
+# Rows and columns are a spreadsheet's own limits. They hold for each sheet or text table, as does the count of cells.
+MOST_ROWS = 1_048_576
+MOST_COLUMNS = 16_384
+MOST_CELLS = 20_000_000
+
+
+class Number(str):
+    """A cell that a workbook stores as a number: the text that it shows, with the `value` behind it."""
+
+    value: float
+    # Whether it shows thousands separators, as the routing 1,234 does once a spreadsheet has taken it for a number.
+    grouped: bool = False
+
+
+class Unusable(str):
+    """A cell with nothing to read, such as a date or a formula with no value. Only its use is a problem."""
+
+    cause: str
+
+
+class Duration(Unusable):
+    """A cell that a workbook stores as a time of day or a length of time. Only a column of times can use it."""
+
+    seconds: float
+
+
+class Row(NamedTuple):
+    """A row's number as a spreadsheet counts it, and its stripped cells up to the last that is not empty."""
+
+    number: int
+    cells: list[str]
+
+    def at(self, column: int | None) -> str:
+        """The cell in a column counted from 0. A column that does not exist is empty."""
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def filled(self) -> list[int]:
+        """The columns that are not empty."""
+        return [column for column, cell in enumerate(self.cells) if cell]
+
+
+class Sheet(NamedTuple):
+    """The rows that are not empty. A text table has a `delimiter` and no name."""
+
+    name: str | None
+    rows: list[Row]
+    delimiter: str | None = None
+
+    def place(self, row: int, column: int | None = None, header: str = "") -> str:
+        """`sheet 'Routings', row 5, column C (Time)`."""
+        where = f"row {row}" if column is None else f"row {row}, column {letters(column)}"
+        return self.within(f"{where} ({header:.40})" if header else where)
+
+    def within(self, place: str) -> str:
+        return place if self.name is None else f"sheet '{self.name}', {place}"
+
+
+@dataclass
+class Messages:
+    """The reading, notes, problems and questions, gathered so that the user learns of all of them at once."""
+
+    label: str
+    notes: list[str] = field(default_factory=list)
+    reading: list[str] = field(default_factory=list)
+    # The likeliest answers to the questions asked: a header for each role.
+    answers: dict[str, str] = field(default_factory=dict)
+    _problems: dict[str, tuple[str, int, int]] = field(default_factory=dict)
+
+    def problem(self, sheet: Sheet, row: int, column: int | None, cause: str, header: str = "") -> None:
+        self._problems[f"{sheet.place(row, column, header)}: {cause}"] = (sheet.name or "", row, column or 0)
+
+    def ask(self, sheet: Sheet, cause: str, answers: dict[str, str]) -> None:
+        """A problem that the user can settle by giving columns their roles."""
+        self.sheet_problem(sheet, cause)
+        self.answers |= answers
+
+    def sheet_problem(self, sheet: Sheet, cause: str) -> None:
+        self._problems[cause if sheet.name is None else f"sheet '{sheet.name}': {cause}"] = (sheet.name or "", 0, 0)
+
+    def left_out(self, sheet: Sheet, rows: Iterable[int], why: str) -> None:
+        """Announce rows that were not read, if there are any."""
+        if numbers := list(rows):
+            self.notes.append(f"Left out {sheet.within(row_ranges(numbers))}: {why}.")
+
+    def ignored(self, sheet: Sheet, titles: list[str], remedy: str = "") -> None:
+        """Announce columns that were not read, if there are any."""
+        if titles:
+            where = "" if sheet.name is None else f" of sheet '{sheet.name}'"
+            named = listed((title.removeprefix("column ") for title in titles), most=50)
+            self.notes.append(f"Ignored the column{'s' * (len(titles) > 1)} {named}{where}{remedy}.")
+
+    def error(self) -> InputError:
+        """The problems so far, in reading order."""
+        problems = sorted(self._problems, key=self._problems.__getitem__)
+        return Question(problems, self.label, self.answers) if self.answers else InputError(problems, self.label)
+
+    @property
+    def has_problems(self) -> bool:
+        return bool(self._problems)
+
+    def raise_problems(self) -> None:
+        if self._problems:
+            raise self.error()
+
+
+def tidy_row(number: int, cells: list[str]) -> Row | None:
+    """The row without its empty end, or None if nothing is left."""
+    while cells and not cells[-1]:
+        cells.pop()
+    return Row(number, cells) if cells else None
+
+
+def carried_down(cells: Iterable[str]) -> list[str]:
+    """The cells, with each empty one given the value above it."""
+    above = ""
+    return [above := cell or above for cell in cells]
+
+
+def is_flag(cells: Iterable[str]) -> bool:
+    """Whether a column says only yes or no."""
+    return all(cell.casefold() in ("", "y", "n", "yes", "no", "true", "false") for cell in cells)
+
+
+def stripped(text: str) -> str:
+    """`text` without the spaces around it, the invisible kinds that come from web pages included."""
+    return text.strip() if text.isascii() else text.strip().strip("\u200b\u2060\ufeff").strip()
+
+
+def letters(column: int) -> str:
+    """A spreadsheet's name for a column counted from 0."""
+    higher, last = divmod(column, 26)
+    return (letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+def row_ranges(numbers: Iterable[int]) -> str:
+    """`rows 1 to 3 and 7`."""
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    word = "row" if len(runs) == 1 and runs[0][0] == runs[0][1] else "rows"
+    return f"{word} {listed((str(low) if low == high else f'{low} to {high}' for low, high in runs), most=6)}"

@@ -1,0 +1,136 @@
+"""Random shops, written in each form with strange headers and columns, are never read as other shops."""
+
+import csv
+import datetime
+import random
+from collections import Counter
+from itertools import pairwise
+
+import pytest
+
+from cellwright.files.options import ReadOptions
+from cellwright.files.questions import Question
+from cellwright.files.shops import load_shop
+
+HEADERS = {
+    "job": ["Job", "Work Order", "Case ID", "JobNum", "Order No."],
+    "part": ["Part", "Material", "PartNum", "Item Code"],
+    "operation": ["Op", "OprSeq", "Sequence", "VORNR", "Step"],
+    "activity": ["Activity", "Operation"],
+    "machine": ["Machine", "Work center", "ResourceGrpID", "Workstation"],
+    "demand": ["Qty", "Quantity", "Order Qty"],
+    "start": ["Start", "Start Timestamp", "Actual start"],
+    "from": ["From", "Source"],
+    "to": ["To", "Destination"],
+    "flow": ["Flow", "Trips", "Volume"],
+}
+UNRELATED = {
+    "Colour": lambda rng: rng.choice(["red", "blue", "green"]),
+    "Plant": lambda rng: 1000,
+    "Operator": lambda rng: rng.choice(["Ann", "Bo"]),
+    "Xq": lambda rng: rng.randrange(1000),
+    "Zz": lambda rng: round(rng.random(), 2),
+    "Txt": lambda rng: rng.choice(["", "rush", "ok, fine"]),
+    "Flag": lambda rng: rng.choice("YN"),
+}
+
+
+def random_orders(rng, most):
+    """Each is a part, a route and a quantity."""
+    machines = rng.choice([["Saw", "Lathe", "Mill", "Drill", "Oven"], [f"M{n}" for n in range(1, 9)], list("1234567")])
+    orders = []
+    for part in rng.sample(["Bracket", "Flange", "Pin", "Hub", "P-17", "Gear"], rng.randint(2, 6)):
+        for number in range(rng.randint(1, most)):
+            if not number or rng.random() < 0.4:
+                route = [rng.choice(machines)]
+                for _ in range(rng.randint(1, 4)):
+                    route.append(rng.choice([each for each in machines if each != route[-1]]))
+            orders.append((part, tuple(route), rng.choice([10, 50, rng.randint(2, 500)])))
+    return orders
+
+
+def routing_table(rng):
+    orders, step = random_orders(rng, 1), rng.choice([1, 10])
+    rows = [
+        {"part": part, "operation": number * step, "machine": machine, "demand": pieces}
+        for part, route, pieces in orders
+        for number, machine in enumerate(route, 1)
+    ]
+    if rng.random() < 0.5:
+        rng.shuffle(rows)
+    return orders, rows
+
+
+def job_log(rng):
+    orders, rows = random_orders(rng, 3), []
+    kept = rng.choice([["operation"], ["start"], ["activity", "start"], ["operation", "activity", "start"]])
+    for job, (part, route, pieces) in enumerate(orders):
+        clock = datetime.datetime(2024, 1, 1) + datetime.timedelta(hours=rng.randrange(500))
+        for number, machine in enumerate(route, 1):
+            for _ in range(rng.choice([1, 1, 2, 3])):
+                clock += datetime.timedelta(minutes=rng.randint(1, 900))
+                step = {"operation": 10 * number, "activity": f"Work {'edcba'[number - 1]}", "start": clock}
+                rows.append({"job": f"W{job + 100}", "part": part, "machine": machine, "demand": pieces})
+                rows[-1] |= {role: step[role] for role in kept}
+    rng.shuffle(rows)
+    return orders, rows
+
+
+def flow_list(rng):
+    orders = [("", pair, pieces) for _, route, pieces in random_orders(rng, 1) for pair in pairwise(route)]
+    return orders, [{"from": a, "to": b, "flow": pieces} for _, (a, b), pieces in orders]
+
+
+def with_headers(rng, rows):
+    """The table's lines, and the header of each role."""
+    strange = iter(rng.sample(["Alpha", "Beta", "Gamma", "Delta", "Kappa", "Sigma", "Omega"], 7))
+    titles = {role: next(strange) if rng.random() < 0.15 else rng.choice(HEADERS[role]) for role in rows[0]}
+    columns = [*titles, *rng.sample(sorted(UNRELATED), rng.randrange(4))]
+    rng.shuffle(columns)
+    body = [[row[each] if each in row else UNRELATED[each](rng) for each in columns] for row in rows]
+    return [[titles.get(each, each) for each in columns], *body], titles
+
+
+def chart(rng):
+    orders = flow_list(rng)[0]
+    flows, nothing = volumes(orders), rng.choice(["", "-", 0])
+    names = sorted({name for pair in flows for name in pair})
+    body = [[a, *(flows.get((a, b), nothing) for b in names)] for a in names]
+    return orders, [[rng.choice(["", "From/To", "Machine"]), *names], *body], {}
+
+
+def volumes(orders):
+    total = Counter()
+    for _, route, pieces in orders:
+        total[route] += pieces
+    return total
+
+
+def read_back(path, columns):
+    orders = []
+    for part in load_shop(path, options=ReadOptions(columns=columns)).shop.parts:
+        [plan] = part.plans
+        route = tuple("|".join(each.machine for each in step.options) for step in plan.operations)
+        orders.append((part.name, route, part.demand))
+    return volumes(orders)
+
+
+@pytest.mark.parametrize("form", [routing_table, job_log, flow_list, chart])
+def test_a_shop_is_read_as_itself_or_questioned(tmp_path, form):
+    seeds = range(100)
+    path, questioned = tmp_path / "table.csv", 0
+    for seed in seeds:
+        rng = random.Random(seed)
+        orders, *table = form(rng)
+        lines, titles = table if form is chart else with_headers(rng, *table)
+        with path.open("w", newline="") as stream:
+            csv.writer(stream, delimiter=rng.choice(",;\t")).writerows(lines)
+        try:
+            found = read_back(path, {})
+        except Question as question:
+            questioned += 1
+            roles = {"activity": "operation-name" if "operation" in titles else "operation"}
+            known = {roles.get(role, role): title for role, title in titles.items()}
+            found = read_back(path, known if question.is_open else question.columns)
+        assert (seed, found) == (seed, volumes(orders))
+    assert questioned < 0.6 * len(seeds)
