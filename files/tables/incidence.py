@@ -2,44 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from .header import Header, likeliest_header
 from .numbers import is_number
-from .rows import TOTAL
-from .sheet import Sheet
-from .vocabulary import meaning, squeezed
+from .sheet import Row, Sheet
+from .ticks import Mark, mark_of
+from .vocabulary import is_total, meaning, squeezed
 
-_TICKS = frozenset(["1", "1.0", "x", "y", "yes", "true", "*", "✓", "✔", "●", "•", "o"])
-_NO_TICKS = frozenset(["", "0", "0.0", "-", "–", ".", "n", "no", "false"])
+_SAMPLED_ROWS = 500
+# A matrix has nothing but ticks in more than this share of its columns.
+_TICKED_SHARE = 0.7
 
 
 def is_incidence_matrix(sheet: Sheet, header: Header | None) -> bool:
-    """Whether most columns hold only ticks, or each part's step numbers with gaps between them.
+    """Tell whether most columns hold only ticks, or each part's step numbers with gaps between them.
 
     Under a `header` of steps, such numbers are machines unless the columns are headed Machine 1, Machine 2 and so on.
     """
-    if not sheet.rows or (top := header or likeliest_header(sheet, {})) is None:
+    if not sheet.rows:
         return False
-    rows = [row for row in sheet.rows[:500] if row.number > top.row.number and not TOTAL.fullmatch(row.at(0))]
-    every = range(1, max((len(row.cells) for row in (top.row, *rows)), default=0))
-    columns = header.machine_columns() if header else [at for at in every if not meaning(top.row.at(at)).ranks]
-    if rows and (not rows[0].at(0) or rows[0].cells[1:4] == ["1", "2", "3"]) and not header:  # It numbers the columns.
-        del rows[0]
-    cells = {at: [row.at(at).casefold() for row in rows] for at in columns}
-    ticked = [at for at, own in cells.items() if _TICKS.issuperset(set(own) - _NO_TICKS)]
-    if len(ticked) > max(1, 0.7 * len(columns)) and sum(not _TICKS.isdisjoint(cells[at]) for at in ticked) > 1:
+    top = header or likeliest_header(sheet, {})
+    if top is None:
+        return False
+    rows = [row for row in sheet.rows[:_SAMPLED_ROWS] if row.number > top.row.number and not is_total(row.at(0))]
+    if header is None:
+        columns = _unknown_columns(top.row, rows)
+        return _holds_ticks(columns) or _holds_step_numbers(columns)
+    positions = header.machine_columns()
+    columns = [[row.at(position) for row in rows] for position in positions]
+    if _holds_ticks(columns):
         return True
-    if header and not squeezed(top.row.at(columns[0])).startswith("machine"):
-        return False
-    lines = list(zip(*cells.values(), strict=True))
-    has_gaps = any(a in _NO_TICKS and b not in _NO_TICKS for line in lines for a, b in pairwise(line))
-    if header:
-        return has_gaps and all(is_number(cell) for line in lines for cell in line if cell not in _NO_TICKS)
-    return has_gaps and (all(map(_counts_steps, lines)) or all(map(_counts_steps, cells.values())))
+    is_headed_by_machines = squeezed(header.row.at(positions[0])).startswith("machine")
+    return is_headed_by_machines and _has_gaps(columns) and all(all(map(is_number, _visits(each))) for each in columns)
 
 
-def _counts_steps(line: Iterable[str]) -> bool:
-    given = [cell for cell in line if cell not in _NO_TICKS]
-    return set(given) == {str(number) for number in range(1, len(given) + 1)}
+def _unknown_columns(titles: Row, rows: list[Row]) -> list[list[str]]:
+    """Return the cells of each column after the first whose title has no known meaning."""
+    width = max(len(row.cells) for row in (titles, *rows))
+    if rows and _numbers_the_columns(rows[0]):
+        rows = rows[1:]
+    positions = [position for position in range(1, width) if not meaning(titles.at(position)).ranks]
+    return [[row.at(position) for row in rows] for position in positions]
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """Tell whether the row is a second line of the header, and not a part."""
+    return not row.at(0) or row.cells[1:4] == ["1", "2", "3"]
+
+
+def _holds_ticks(columns: list[list[str]]) -> bool:
+    """Tell whether most columns have nothing but ticks and blanks, and at least two of them have a tick."""
+    marks = [set(map(mark_of, cells)) for cells in columns]
+    ticked = [found for found in marks if found <= {Mark.TICK, Mark.NO_VISIT}]
+    in_use = [found for found in ticked if Mark.TICK in found]
+    return len(ticked) > _TICKED_SHARE * len(columns) and len(in_use) > 1
+
+
+def _holds_step_numbers(columns: list[list[str]]) -> bool:
+    """Tell whether every row, or else every column, numbers its visits from 1 and leaves gaps between them."""
+    rows = zip(*columns, strict=True)
+    return _has_gaps(columns) and (all(map(_counts_from_one, rows)) or all(map(_counts_from_one, columns)))
+
+
+def _has_gaps(columns: list[list[str]]) -> bool:
+    """Tell whether some row has a visit straight after a blank, which a row of steps never has."""
+    neighbours = (pair for row in zip(*columns, strict=True) for pair in pairwise(map(mark_of, row)))
+    return any(left is Mark.NO_VISIT and right is not Mark.NO_VISIT for left, right in neighbours)
+
+
+def _counts_from_one(cells: Sequence[str]) -> bool:
+    """Tell whether the cells that are not blank hold 1, 2, 3 and so on, in any order."""
+    visits = _visits(cells)
+    return set(visits) == {str(number) for number in range(1, len(visits) + 1)}
+
+
+def _visits(cells: Iterable[str]) -> list[str]:
+    """Return the cells that are not blank."""
+    return [cell for cell in cells if mark_of(cell) is not Mark.NO_VISIT]

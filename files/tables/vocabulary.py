@@ -4,8 +4,48 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from enum import StrEnum
 from functools import cache, lru_cache
 from typing import NamedTuple
+
+
+class Role(StrEnum):
+    """What a column is for. The value is its name in `--column ROLE=HEADER`."""
+
+    PART = "part"  # what is made
+    JOB = "job"  # the order that a booking belongs to
+    PLAN = "plan"  # which of a part's alternative routings
+    OPERATION = "operation"  # the step's number, or else its name
+    OPERATION_NAME = "operation-name"
+    MACHINE = "machine"
+    ALTERNATIVES = "alternatives"  # machines of which any will do
+    ROUTING = "routing"  # all the steps in one cell
+    TIME = "time"
+    RATE = "rate"  # the cost of a unit of time
+    DEMAND = "demand"
+    START = "start"  # when a booking began
+    PER = "per"  # how many pieces a time is for
+    SETUP = "setup"
+    LOT = "lot"  # the lot size
+    COMPLETED = "completed"  # the pieces that one booking finished
+    FROM = "from"
+    TO = "to"
+    FLOW = "flow"
+    ONE_MACHINE = "one-machine"  # machines whose names must not be split into lists
+    STEPS = "steps"  # a column for each step
+    STATUS = "status"  # marks rows that are to be left out
+    EVENT = "event"  # whether a row is the start or the completion of a booking
+    RETURNS = "returns"  # no column, but the user's word on operations that come back
+    ORDER_QUANTITY = "order-quantity"
+    ACTUAL_TIME = "actual-time"  # the time that one booking took
+    END = "end"  # when a booking ended
+    UNIT = "unit"  # the unit of the times beside it
+
+
+# Only a header or the cells can give a column one of these roles.
+_INFERRED_ROLES = (Role.ORDER_QUANTITY, Role.ACTUAL_TIME, Role.END, Role.UNIT)
+# The roles that the user can give.
+ROLES = tuple(role for role in Role if role not in _INFERRED_ROLES)
 
 _ID = "(?:no|nr|num|number|nummer|id|code|ref|key|번호|코드)"
 _NAME = "(?:name|desc|description|text|명)"
@@ -32,58 +72,58 @@ _STEP = f"(?:step|stage|station|process|task|schritt|단계|{_SEQUENCE}|{_OPERAT
 
 # For each role, the likeliest header first. Patterns match a whole header once it is squeezed.
 _PATTERNS = {
-    "part": [
+    Role.PART: [
         f"{_PART}{_ID}?|pn|품번|sachnummer|matnr|plnbez",
         f"(?:material|job|piece|drawing|assembly){_ID}|job",
         f"(?:{_PART}|job){_NAME}|품명|material|piece|parttype",
         f"productionitem|itemtomanufacture|product(?:tmplid|template|variant)|finishedgood|material{_NAME}|maktx|"
         "billofmaterials?",
     ],
-    "job": [
+    Role.JOB: [
         f"(?:job|case|mo|(?:production|prod|manufacturing|mfg|shop|job)order|(?:fertigungs)?auftrags?|작업지시){_ID}?|"
         "aufnr|productionid|caseconceptname",
         f"(?:workorder|wo|travell?er){_ID}?",
         f"order{_ID}?",
     ],
-    "plan": [
+    Role.PLAN: [
         f"{_OTHER}?{_ROUTE}(?:{_ID}|name|version|alt|alternative)?",
         "alt|alternate|alternative|variant",
         "(?:group|grp)counter|grc|plnal|plangruppenzahler|alt(?:ernate)?method",
     ],
-    "operation": [
+    Role.OPERATION: [
         f"{_OPERATION}(?:{_SEQUENCE}|order|step)?(?:no|nr|num|number|nummer|번호)|{_OPERATION}(?:{_SEQUENCE}|order|step)|"
         "vornr|operationactivity|opac|operact|vorgangs(?:nr|nummer)",
         f"{_OPERATION}(?:id|code)?",
         f"(?:routing|route|process)?(?:{_SEQUENCE}|step|task|stage|schritt){_ID}?",
         f"process|activity{_ID}?",
     ],
-    "operation-name": [
+    Role.OPERATION_NAME: [
         f"(?:{_OPERATION}|step|task|process){_NAME}",
         f"activity{_NAME}|{_OPERATION}(?:shorttext|service)|ltxa1|conceptname|operationidsname",
     ],
-    "machine": [
+    Role.MACHINE: [
         f"(?:primary|main)?{_MACHINE}{_ID}?|arbpl",
         f"{_MACHINE}(?:s|{_NAME}|type|group)|station{_ID}?|poste",
         f"{_MACHINE}(?:grp|group){_ID}?|{_MACHINE}used|station{_NAME}|orgresource|wcvendor",
     ],
-    "alternatives": [f"{_OTHER}{_MACHINE}s?{_ID}?|{_MACHINE}(?:options|alternatives)|alternatives"],
-    "routing": [
+    Role.ALTERNATIVES: [f"{_OTHER}{_MACHINE}s?{_ID}?|{_MACHINE}(?:options|alternatives)|alternatives"],
+    Role.ROUTING: [
         f"{_MACHINE}s?(?:{_SEQUENCE}|{_ROUTE}|order|path|flow|visited)(?:operations?)?|{_SEQUENCE}of(?:{_MACHINE}|operation)s",
         f"(?:part|process)?(?:route|routing|routings|path|flow)|{_ROUTE}|공정순서",
         f"(?:{_OPERATION}s?|process|routing)?{_SEQUENCE}|operations|steps|process",
     ],
-    "time": [
+    Role.TIME: [
         f"{_WORK}*{_TIME}{_EACH}?{_UNIT}?{_EACH}?|(?:stuck|bearbeitungs|maschinen)?zeit|temps|tiempo|(?:가공|작업|공정|표준)?시간",
         f"total(?:{_OPERATION}|processing|run)?times?|duration{_UNIT}?|dauer|duree|run|cycle",
         f"vgw02|prod(?:uction)?(?:standard|std)|timecycle(?:manual)?|(?:manual|default)duration|(?:batch|lot)time{_UNIT}?|"
         f"(?:run|cycle){_UNIT}{_EACH}?|{_WORK}*sec(?:ond)?s{_EACH}?",
     ],
-    "rate": [
+    Role.RATE: [
         f"(?:hourly|hour|cost|{_MACHINE})*rates?(?:usd|eur|gbp)?{_HOUR}?|(?:machine)?cost{_HOUR}|hourlycost|"
         "(?:maschinen)?stundensatz|tauxhoraire|임률|시간당비용",
         "(?:labou?r|burden|overhead|shop)rate|satz|costshour",
     ],
-    "demand": [
+    Role.DEMAND: [
         f"{_YEAR}(?:production|sales)?{_QUANTITY}+|{_QUANTITY}+{_YEAR}|eau",
         f"(?:part|total)?demand(?:{_QUANTITY})?|demande|demanda|bedarf|수요량?",
         f"(?:monthly|weekly|daily){_QUANTITY}|{_QUANTITY}(?:per)?(?:month|week|day)|(?:production)?vol(?:ume)?|생산량|forecast",
@@ -91,55 +131,57 @@ _PATTERNS = {
         f"(?:batch|lot)(?:size|{_QTY})|losgrosse|로트크기",
         "pieces|pcs|units",
     ],
-    "start": [
+    Role.START: [
         f"act(?:ual)?start{_WHEN}|isdd|isdz|iststart",
         f"(?:{_OPERATION}|job|work)?(?:start|started|begin|beginn|clock(?:ed)?(?:in|on)|시작){_WHEN}|(?:date|time)start(?:ed)?|"
         "(?:event|time)?timestamp|fromtime|timein|start(?:zeit|datum)|시작(?:일|일시|시간|시각)",
         f"(?:planned|plan|scheduled|sched|earliest)start{_WHEN}",
         "(?:work|booking|posting|transaction|tran|labou?r|event|confirmation)?date(?:time)?|datum|budat",
     ],
-    "per": [
+    Role.PER: [
         f"(?:time)?(?:per|basis)|(?:base|per|reference){_QTY}|bmsch|basismenge|(?:pieces|parts|pcs|qty)percycle|"
         "stdformat|runmethod|cycleunit"
     ],
-    "setup": [f"(?:est|act|actual|std)?(?:setup|set|changeover){_TIME}?{_UNIT}?{_EACH}?|{_TIME}setup|rustzeit|vgw01"],
-    "lot": [f"(?:batch|lot)(?:size|{_QTY})|losgrosse|로트크기"],
-    "completed": [
+    Role.SETUP: [
+        f"(?:est|act|actual|std)?(?:setup|set|changeover){_TIME}?{_UNIT}?{_EACH}?|{_TIME}setup|rustzeit|vgw01"
+    ],
+    Role.LOT: [f"(?:batch|lot)(?:size|{_QTY})|losgrosse|로트크기"],
+    Role.COMPLETED: [
         f"(?:total)?(?:completed?|good|produced|confirmed|labou?r|actrun){_QTY}|{_QTY}(?:completed?|good|produced|done)|"
         "(?:confirmed)?yield|lmnga|gutmenge"
     ],
-    "from": [f"(?:from|source|src|origin|von){_PLACE}?(?:{_ID}|name)?|{_PLACE}from"],
-    "to": [f"(?:to|destination|dest|dst|target|nach){_PLACE}?(?:{_ID}|name)?|{_PLACE}to"],
-    "flow": [
+    Role.FROM: [f"(?:from|source|src|origin|von){_PLACE}?(?:{_ID}|name)?|{_PLACE}from"],
+    Role.TO: [f"(?:to|destination|dest|dst|target|nach){_PLACE}?(?:{_ID}|name)?|{_PLACE}to"],
+    Role.FLOW: [
         f"(?:total|material|{_YEAR}|daily|weekly|monthly|numberof|noof)?(?:flows?|trips|loads|moves|volume)"
         "(?:(?:per)?(?:year|yr|month|week|day|shift))?",
         f"{_YEAR}?{_QUANTITY}|frequency|count|amount|pallets",
         "weight|value|intensity",
     ],
+    Role.EVENT: ["lifecycle(?:transition)?|transition|event(?:type|kind)"],
     # The rest are found by their headers only, and count only in a log.
-    "order-quantity": [
+    Role.ORDER_QUANTITY: [
         f"(?:(?:work|production|total)?order|wo|job|mo|make|prod|product|run|planned|for|target|{_OPERATION}){_QTY}|"
         f"{_QTY}(?:ordered|to(?:make|produce|manufacture))|gamng|mgvrg|auftragsmenge"
     ],
-    "actual-time": [
+    Role.ACTUAL_TIME: [
         f"(?:actual|act|elapsed|real|booked)(?:{_WORK}|prod|labou?r|resource)*(?:{_TIME}|duration){_UNIT}?|istzeit|"
         f"(?:elapsed|span|(?:{_WORK}*{_TIME}|duration)(?:actual|elapsed|spent|worked|booked)){_UNIT}?",
         f"labou?r(?:hrs|hours)|totaltime{_UNIT}",
     ],
-    "end": [f"(?:act|actual)?(?:end|ended|finish|finished|completed?|completion|clockout){_WHEN}|totime|dateend"],
+    Role.END: [f"(?:act|actual)?(?:end|ended|finish|finished|completed?|completion|clockout){_WHEN}|totime|dateend"],
 }
-ROLES = (*list(_PATTERNS)[:-3], "one-machine", "steps", "status")
 
 # The header of Cellwright's own workbooks, as the patterns rank it, so that reading one need not compile them.
 OWN_HEADER = {
-    "Part": {"part": 0},
-    "Demand": {"demand": 1, "flow": 1},
-    "Plan": {"plan": 0, "routing": 1},
-    "Operation": {"operation": 1},
-    "Operation name": {"operation-name": 0},
-    "Machine": {"machine": 0},
-    "Time": {"time": 0},
-    "Rate": {"rate": 0},
+    "Part": {Role.PART: 0},
+    "Demand": {Role.DEMAND: 1, Role.FLOW: 1},
+    "Plan": {Role.PLAN: 0, Role.ROUTING: 1},
+    "Operation": {Role.OPERATION: 1},
+    "Operation name": {Role.OPERATION_NAME: 0},
+    "Machine": {Role.MACHINE: 0},
+    "Time": {Role.TIME: 0},
+    "Rate": {Role.RATE: 0},
 }
 
 # Ranks from which a header says less.
@@ -149,12 +191,23 @@ QUANTITY = 3  # In a log, it is that of an order.
 DOUBTFUL_DEMAND = 5  # If it varies within a part, it counts something else than demand.
 
 _NUMBERED = {
-    "steps": rf"{_STEP}{_ID}?([0-9]{{1,6}}){_MACHINE}?|([0-9]{{1,6}})(?:st|nd|rd|th|차)?{_STEP}",
-    "time": rf"(?:{_STEP}|run)?(?:time|t){_STEP}?([0-9]{{1,6}})|{_STEP}([0-9]{{1,6}})(?:run)?time",
-    "rate": rf"rate([0-9]{{1,6}})|{_STEP}([0-9]{{1,6}})rate",
+    Role.STEPS: rf"{_STEP}{_ID}?([0-9]{{1,6}}){_MACHINE}?|([0-9]{{1,6}})(?:st|nd|rd|th|차)?{_STEP}",
+    Role.TIME: rf"(?:{_STEP}|run)?(?:time|t){_STEP}?([0-9]{{1,6}})|{_STEP}([0-9]{{1,6}})(?:run)?time",
+    Role.RATE: rf"rate([0-9]{{1,6}})|{_STEP}([0-9]{{1,6}})rate",
 }
 _COMMON_ROLES = frozenset(
-    ["part", "plan", "operation", "operation-name", "machine", "alternatives", "routing", "time", "rate", "demand"]
+    [
+        Role.PART,
+        Role.PLAN,
+        Role.OPERATION,
+        Role.OPERATION_NAME,
+        Role.MACHINE,
+        Role.ALTERNATIVES,
+        Role.ROUTING,
+        Role.TIME,
+        Role.RATE,
+        Role.DEMAND,
+    ]
 )
 _OTHER_HEADERS = (
     "name|description|notes?|comments?|remarks?|costs?|price|weight|dimensions|materials|supplier|customer|date|"
@@ -182,13 +235,15 @@ _TABLE_NAME = (
     r"(?i)^(?:(?:job|part|labor|eco)(?:head|oper|opdtl|opr|dtl|asmbl|rev)?[._]|(?:plpo|plko|mapl|crhd|af..)[-._~]|"
     r"(?:operations?|work ?orders?)(?:_ids)?/)(?=...)"
 )
+_TOTAL = re.compile(r"(?:.+ |sub-?|grand)?totals?(?::| for .+)?|sum|summe|gesamt|합계|소계|총계", re.IGNORECASE)
+_LONGEST_HEADER = 40
 
 
 class Meaning(NamedTuple):
     """The roles that a header could fill, each with its rank (0 is likeliest), and its step if it has a number."""
 
-    ranks: dict[str, int]
-    step: tuple[str, int] | None
+    ranks: dict[Role, int]
+    step: tuple[Role, int] | None
 
     def __bool__(self) -> bool:
         return bool(self.ranks or self.step)
@@ -207,22 +262,54 @@ def spellings(header: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
-    if header in OWN_HEADER or header.replace(".", "").isdigit():
-        return Meaning(OWN_HEADER.get(header, {}), None)
+    """Return what the header says of its column. The first spelling of it that is known decides."""
+    if header in OWN_HEADER:
+        return Meaning(OWN_HEADER[header], None)
+    if header.replace(".", "").isdigit():
+        return Meaning({}, None)
     field = re.sub(_TABLE_NAME, "", header[:200]).replace("/", " per ")
-    for text in dict.fromkeys(text for text in spellings(header) + spellings(field) if len(text) <= 40):
-        matches = ((role, pattern.fullmatch(text)) for role, pattern in _compiled().items())
-        if ranks := {role: (match.lastindex or 0) - 1 for role, match in matches if match}:
+    for text in dict.fromkeys(spellings(header) + spellings(field)):
+        if len(text) > _LONGEST_HEADER:
+            continue
+        if ranks := _ranks(text):
             return Meaning(ranks, None)
-        for role, numbered in _NUMBERED.items():
-            if re.search("[0-9]", text) and (match := re.fullmatch(numbered, text)):
-                return Meaning({}, (role, int(match[1] or match[2])))
+        if step := _numbered_step(text):
+            return Meaning({}, step)
     return Meaning({}, None)
 
 
+def has_role(header: str, role: Role) -> bool:
+    """Tell whether the header is a known one for the role, on whatever sheet it stands."""
+    return role in meaning(header).ranks
+
+
+def is_total(cell: str) -> bool:
+    """Tell whether the cell labels a row or a column of totals."""
+    return bool(_TOTAL.fullmatch(cell))
+
+
+def _ranks(text: str) -> dict[Role, int]:
+    """Return each role that a squeezed header fits, with the number of the pattern that it matches."""
+    ranks = {}
+    for role, pattern in _compiled().items():
+        if match := pattern.fullmatch(text):
+            ranks[role] = (match.lastindex or 1) - 1
+    return ranks
+
+
+def _numbered_step(text: str) -> tuple[Role, int] | None:
+    """Return the role and the step of a squeezed header such as `step2` or `time2`."""
+    if not re.search("[0-9]", text):
+        return None
+    for role, pattern in _NUMBERED.items():
+        if match := re.fullmatch(pattern, text):
+            return role, int(match[1] or match[2])
+    return None
+
+
 @cache
-def _compiled() -> dict[str, re.Pattern[str]]:
-    """A pattern for each role, with a group for each rank."""
+def _compiled() -> dict[Role, re.Pattern[str]]:
+    """Compile one pattern for each role, with a group for each rank."""
     return {role: re.compile("|".join(f"({each})" for each in ranked)) for role, ranked in _PATTERNS.items()}
 
 
