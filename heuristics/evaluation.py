@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Flags, Floats, Ints, ShopArrays
-from .kernels import hot_kernel, inline_kernel
+from ..runtime.jit import hot_kernel, inline_kernel
 from .routing import Router, cheapest_route, new_router
 from .rules import Rules, broken_pairs, connected_pieces, new_rules
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from .kernels import inline_kernel
+from ..runtime.jit import inline_kernel
 
 COUNTER_STEP = np.uint64(0x9E3779B97F4A7C15)
 FIELD_BITS = 12

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..runtime.arrays import Floats, Ints, ShopArrays
-from .kernels import inline_kernel, inner_kernel
+from ..runtime.jit import inline_kernel, inner_kernel
 
 # As a family, it gives the intracell weight to moves inside every cell, as the `machines` rule does.
 ANY_CELL = -1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.arrays import Flags, Ints, ShopArrays
-from .kernels import inline_kernel, inner_kernel
+from ..runtime.jit import inline_kernel, inner_kernel
 
 
 class Rules(NamedTuple):

@@ -53,7 +53,7 @@ class Filling(NamedTuple):
     arrival: Ints  # [cell] the part that the chain brings, or -1
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def anneal(
     visits: Visits,
     limits: CellLimits,
@@ -89,7 +89,7 @@ def anneal(
     return record
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _propose(visits: Visits, limits: CellLimits, cells: Cells, stream: Stream) -> bool:
     """Draw a move of machines between two cells. Returns whether it changes something and keeps to the limits."""
     cell_of, proposal, size = cells.cell_of, cells.proposal, cells.size
@@ -133,12 +133,12 @@ def _propose(visits: Visits, limits: CellLimits, cells: Cells, stream: Stream) -
     )
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _among(first: Ints, owner: int, stream: Stream) -> int:
     return first[owner] + below(stream, first[owner + 1] - first[owner])
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _exchange(visits: Visits, cells: Cells) -> None:
     """Make the proposed move. Doing this again takes it back."""
     cell_of, proposal, visited = cells.cell_of, cells.proposal, cells.visited
@@ -153,7 +153,7 @@ def _exchange(visits: Visits, cells: Cells) -> None:
                 visited[target, visits.part[at]] += ONE
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _free_gain(cells: Cells, charge: int, residual: bool) -> int:
     """The total gain where no cell needs parts."""
     gain = cells.gain
@@ -170,7 +170,7 @@ def _free_gain(cells: Cells, charge: int, residual: bool) -> int:
     return total
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _filling_loss(cells: Cells, filling: Filling, charge: int, limits: CellLimits, bearable: int) -> int:
     """The least gain that is given up so that each cell has its fewest parts, or else any figure above `bearable`.
 
@@ -203,7 +203,7 @@ def _filling_loss(cells: Cells, filling: Filling, charge: int, limits: CellLimit
     return total
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _find_chains(cells: Cells, filling: Filling, charge: int, min_parts: int) -> None:
     """Bellman and Ford's method, from the cells that have a part to spare to those that have not."""
     size, visited, loss = cells.size, cells.visited, filling.loss

@@ -37,13 +37,13 @@ class Genome(NamedTuple):
     evaluations: Ints  # used, budget, and the count at the best
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def plan_and_family(gene: int, cell_count: int) -> tuple[int, int]:
     """Equations (15) and (14), with everything counted from 0."""
     return gene // cell_count, gene % cell_count
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def decode_layout(genome: Genome, genes: Ints) -> None:
     """Put T2 and T3 in the workspace. Fixed machines stand there already."""
     router = genome.space.router
@@ -53,7 +53,7 @@ def decode_layout(genome: Genome, genes: Ints) -> None:
         router.cell_of[machine] = genes[genome.t3 + machine]
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def evaluate(genome: Genome, genes: Ints) -> float:
     """Cost plus penalty, the paper's G(t). Only a chromosome that breaks no rule can become the best."""
     router = genome.space.router
@@ -70,18 +70,18 @@ def evaluate(genome: Genome, genes: Ints) -> float:
     return cost + genome.penalty * violations
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def exhausted(genome: Genome) -> bool:
     return genome.evaluations[USED] >= genome.evaluations[BUDGET]
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def copy_genes(source: Ints, target: Ints) -> None:
     for gene in range(len(source)):
         target[gene] = source[gene]
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def redraw(genome: Genome, genes: Ints, gene: int) -> None:
     """Give a gene of T1 or T3 another of its values, if it has one."""
     count = genome.alleles[gene]

@@ -33,7 +33,7 @@ class Population(NamedTuple):
     cost: Floats  # [member] with its penalty; infinite until it is evaluated
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def breed(genome: Genome, settings: Breeding, parents: Population, children: Population) -> None:
     """Fill `children`. If the budget ends on the way, the rest of them are not evaluated."""
     size, elite, worst = len(parents.cost), 0, 0
@@ -62,7 +62,7 @@ def breed(genome: Genome, settings: Breeding, parents: Population, children: Pop
         children.cost[worst] = parents.cost[elite]
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def _select(genome: Genome, settings: Breeding, parents: Population) -> int:
     """The fitter of two, or one by the roulette wheel. Those with no fitness at all are equals."""
     size = len(parents.cost)
@@ -77,7 +77,7 @@ def _select(genome: Genome, settings: Breeding, parents: Population) -> int:
     return other if fit and parents.cost[other] < parents.cost[one] else one
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def _cross(genome: Genome, settings: Breeding, mother: Ints, father: Ints, daughter: Ints, son: Ints) -> None:
     """Each string is crossed on its own, at its own cut points, with an operator that suits it (Figure 4)."""
     crossing = uniform(genome.stream) < settings.crossover
@@ -100,7 +100,7 @@ def _cross(genome: Genome, settings: Breeding, mother: Ints, father: Ints, daugh
                 mx(parent, other, low, high, child, settings.where)
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def _mutate(genome: Genome, probability: float, genes: Ints) -> None:
     """With this probability a gene of T1 or T3 takes another value, and a gene of T2 changes places with another."""
     for gene in range(len(genes)):

@@ -44,7 +44,7 @@ class Memory(NamedTuple):
     route_previous: Ints  # [option]
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def iterate(genome: Genome, memory: Memory, iterations: int) -> None:
     for _ in range(iterations):
         if exhausted(genome) or memory.counts[SINCE_BEST] >= memory.patience:
@@ -72,7 +72,7 @@ def iterate(genome: Genome, memory: Memory, iterations: int) -> None:
             memory.counts[ENTRIES] += 1  # With no move allowed the oldest entry expires, or a small shop would freeze.
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def _is_tabu(memory: Memory, size: int) -> bool:
     """Whether every gene that the trial changes goes back to a value on the list."""
     for gene, value in enumerate(memory.trial):
@@ -81,7 +81,7 @@ def _is_tabu(memory: Memory, size: int) -> bool:
     return True
 
 
-@inline_kernel
+@inline_kernel(unroll=True)
 def _move(memory: Memory, cost: float) -> None:
     for gene, value in enumerate(memory.chosen):
         if value != memory.current[gene]:
@@ -99,7 +99,7 @@ def _move(memory: Memory, cost: float) -> None:
             cost, memory.best_costs[rank] = memory.best_costs[rank], cost
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _draw_neighbour(genome: Genome, memory: Memory) -> None:
     """One move on one string."""
     genes, stream, machines = memory.trial, genome.stream, len(memory.trial) - genome.t3
@@ -129,7 +129,7 @@ def _draw_neighbour(genome: Genome, memory: Memory) -> None:
         _families_follow(genome, memory)
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _note_routes(genome: Genome, memory: Memory) -> None:
     """Decode the current chromosome's routes again, for `_families_follow`."""
     router = genome.space.router
@@ -142,7 +142,7 @@ def _note_routes(genome: Genome, memory: Memory) -> None:
     copy_genes(router.previous, memory.route_previous)
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _families_follow(genome: Genome, memory: Memory) -> None:
     """After a change of cells, a part whose family holds none of its moves joins a cell that holds one."""
     option_machine, genes = genome.space.router.option_machine, memory.trial

@@ -10,20 +10,20 @@ from ...runtime.arrays import Ints
 from ...runtime.jit import hot_kernel
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def segment_crossover(parent: Ints, other: Ints, low: int, high: int, child: Ints) -> None:
     """Two-point crossover; with `high` at the end of the string, one-point."""
     for gene in range(len(parent)):
         child[gene] = other[gene] if low <= gene < high else parent[gene]
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def index_of(permutation: Ints, where: Ints) -> None:
     for position, value in enumerate(permutation):
         where[value] = position
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def pmx(parent: Ints, other: Ints, low: int, high: int, child: Ints, where: Ints) -> None:
     """The other's segment in place. A gene of the parent that it repeats is traded for the one that it displaced."""
     index_of(other, where)
@@ -34,7 +34,7 @@ def pmx(parent: Ints, other: Ints, low: int, high: int, child: Ints, where: Ints
         child[gene] = value
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def fill_in_order(parent: Ints, other: Ints, low: int, high: int, child: Ints, where: Ints, first: int) -> None:
     """The other's segment in place, and the parent's remaining genes in order, both read and written from `first`."""
     index_of(other, where)
@@ -50,19 +50,19 @@ def fill_in_order(parent: Ints, other: Ints, low: int, high: int, child: Ints, w
         source += 1
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def mx(parent: Ints, other: Ints, low: int, high: int, child: Ints, where: Ints) -> None:
     """The paper's mixed crossover (Figure 5): the rest is filled from left to right."""
     fill_in_order(parent, other, low, high, child, where, 0)
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def ox(parent: Ints, other: Ints, low: int, high: int, child: Ints, where: Ints) -> None:
     """Order crossover: the rest is filled from the end of the segment, round and round."""
     fill_in_order(parent, other, low, high, child, where, high)
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def cx(parent: Ints, other: Ints, first: int, child: Ints, where: Ints) -> None:
     """Cycle crossover: the cycle of positions through `first` has the parent's genes, and the rest the other's."""
     index_of(parent, where)
@@ -74,13 +74,13 @@ def cx(parent: Ints, other: Ints, first: int, child: Ints, where: Ints) -> None:
         gene = where[other[gene]]
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def exchange(genes: Ints, one: int, other: int) -> None:
     """Figure 6: two genes change places."""
     genes[one], genes[other] = genes[other], genes[one]
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def shift(genes: Ints, origin: int, destination: int) -> None:
     """Figure 7: one gene is taken out and put in elsewhere."""
     step = 1 if destination > origin else -1

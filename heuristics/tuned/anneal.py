@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
-from ..kernels import hot_kernel, inline_kernel
+from ...runtime.jit import hot_kernel, inline_kernel
 from ..rng import COUNTER_STEP, EXPONENTIAL, field, scramble
 from ..rules import Rules, broken_pairs, connected_pieces
 from .flows import estimate, follow

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..kernels import inline_kernel, summing_kernel
+from ...runtime.jit import inline_kernel
 from .moves import Exchange
 from .problem import Costs
 from .walk import NOBODY, VECTOR_LENGTH, Flows
@@ -32,7 +32,7 @@ def estimate(costs: Costs, flows: Flows, move: Exchange, undo: Exchange) -> floa
     return costs.unit * added + first_install + second_install
 
 
-@summing_kernel
+@inline_kernel(reorder_sums=True)
 def _sum_in_one_cell(flows: Flows, move: Exchange, undo: Exchange) -> np.float32:
     first, second = flows.inside[move.first], flows.inside[move.second]
     before, after, added = flows.transport[undo.first_location], flows.transport[move.first_location], np.float32(0)
@@ -41,7 +41,7 @@ def _sum_in_one_cell(flows: Flows, move: Exchange, undo: Exchange) -> np.float32
     return added
 
 
-@summing_kernel
+@inline_kernel(reorder_sums=True)
 def _sum_in_cells(flows: Flows, move: Exchange, undo: Exchange) -> np.float32:
     by_first = by_second = np.float32(0)
     for column in range(len(flows.cell) // VECTOR_LENGTH * VECTOR_LENGTH):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Ints
-from ..kernels import inline_kernel
+from ...runtime.jit import inline_kernel
 from ..rng import FIELD_BITS, field
 from .problem import Places
 from .walk import NOBODY, Layout

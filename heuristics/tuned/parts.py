@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..kernels import inline_kernel
+from ...runtime.jit import inline_kernel
 from ..rng import COUNTER_STEP, EXPONENTIAL, field, scramble
 from ..routing import ANY_CELL, Router, cheapest_route, signed, span
 from .flows import add_flow

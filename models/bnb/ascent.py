@@ -13,8 +13,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats
+from ...runtime.jit import inline_kernel, inner_kernel
 from .costs import LARGEST
-from .lanes import LANES, as_int, doubles, greater, if_less, inline_kernel, kernel, lesser, load, lowest, singles, store
+from .lanes import LANES, as_int, doubles, greater, if_less, lesser, load, lowest, singles, store
 from .problem import OPEN
 from .workspace import Assignment, Domains, Stars
 
@@ -25,7 +26,7 @@ KEPT = 0.7
 NO_BID = 1e6
 
 
-@kernel
+@inner_kernel
 def start_ascent(
     spacing: Floats,
     domains: Domains,
@@ -81,7 +82,7 @@ def _transpose_prices(domains: Domains, stars: Stars, machine: int, columns: int
             transposed[here, domains.vacant[column]] = price[domains.vacant[column], here]
 
 
-@kernel
+@inner_kernel
 def sweep(
     domains: Domains,
     stars: Stars,

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats
-from .lanes import LANES, as_int, if_less, kernel, lesser, load, lowest, store
+from ...runtime.jit import inner_kernel
+from .lanes import LANES, as_int, if_less, lesser, load, lowest, store
 from .problem import OPEN
 from .workspace import Assignment, Domains
 
 
-@kernel
+@inner_kernel
 def least_assignment(
     problem: Assignment, domains: Domains, location_dual: Floats, rows: int, columns: int, enough: float
 ) -> float:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats
+from ...runtime.jit import inline_kernel, inner_kernel
 from .ascent import start_ascent, sweep
 from .assignment import least_assignment
 from .choices import bound_long_parts, inherit_choices, open_choices
 from .contiguity import keep_cells_connected
 from .costs import LARGEST, charge_placed_pairs, reward_adjacency, tabulate_waiting_pairs
 from .domains import list_domains, measure_pairs
-from .lanes import LANES, as_int, greater, if_less, inline_kernel, kernel, lesser, load, lowest, store
+from .lanes import LANES, as_int, greater, if_less, lesser, load, lowest, store
 from .parts import bound_parts
 from .prices import improve_prices
 from .problem import TreeProblem
@@ -126,7 +127,7 @@ def bound_node(
     return max(plain, base + gap * best), base, rows
 
 
-@kernel
+@inner_kernel
 def _take_least(own_cost: Floats) -> float:
     """Take each machine's least off its row, and return their sum."""
     total = 0.0
@@ -140,7 +141,7 @@ def _take_least(own_cost: Floats) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _exclude_by_reduced_cost(
     assignment: Assignment, domains: Domains, excluded: Floats, location_dual: Floats, rows: int, value: float
 ) -> bool:

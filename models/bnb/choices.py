@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from .lanes import as_int, inline_kernel, kernel
+from ...runtime.jit import inline_kernel, inner_kernel
+from .lanes import as_int
 from .problem import APART, OPEN, SHARED, LongParts, TreeRules
 from .routes import INTRACELL, SURCHARGE, ListedRoutes
 from .workspace import Choices, Levels, TreeNode
@@ -13,7 +14,7 @@ from .workspace import Choices, Levels, TreeNode
 ANY_FAMILY = OPEN
 
 
-@kernel
+@inner_kernel
 def open_choices(
     rules: TreeRules, routes: ListedRoutes, node: TreeNode, choices: Choices, levels: Levels, level: int
 ) -> None:
@@ -72,7 +73,7 @@ def _spans_families(routes: ListedRoutes, cell_of: Ints, route: int) -> bool:
     return spans
 
 
-@kernel
+@inner_kernel
 def inherit_choices(levels: Levels, level: int) -> None:
     levels.constant[level], levels.alive_count[level] = levels.constant[level - 1], levels.alive_count[level - 1]
     for position in range(levels.alive_count[level]):
@@ -81,7 +82,7 @@ def inherit_choices(levels: Levels, level: int) -> None:
         levels.flow[level, pair] = levels.flow[level - 1, pair]
 
 
-@kernel
+@inner_kernel
 def bound_long_parts(
     long: LongParts, families: int, symmetric: bool, cell_of: Ints, choices: Choices, low: Floats, prices: Floats
 ) -> float:

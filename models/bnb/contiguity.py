@@ -5,14 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from .lanes import as_int, inline_kernel, kernel
+from ...runtime.jit import inline_kernel, inner_kernel
+from .lanes import as_int
 from .problem import OPEN, TreeRules
 from .workspace import CellReach, TreeNode
 
 FAR = 1 << 30
 
 
-@kernel
+@inner_kernel
 def keep_cells_connected(rules: TreeRules, node: TreeNode, reach: CellReach, excluded: Floats) -> int:
     """Exclude the locations that a cell cannot reach. Returns -1 if one can no longer be connected.
 

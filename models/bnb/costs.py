@@ -7,7 +7,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats
-from .lanes import LANES, as_int, greater, inline_kernel, kernel, lesser, load, lowest, singles, store
+from ...runtime.jit import inline_kernel, inner_kernel
+from .lanes import LANES, as_int, greater, lesser, load, lowest, singles, store
 from .problem import OPEN, FloorCosts
 from .workspace import CellReach, Domains, PairCosts, Stars, TreeNode
 
@@ -19,7 +20,7 @@ ROUNDINGS_IN_PAIR = 32
 ADJACENCY_REWARD = 1.7
 
 
-@kernel
+@inner_kernel
 def charge_placed_pairs(
     floor: FloorCosts,
     weight: Floats,
@@ -72,7 +73,7 @@ def excess_cost(weight: Floats, pairs: PairCosts, flow: Floats, pair: int, exces
     return cost
 
 
-@kernel
+@inner_kernel
 def reward_adjacency(node: TreeNode, reach: CellReach, own_cost: Floats, reward: float) -> float:
     """Pay waiting machines for standing next to pieces of their complete cell. Returns what pairs of them are paid.
 
@@ -92,7 +93,7 @@ def reward_adjacency(node: TreeNode, reach: CellReach, own_cost: Floats, reward:
     return paid
 
 
-@kernel
+@inner_kernel
 def tabulate_waiting_pairs(
     floor: FloorCosts,
     weight: Floats,

@@ -5,14 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from .lanes import LANES, doubles, greater, kernel, lesser, load, lowest
+from ...runtime.jit import inner_kernel
+from .lanes import LANES, doubles, greater, lesser, load, lowest
 from .problem import OPEN, FloorCosts
 from .workspace import Domains, PairCosts
 
 CHANCE_OF_SURCHARGE = 0.8
 
 
-@kernel
+@inner_kernel
 def list_domains(domains: Domains, excluded: Floats, order: Ints, location_of: Ints) -> tuple[int, int]:
     """The numbers of waiting machines and of vacant locations. The second is the smaller if some machine has none."""
     rows, columns, possible = 0, 0, True
@@ -34,7 +35,7 @@ def list_domains(domains: Domains, excluded: Floats, order: Ints, location_of: I
     return rows, columns if possible else -1
 
 
-@kernel
+@inner_kernel
 def measure_pairs(floor: FloorCosts, domains: Domains, excluded: Floats, pairs: PairCosts) -> bool:
     """Each pair's least and greatest transport cost, and no terms yet. False if a pair has only one location left."""
     machines, possible = len(excluded), True

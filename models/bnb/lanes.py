@@ -17,14 +17,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ...runtime.jit import compiled
-
 LANES = 16
 
-# Loops are short, and those that should be vectorised already are, so all kernels are optimised for size.
-outer_kernel = compiled(for_size=True, _nrt=False)
-kernel = compiled(for_size=True, _nrt=False, cache=False, no_cpython_wrapper=True)
-inline_kernel = compiled(for_size=True, _nrt=False, cache=False, no_cpython_wrapper=True, forceinline=True)
 # Numba compiles a kernel anew for each width of integer that it is called with.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 

@@ -13,7 +13,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from .lanes import as_int, inline_kernel, kernel
+from ...runtime.jit import inline_kernel, inner_kernel
+from .lanes import as_int
 from .routes import ListedRoutes
 from .workspace import Choices, Levels, PairCosts
 
@@ -21,7 +22,7 @@ from .workspace import Choices, Levels, PairCosts
 LEADERS_SHARE = 0.35
 
 
-@kernel
+@inner_kernel
 def bound_parts(
     routes: ListedRoutes, choices: Choices, pairs: PairCosts, levels: Levels, level: int, cutoff: float
 ) -> tuple[float, float]:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from ...runtime.arrays import Floats, Ints
-from .lanes import kernel
+from ...runtime.jit import inner_kernel
 from .routes import ListedRoutes
 from .workspace import Choices, PairCosts, PriceSearch
 
 STEP_DECAY = 0.7
 
 
-@kernel
+@inner_kernel
 def improve_prices(
     routes: ListedRoutes,
     limited: Ints,
@@ -68,7 +68,7 @@ def improve_prices(
     return worth
 
 
-@kernel
+@inner_kernel
 def _dual_value(
     routes: ListedRoutes, limited: Ints, choices: Choices, count: int, search: PriceSearch, prices: Floats
 ) -> float:

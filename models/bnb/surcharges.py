@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats
+from ...runtime.jit import inner_kernel
 from .costs import excess_cost
-from .lanes import as_int, kernel
+from .lanes import as_int
 from .problem import OPEN, TreeRules
 from .workspace import CellChoice, PairCosts, TreeNode
 
 PRICE_ROUNDS = 2
 
 
-@kernel
+@inner_kernel
 def bound_surcharges(
     rules: TreeRules, weight: Floats, node: TreeNode, pairs: PairCosts, flow: Floats, choice: CellChoice, cutoff: float
 ) -> float:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
+from ...runtime.jit import hot_kernel, inline_kernel, inner_kernel
 from .bound import bound_node
-from .lanes import LANES, as_int, inline_kernel, kernel, load, outer_kernel, store
+from .lanes import LANES, as_int, load, store
 from .problem import OPEN, SHARED, TOGETHER, TreeProblem, TreeRules
 from .workspace import Assignment, Domains, NodeStack, TreeNode, Workspace
 
@@ -14,7 +15,7 @@ from .workspace import Assignment, Domains, NodeStack, TreeNode, Workspace
 SLACK = 1e-9
 
 
-@outer_kernel
+@hot_kernel
 def explore(
     problem: TreeProblem, work: Workspace, cutoff: float, most_nodes: int, newest_prices: bool
 ) -> tuple[int, bool]:
@@ -53,7 +54,7 @@ def explore(
     return nodes, False
 
 
-@kernel
+@inner_kernel
 def _push_children(stack: NodeStack, node: TreeNode, depth: int, count: int, level: int) -> None:
     """They take the place of their parent, which was popped last."""
     top = stack.size[0]
@@ -65,7 +66,7 @@ def _push_children(stack: NodeStack, node: TreeNode, depth: int, count: int, lev
     stack.size[0] = top + count
 
 
-@kernel
+@inner_kernel
 def _follow_path(rules: TreeRules, node: TreeNode, path: Ints, excluded: Floats, level: int) -> int:
     """Make the path's decisions, exclude the locations that they rule out, and return its depth."""
     machines, locations, depth = len(node.cell_of), len(node.machine_at), 0
@@ -140,7 +141,7 @@ def _lowest_image(rules: TreeRules, node: TreeNode, location: int) -> int:
     return image
 
 
-@kernel
+@inner_kernel
 def _list_cells(rules: TreeRules, node: TreeNode, depth: int) -> int:
     """The cells that the next machine may join.
 
@@ -164,7 +165,7 @@ def _list_cells(rules: TreeRules, node: TreeNode, depth: int) -> int:
     return count
 
 
-@kernel
+@inner_kernel
 def _list_locations(
     rules: TreeRules, node: TreeNode, domains: Domains, assignment: Assignment, urgency: Floats, rows: int
 ) -> tuple[int, int]:

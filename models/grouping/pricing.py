@@ -66,7 +66,7 @@ def new_stack(pricing: Pricing) -> Stack:
     )
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def branch_and_bound(
     pricing: Pricing, stack: Stack, depth: int, floor: int, nodes: int, best: Flags
 ) -> tuple[int, int]:
@@ -114,7 +114,7 @@ def branch_and_bound(
     return depth, floor
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _linearise(pricing: Pricing, stack: Stack, level: int, wanted: int, free: int) -> int:
     """Bound what the parts bring by the constant that is returned, plus `slope` for each visit to a machine to come.
 
@@ -137,7 +137,7 @@ def _linearise(pricing: Pricing, stack: Stack, level: int, wanted: int, free: in
     return constant + _forced_losses(stack.most_gain, pricing.min_parts)
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _forced_losses(gain: Ints, min_parts: int) -> int:
     """The sum of the negative gains among the `min_parts` highest. It never falls as gains rise. Spoils `gain`."""
     missing, total = min_parts, 0
@@ -152,7 +152,7 @@ def _forced_losses(gain: Ints, min_parts: int) -> int:
     return total
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _rank(pricing: Pricing, stack: Stack, level: int) -> None:
     """Sort the open machines by what each would add to the bound."""
     count = 0
@@ -168,7 +168,7 @@ def _rank(pricing: Pricing, stack: Stack, level: int) -> None:
             count += 1
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _decide(pricing: Pricing, stack: Stack, level: int, machine: int, choice: int) -> bool:
     """Take the machine in or leave it out, with all that follows. False if that contradicts an earlier choice."""
     status = stack.status[level]
@@ -185,7 +185,7 @@ def _decide(pricing: Pricing, stack: Stack, level: int, machine: int, choice: in
     return True
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _copy_up(stack: Stack, level: int) -> None:
     stack.size[level + 1] = stack.size[level]
     for machine in range(stack.status.shape[1]):
@@ -207,7 +207,7 @@ class Walks(NamedTuple):
     free_from: Ints  # [machine] the step from which it may move again
 
 
-@hot_kernel
+@hot_kernel(unroll=True)
 def tabu_search(pricing: Pricing, walks: Walks, steps: int) -> None:
     """Each step adds or drops a machine. A walk may stray one machine beyond the limits on size."""
     relation, machines = pricing.relation, len(pricing.machine_dual)
@@ -245,7 +245,7 @@ def tabu_search(pricing: Pricing, walks: Walks, steps: int) -> None:
                     chosen[machine], walks.free_from[machine] = sign > 0, step + 1 + TABU_TENURE
 
 
-@inner_kernel
+@inner_kernel(unroll=True)
 def _parts_profit(pricing: Pricing, walks: Walks, gain: Ints, machine: int, sign: int) -> int:
     """What the parts bring if the machine joins (sign 1) or leaves (-1)."""
     added, trial, total = walks.added_gain[machine], walks.trial, 0
