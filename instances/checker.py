@@ -1,17 +1,18 @@
 """The reference for everything else: cost a design and list every rule that it breaks.
 
 Plain Python that follows the paper equation by equation. No method shares any of this code.
+What depends on the kind of floor is asked of `floors`.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 from .design import SHARED_CELL, Design, Routing, Share
+from .floors import geometry_of
 from .records import Record
 from .result import Cost
 from .shop import Option, Part, Shop
@@ -52,13 +53,15 @@ def check(shop: Shop, design: Design) -> Verdict:
     undecided = [*_undecided_machines(shop, design), *_undecided_parts(shop, design)]
     broken = [
         *undecided,
-        *_strangers(shop, design),
-        *_shared_locations(design),
+        *_unknown_names(shop, design),
+        *geometry_of(shop).collisions(design.layout()),
         *_cell_sizes(shop, design),
-        *_floor_rules(shop, design),
+        *_misplaced_machines(shop, design),
+        *_broken_pair_rules(shop, design),
+        *_broken_contiguity(shop, design),
     ]
     if not undecided:
-        broken += [*_divided_parts(shop, design), *_overloads(shop, design)]
+        broken += [*_faulty_shares(shop, design), *_overloads(shop, design)]
     return Verdict(feasible=not broken, violations=tuple(broken), cost=None if undecided else cost_of(shop, design))
 
 
@@ -109,6 +112,7 @@ def chosen_options(part: Part, routing: Routing | Share) -> list[Option]:
 
 def moves_of(shop: Shop, design: Design, part: Part) -> Iterator[Move]:
     """The part's moves in order. Consecutive operations on one machine make none."""
+    floor = geometry_of(shop)
     for lot in design.parts[part.name].lots():
         for origin, destination in pairwise(lot.route):
             if origin == destination:
@@ -119,37 +123,29 @@ def moves_of(shop: Shop, design: Design, part: Part) -> Iterator[Move]:
             else:
                 intracell = here.cell == there.cell != SHARED_CELL
             weight = shop.moves.intracell_weight if intracell else shop.moves.intercell_weight
-            distance = shop.floor.distance(here.location, there.location)
-            handling = shop.floor.handling(here.location, there.location)
+            distance = floor.distance(here.location, there.location)
+            handling = floor.handling(here.location, there.location)
             yield Move(part.name, origin, destination, lot.share * part.demand, distance, handling, intracell, weight)
 
 
-def scattered_cells(shop: Shop, design: Design) -> list[int]:
-    """The cells whose locations are not connected through shared grid edges. A floor with no grid has none."""
-    if not shop.floor.has_grid:
-        return []
-    scattered = []
-    for cell, names in design.cells().items():
-        unreached = {design.machines[name].location for name in names}
-        frontier = [unreached.pop()]
-        while frontier:
-            touching = unreached.intersection(shop.floor.neighbours(frontier.pop()))
-            unreached -= touching
-            frontier += touching
-        if unreached:
-            scattered.append(cell)
-    return scattered
+def scattered_cells(shop: Shop, design: Design) -> dict[int, str]:
+    """Each cell that is not in one piece on the floor, with the way in which it is not."""
+    floor = geometry_of(shop)
+    layout = design.layout()
+    faults = {cell: floor.why_not_contiguous(members, layout) for cell, members in design.cells().items()}
+    return {cell: fault for cell, fault in faults.items() if fault}
 
 
 def _undecided_machines(shop: Shop, design: Design) -> Iterator[str]:
-    """(5) and (7): each machine has one location and one cell."""
+    """Check (5) and (7): each machine has one location and one cell."""
+    floor = geometry_of(shop)
     for machine in shop.machines:
         placement = design.machines.get(machine.name)
         if placement is None:
             yield f"machine {machine.name} has no location and no cell (5, 7)"
             continue
-        if not 1 <= placement.location <= shop.floor.size:
-            yield f"machine {machine.name} is at location {placement.location}, not among 1 to {shop.floor.size} (5)"
+        if unknown := floor.why_unknown(placement.location):
+            yield f"machine {machine.name} is at location {placement.location}, {unknown} (5)"
         if placement.cell is None:
             yield f"machine {machine.name} has no cell (7)"
         elif machine.shared and placement.cell != SHARED_CELL:
@@ -159,7 +155,7 @@ def _undecided_machines(shop: Shop, design: Design) -> Iterator[str]:
 
 
 def _undecided_parts(shop: Shop, design: Design) -> Iterator[str]:
-    """(10) to (12): each part has one family, one plan, and one capable machine for each operation of that plan."""
+    """Check (10) to (12): each part has one family, one plan, and a capable machine for each of its operations."""
     for part in shop.parts:
         routing = design.parts.get(part.name)
         if routing is None:
@@ -170,6 +166,7 @@ def _undecided_parts(shop: Shop, design: Design) -> Iterator[str]:
 
 
 def _undecided_lot(shop: Shop, part: Part, lot: Share) -> Iterator[str]:
+    """Check the family, plan and route of a whole part, or of one share of it."""
     if not 1 <= lot.family <= shop.cells.count:
         yield f"part {part.name} is in family {lot.family}, not among 1 to {shop.cells.count} (10)"
     if not 0 < lot.share <= 1 + SHARE_TOLERANCE:
@@ -188,23 +185,30 @@ def _undecided_lot(shop: Shop, part: Part, lot: Share) -> Iterator[str]:
                 yield f"part {part.name}: {machine} cannot do operation {operation.name} of plan {plan.name} (12)"
 
 
-def _divided_parts(shop: Shop, design: Design) -> Iterator[str]:
-    """Only capacities allow shares. They add up to 1, and the part is written as its largest."""
+def _faulty_shares(shop: Shop, design: Design) -> Iterator[str]:
+    """Check that parts are divided only under capacities, that shares add up to 1, and that the largest leads."""
     has_capacity = "capacity" in shop.features()
     for name, routing in design.parts.items():
         if not routing.shares:
             continue
         if len(routing.shares) > 1 and not has_capacity:
             yield f"part {name} is divided, but no machine has a capacity"
-        if abs((total := math.fsum(each.share for each in routing.shares)) - 1) > SHARE_TOLERANCE:
+        total = math.fsum(each.share for each in routing.shares)
+        if abs(total - 1) > SHARE_TOLERANCE:
             yield f"part {name} has shares that add up to {total:.12g}, not 1"
-        largest = max(each.share for each in routing.shares) - SHARE_TOLERANCE
-        ways = [(each.family, each.plan, each.route) for each in routing.shares if each.share >= largest]
-        if (routing.family, routing.plan, routing.route) not in ways:
+        if not _repeats_largest_share(routing):
             yield f"part {name}: its family, plan and route are not those of its largest share"
 
 
+def _repeats_largest_share(routing: Routing) -> bool:
+    """Say whether a divided part's own family, plan and route are those of one of its largest shares."""
+    largest = max(each.share for each in routing.shares) - SHARE_TOLERANCE
+    ways = [(each.family, each.plan, each.route) for each in routing.shares if each.share >= largest]
+    return (routing.family, routing.plan, routing.route) in ways
+
+
 def _overloads(shop: Shop, design: Design) -> Iterator[str]:
+    """Check that no machine works for longer than its capacity allows."""
     limited = {machine.name: machine.capacity for machine in shop.machines if machine.capacity is not None}
     load = loads(shop, design) if limited else {}
     for name, capacity in limited.items():
@@ -213,22 +217,16 @@ def _overloads(shop: Shop, design: Design) -> Iterator[str]:
             yield f"{name} has a load of {amount(load[name])}, which is {over} above its capacity of {amount(capacity)}"
 
 
-def _strangers(shop: Shop, design: Design) -> Iterator[str]:
-    machines, parts = {machine.name for machine in shop.machines}, {part.name for part in shop.parts}
+def _unknown_names(shop: Shop, design: Design) -> Iterator[str]:
+    """Check that the design names only machines and parts that the shop has."""
+    machines = {machine.name for machine in shop.machines}
+    parts = {part.name for part in shop.parts}
     yield from (f"the shop has no machine {name}" for name in design.machines if name not in machines)
     yield from (f"the shop has no part {name}" for name in design.parts if name not in parts)
 
 
-def _shared_locations(design: Design) -> Iterator[str]:
-    """(6): no location is shared."""
-    standing = defaultdict(list)
-    for name, placement in design.machines.items():
-        standing[placement.location].append(name)
-    yield from (f"{listed(names)} share location {at} (6)" for at, names in standing.items() if len(names) > 1)
-
-
 def _cell_sizes(shop: Shop, design: Design) -> Iterator[str]:
-    """(8) and (9): every cell holds L_M to U_M machines."""
+    """Check (8) and (9): every cell holds L_M to U_M machines."""
     members = design.cells()
     for cell in range(1, shop.cells.count + 1):
         size = len(members.get(cell, ()))
@@ -238,23 +236,28 @@ def _cell_sizes(shop: Shop, design: Design) -> Iterator[str]:
             yield f"cell {cell} has {counted(size, 'machine')}, below the minimum size of {shop.cells.min_size} (9)"
 
 
-def _floor_rules(shop: Shop, design: Design) -> Iterator[str]:
-    """The rules beyond the paper: blocked, fixed_location, together, apart and contiguous."""
+def _misplaced_machines(shop: Shop, design: Design) -> Iterator[str]:
+    """Check that each machine fits where it stands, and that a fixed machine stands where it must."""
+    floor = geometry_of(shop)
     for machine in shop.machines:
-        if machine.name not in design.machines:
-            continue
-        location = design.machines[machine.name].location
-        if location in shop.floor.blocked:
-            yield f"{machine.name} stands on blocked location {location}"
-        if machine.fixed_location not in (None, location):
-            yield f"{machine.name} is fixed at location {machine.fixed_location}, but stands at {location}"
-    cell_of = {name: placement.cell for name, placement in design.machines.items() if placement.cell}
+        if machine.name in design.machines:
+            yield from floor.misfits(machine, design.machines[machine.name].location)
+
+
+def _broken_pair_rules(shop: Shop, design: Design) -> Iterator[str]:
+    """Check the pairs of machines that must be together, and those that must be apart."""
+    cell_of = {name: cell for cell, members in design.cells().items() for name in members}
     for first, second in shop.cells.together:
-        if first in cell_of and second in cell_of and cell_of[first] != cell_of[second]:
+        if {first, second} <= cell_of.keys() and cell_of[first] != cell_of[second]:
             yield f"{first} and {second} must be together, but are in cells {cell_of[first]} and {cell_of[second]}"
     for first, second in shop.cells.apart:
-        if first in cell_of and second in cell_of and cell_of[first] == cell_of[second]:
+        if {first, second} <= cell_of.keys() and cell_of[first] == cell_of[second]:
             yield f"{first} and {second} must be apart, but are both in cell {cell_of[first]}"
-    if shop.cells.contiguous:
-        for cell in scattered_cells(shop, design):
-            yield f"cell {cell} ({listed(design.cells()[cell])}) must be contiguous, but is scattered"
+
+
+def _broken_contiguity(shop: Shop, design: Design) -> Iterator[str]:
+    """Check that each cell is in one piece, if the shop asks for that."""
+    if not shop.cells.contiguous:
+        return
+    for cell, fault in scattered_cells(shop, design).items():
+        yield f"cell {cell} ({listed(design.cells()[cell])}) must be contiguous, but {fault}"

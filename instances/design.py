@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pydantic import Field, model_validator
@@ -92,6 +92,15 @@ class Design(Record):
     def has_cells(self) -> bool:
         """Whether every machine has its cell."""
         return all(placement.cell is not None for placement in self.machines.values())
+
+    def layout(self) -> dict[str, int]:
+        """Where each machine stands, by name."""
+        return {name: placement.location for name, placement in self.machines.items()}
+
+    def with_layout(self, layout: Mapping[str, int]) -> Design:
+        """The same cells and routes, with every machine standing where `layout` says."""
+        machines = {name: Placement(location=layout[name], cell=each.cell) for name, each in self.machines.items()}
+        return Design(machines=machines, parts=self.parts)
 
     def cells(self) -> dict[int, list[str]]:
         """The machines of each cell, in order of cell number. Shared machines are in none."""

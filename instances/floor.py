@@ -1,4 +1,4 @@
-"""The floor: its locations, the distances between them and which of them touch."""
+"""The floor as a shop gives it. Other code asks its questions of `floors`, which serves every kind of floor."""
 
 from __future__ import annotations
 
@@ -67,20 +67,25 @@ class Floor(Record):
         if self.rows is None or self.columns is None:
             return []
         row, column = self.position(location)
-        steps = (
-            (row > 1, -self.columns),
-            (column > 1, -1),
-            (column < self.columns, 1),
-            (row < self.rows, self.columns),
-        )
-        return [location + step for inside, step in steps if inside]
+        beside = []
+        if row > 1:
+            beside.append(location - self.columns)
+        if column > 1:
+            beside.append(location - 1)
+        if column < self.columns:
+            beside.append(location + 1)
+        if row < self.rows:
+            beside.append(location + self.columns)
+        return beside
 
     def distance(self, origin: int, destination: int) -> float:
         """The paper's d_ab."""
         if self.distances is not None:
             return self.distances[origin - 1][destination - 1]
-        (row, column), (other_row, other_column) = self.position(origin), self.position(destination)
-        down, across = abs(row - other_row) * self.row_spacing, abs(column - other_column) * self.column_spacing
+        row, column = self.position(origin)
+        other_row, other_column = self.position(destination)
+        down = abs(row - other_row) * self.row_spacing
+        across = abs(column - other_column) * self.column_spacing
         return math.hypot(down, across) if self.metric == "euclidean" else down + across
 
     def handling(self, origin: int, destination: int) -> float:
@@ -104,14 +109,21 @@ class Floor(Record):
         if complaint := limits.excess(self.size, limits.LOCATIONS, "locations"):
             raise ValueError(complaint)
         problems = [f"blocked location {at} is not among 1 to {self.size}" for at in self.blocked if at > self.size]
-        for key, matrix in (("distances", self.distances), ("handling_cost", self.handling_cost)):
-            if not isinstance(matrix, tuple):
-                continue
-            needed = f"{key} must be a {self.size} x {self.size} matrix"
-            if len(matrix) != self.size:
-                problems.append(f"{needed}, but has {len(matrix)} rows")
-            elif odd := next((number for number, row in enumerate(matrix, 1) if len(row) != self.size), None):
-                problems.append(f"{needed}, but its row {odd} has {len(matrix[odd - 1])} entries")
+        problems += _misshapen("distances", self.distances, self.size)
+        problems += _misshapen("handling_cost", self.handling_cost, self.size)
         if problems:
             raise ValueError(*problems)
         return self
+
+
+def _misshapen(key: str, matrix: Matrix | float | None, size: int) -> list[str]:
+    """Return a complaint if this is a matrix that lacks a row and a column for each location, and otherwise none."""
+    if not isinstance(matrix, tuple):
+        return []
+    needed = f"{key} must be a {size} x {size} matrix"
+    if len(matrix) != size:
+        return [f"{needed}, but has {len(matrix)} rows"]
+    for number, row in enumerate(matrix, 1):
+        if len(row) != size:
+            return [f"{needed}, but its row {number} has {len(row)} entries"]
+    return []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from .floors import geometry_of
 from .shop import Shop
 
 
@@ -32,12 +33,7 @@ def cheaper(first: float, second: float) -> bool:
 def unavoidable_cost(shop: Shop) -> float:
     """Each machine's least installation cost over the locations open to it, plus each part's least processing cost."""
     shop = shop.expanded()
-    taken = {machine.fixed_location for machine in shop.machines}
-    free = [location for location in shop.floor.open_locations if location not in taken]
-    installation = math.fsum(
-        min(map(machine.install_cost_at, [machine.fixed_location] if machine.fixed_location else free), default=0)
-        for machine in shop.machines
-    )
+    installation = math.fsum(map(geometry_of(shop).least_install_cost, shop.machines))
     processing = math.fsum(
         part.demand
         * min(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, NoReturn, Self, TypeVar
 
 import pydantic
@@ -88,6 +89,11 @@ class Record(BaseModel):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         return self.model_dump(mode="json")
+
+
+def duplicates(names: Iterable[str], what: str) -> list[str]:
+    """Return a complaint about each name that is given more than once."""
+    return [f"duplicate {what} '{name}', given {times} times" for name, times in Counter(names).items() if times > 1]
 
 
 def require_format(data: Any, newest: int, what: str) -> Any:

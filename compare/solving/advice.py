@@ -24,7 +24,7 @@ def advice(shop: Shop, design: Design) -> list[str]:
 
 
 def _scattered(shop: Shop, design: Design) -> list[str]:
-    cells = [] if shop.cells.contiguous else scattered_cells(shop, design)
+    cells = [] if shop.cells.contiguous else list(scattered_cells(shop, design))
     remedy = f"Use {option('contiguous', True)} to keep each cell in one piece."
     return [f"{_cells(cells, 'is', 'are')} scattered across the floor. {remedy}"] if cells else []
 

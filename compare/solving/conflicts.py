@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ...instances.floors import geometry_of
 from ...instances.shop import Shop
 from ...instances.text import counted, listed
 from ...runtime.run import Run
@@ -91,7 +92,7 @@ def _worded(shop: Shop, rules: Sequence[Rule]) -> str:
             f"location {blocked[0]} is blocked" if len(blocked) == 1 else f"locations {listed(blocked)} are blocked"
         )
     if Rule("contiguous") in rules:
-        clauses.append(f"each cell must be contiguous on the {shop.floor.rows}x{shop.floor.columns} floor")
+        clauses.append(f"each cell must be contiguous on the {geometry_of(shop).describe()}")
     sizes = [f"at least {shop.cells.min_size}"] * (Rule("min_size") in rules)
     sizes += [f"at most {shop.max_cell_size}"] * (Rule("max_size") in rules)
     cells = counted(shop.cells.count, "cell")

@@ -11,6 +11,7 @@ from typing import Any
 from ...instances.checker import check
 from ...instances.design import Design
 from ...instances.errors import InputError
+from ...instances.floors import geometry_of
 from ...instances.gaps import cheaper
 from ...instances.overrides import Overrides
 from ...instances.records import FrozenDict
@@ -119,8 +120,8 @@ def _require_fit(shop: Shop, start: Design, source: str) -> None:
     for name, placement in start.machines.items():
         if name not in known:
             problems.append(f"machines.{name}: the shop has no such machine{suggestion(name, known)}")
-        elif not 1 <= placement.location <= shop.floor.size:
-            problems.append(f"machines.{name}.location: {placement.location} is not among 1 to {shop.floor.size}")
+        elif unknown := geometry_of(shop).why_unknown(placement.location):
+            problems.append(f"machines.{name}.location: {placement.location} is {unknown}")
     if problems or not start.machines:
         raise InputError(problems or "machines: must not be empty", source)
 

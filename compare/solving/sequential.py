@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import combinations, permutations
-from statistics import fmean
+from itertools import combinations
 from typing import Any
 
 from ...instances.checker import check
-from ...instances.design import Design, Placement
+from ...instances.design import Design
 from ...instances.floor import Floor
-from ...instances.planted import serpentine
+from ...instances.floors import geometry_of
 from ...instances.records import Record
+from ...instances.result import Status
 from ...instances.shop import Shop
 from ...instances.text import listed, option
 from ...runtime.run import Outcome, Run
@@ -35,48 +35,54 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
         # The level shop has only some of the rules, so if it has no design, neither has the real one.
         return Outcome(cells.status)
     layout = auto.solve(
-        _with_cells(shop, cells.design), replace(run, start=_in_rows(shop, cells.design)), auto.Parameters()
+        _with_cells(shop, cells.design), replace(run, start=_along_the_tour(shop, cells.design)), auto.Parameters()
     )
     if layout.status == "infeasible":
         groups = "; ".join(listed(names) for names in cells.design.cells().values())
         note = f"The cells that were chosen first ({groups}) cannot be placed on this floor, though others may be."
         return Outcome("unknown", notes=(note,))
+    status: Status = "unknown" if layout.design is None else "feasible"
+    return replace(layout, status=status, bound=None, notes=(_what_is_proved(cells, layout),))
+
+
+def _what_is_proved(cells: Outcome, layout: Outcome) -> str:
+    """Say which of the two stages ended with a proof."""
     unproved = [name for name, stage in (("cells", cells), ("layout", layout)) if stage.status != "optimal"]
-    note = "The cells are proved the cheapest on a level floor, and the layout the cheapest for those cells."
     if unproved:
-        note = f"No proof was reached for the {' or the '.join(unproved)}; {option('time_limit')} allows more."
-    return replace(layout, status="unknown" if layout.design is None else "feasible", bound=None, notes=(note,))
+        return f"No proof was reached for the {' or the '.join(unproved)}; {option('time_limit')} allows more."
+    return "The cells are proved the cheapest on a level floor, and the layout the cheapest for those cells."
 
 
 def level_shop(shop: Shop) -> Shop:
     """The shop with no location rule, in which every move is as dear as the mean move between open locations."""
-    floor, places = shop.floor, range(len(shop.machines))
-    moves = [floor.distance(*pair) * floor.handling(*pair) for pair in permutations(floor.open_locations, 2)]
-    mean = fmean(moves or [0.0])
-    level = Floor.model_construct(distances=tuple(tuple(mean * (a != b) for b in places) for a in places))
+    places = range(len(shop.machines))
+    mean = geometry_of(shop).mean_transport_cost()
+    level = Floor.model_construct(distances=tuple(tuple(0.0 if a == b else mean for b in places) for a in places))
     # All layouts are now alike, so one is fixed and none is searched.
     machines = tuple(_with(each, install_cost=0.0, fixed_location=at) for at, each in enumerate(shop.machines, 1))
     return _with(shop, floor=level, machines=machines, cells=_with(shop.cells, contiguous=False))
 
 
 def _with_cells(shop: Shop, design: Design) -> Shop:
-    """The design's cells as pair rules, which imply the shop's own."""
+    """Return the shop with pair rules that force the design's cells. They imply the shop's own pair rules."""
     groups = design.cells().values()
     together = tuple((first, other) for first, *others in groups for other in others)
     apart = tuple(combinations((group[0] for group in groups), 2))
     return _with(shop, cells=_with(shop.cells, together=together, apart=apart))
 
 
-def _in_rows(shop: Shop, design: Design) -> Design | None:
-    """The design's cells one after another along the rows, if that obeys the rules: a layout to start from."""
-    places = {each.name: each.fixed_location for each in shop.machines if each.fixed_location}
-    free = (at for at in serpentine(shop.floor) if at not in places.values())
-    waiting = sorted(design.machines.keys() - places, key=lambda name: (design.machines[name].cell, name))
-    places |= dict(zip(waiting, free, strict=False))
-    machines = {name: Placement(location=places.get(name, 0), cell=each.cell) for name, each in design.machines.items()}
-    placed = Design(machines=machines, parts=design.parts)
+def _along_the_tour(shop: Shop, design: Design) -> Design | None:
+    """Place the design's cells one after another on a tour of the floor, or return None if that breaks a rule."""
+    layout = {each.name: each.fixed_location for each in shop.machines if each.fixed_location}
+    vacant = (location for location in geometry_of(shop).tour() if location not in layout.values())
+    waiting = sorted(design.machines.keys() - layout, key=lambda name: (design.machines[name].cell, name))
+    layout |= dict(zip(waiting, vacant, strict=False))
+    if len(layout) < len(design.machines):
+        return None
+    placed = design.with_layout(layout)
     return placed if check(shop, placed).feasible else None
 
 
 def _with(record: Any, **changes: Any) -> Any:
+    """Return a copy of the record with these fields changed."""
     return record.model_copy(update=changes)

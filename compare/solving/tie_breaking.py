@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from ...instances.checker import check
 from ...instances.completion import settle_families
-from ...instances.design import Design, Placement, Routing
-from ...instances.floor import Floor
+from ...instances.design import Design, Routing
+from ...instances.floors import geometry_of
 from ...instances.gaps import same_cost
 from ...instances.shop import Shop
 
@@ -24,26 +24,34 @@ def canonical(shop: Shop, design: Design, start: Design | None = None) -> Design
 
 
 def cell_numbers_like(shop: Shop, design: Design, model: Design | None) -> dict[int, int]:
-    """A new number for each cell: that of the cell in `model` with which it shares most machines, else the lowest."""
-    cells = {each.name: cell for each in shop.machines if (cell := design.machines[each.name].cell)}
-    known = {} if model is None else {name: placement.cell for name, placement in model.machines.items()}
-    overlap = Counter((cell, known.get(name)) for name, cell in cells.items())
-    free = dict.fromkeys(range(1, shop.cells.count + 1))
+    """Give each cell the number of the cell in `model` with which it shares most machines, or else the lowest free."""
+    cell_of = {each.name: cell for each in shop.machines if (cell := design.machines[each.name].cell)}
+    free = list(range(1, shop.cells.count + 1))
     numbers: dict[int, int] = {}
-    for (cell, theirs), _ in overlap.most_common():
-        if cell not in numbers and theirs is not None and theirs in free:
+    for cell, theirs in _cells_by_overlap(cell_of, model):
+        if cell not in numbers and theirs in free:
             numbers[cell] = theirs
-            del free[theirs]
-    unnumbered = [cell for cell in dict.fromkeys(cells.values()) if cell not in numbers]
+            free.remove(theirs)
+    unnumbered = [cell for cell in dict.fromkeys(cell_of.values()) if cell not in numbers]
     return numbers | dict(zip(unnumbered, free, strict=False))
 
 
+def _cells_by_overlap(cell_of: Mapping[str, int], model: Design | None) -> list[tuple[int, int]]:
+    """List the pairs of one of our cells and one of the model's that share machines, those that share most first."""
+    if model is None:
+        return []
+    theirs = {name: cell for cell, members in model.cells().items() for name in members}
+    overlap = Counter((cell, theirs[name]) for name, cell in cell_of.items() if name in theirs)
+    return [pair for pair, _ in overlap.most_common()]
+
+
 def renumbered(design: Design, numbers: Mapping[int, int]) -> Design:
+    """Return the design with a new number for each cell and its family."""
     if all(old == new for old, new in numbers.items()):
         return design
     return Design(
         machines={
-            name: Placement(location=placement.location, cell=placement.cell and numbers[placement.cell])
+            name: placement.model_copy(update={"cell": placement.cell and numbers[placement.cell]})
             for name, placement in design.machines.items()
         },
         parts={
@@ -67,11 +75,9 @@ def with_fewest_moves(shop: Shop, design: Design, total: float, start: Design, c
 
     Each group of `copies` may trade names too.
     """
-    images = [
-        design.model_copy(update={"machines": Design(machines=placements).machines})
-        for placements in _mirrored(shop.floor, design)
-    ]
-    images += [_copies_at_home(each, start, copies) for each in [design, *images] if copies]
+    images = [design.with_layout(layout) for layout in geometry_of(shop).mirror_images(design.layout())]
+    if copies:
+        images += [_copies_at_home(each, start, copies) for each in [design, *images]]
     for image in sorted([design, *images], key=lambda each: len(moved_machines(start, each))):
         verdict = check(shop, image)
         if verdict.feasible and verdict.cost is not None and same_cost(verdict.cost.total, total):
@@ -80,33 +86,29 @@ def with_fewest_moves(shop: Shop, design: Design, total: float, start: Design, c
 
 
 def _copies_at_home(design: Design, start: Design, copies: list[list[str]]) -> Design:
-    """The same design, in which a copy that stands where one of its kind stood is that one."""
-    new_name: dict[str, str] = {}
+    """Rename copies, so that one which stands where one of its kind stood in the start takes that one's name."""
+    new_name = {name: name for name in design.machines}
     for names in copies:
-        stood = {start.machines[name].location: name for name in names if name in start.machines}
-        stay = {name: stood[at] for name in names if (at := design.machines[name].location) in stood}
-        rest = (name for name in names if name not in stay.values())
-        new_name |= {name: stay.get(name) or next(rest) for name in names}
-    placements = {new_name.get(name, name): placement for name, placement in design.machines.items()}
+        new_name |= _names_that_stay(names, design, start)
+    placements = {new_name[name]: placement for name, placement in design.machines.items()}
     return Design(
         machines={name: placements[name] for name in design.machines},
-        parts={
-            part: Routing.of(
-                lot.model_copy(update={"route": tuple(new_name.get(name, name) for name in lot.route)})
-                for lot in routing.lots()
-            )
-            for part, routing in design.parts.items()
-        },
+        parts={part: _with_machines_renamed(routing, new_name) for part, routing in design.parts.items()},
     )
 
 
-def _mirrored(floor: Floor, design: Design) -> Iterator[dict[str, Placement]]:
-    rows, columns = floor.rows or 0, floor.columns or 0
-    for flips in range(1, 0 if not floor.has_grid else 8 if rows == columns else 4):
-        placements = {}
-        for name, placement in design.machines.items():
-            row, column = floor.position(placement.location)
-            row, column = rows + 1 - row if flips & 1 else row, columns + 1 - column if flips & 2 else column
-            row, column = (column, row) if flips & 4 else (row, column)
-            placements[name] = Placement(location=(row - 1) * columns + column, cell=placement.cell)
-        yield placements
+def _names_that_stay(names: list[str], design: Design, start: Design) -> dict[str, str]:
+    """Map each copy of one machine to the copy that stood in its place, or else to one whose name is left over."""
+    stood_at = {location: name for name, location in start.layout().items() if name in names}
+    layout = design.layout()
+    staying = {name: stood_at[layout[name]] for name in names if layout[name] in stood_at}
+    moving = [name for name in names if name not in staying]
+    left_over = [name for name in names if name not in staying.values()]
+    return staying | dict(zip(moving, left_over, strict=True))
+
+
+def _with_machines_renamed(routing: Routing, new_name: Mapping[str, str]) -> Routing:
+    """Return the routing with each machine of each route under its new name."""
+    return Routing.of(
+        lot.model_copy(update={"route": tuple(new_name[name] for name in lot.route)}) for lot in routing.lots()
+    )
