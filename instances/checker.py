@@ -214,7 +214,9 @@ def _overloads(shop: Shop, design: Design) -> Iterator[str]:
     for name, capacity in limited.items():
         if load[name] > capacity + load_tolerance(capacity):
             over = amount(load[name] - capacity)
-            yield f"{name} has a load of {amount(load[name])}, which is {over} above its capacity of {amount(capacity)}"
+            has = amount(load[name], unlike=capacity)
+            allowed = amount(capacity, unlike=load[name])
+            yield f"{name} has a load of {has}, which is {over} above its capacity of {allowed}"
 
 
 def _unknown_names(shop: Shop, design: Design) -> Iterator[str]:

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+import decimal
 import difflib
+import math
 import re
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from enum import Enum
 
 # Control characters, line separators, direction overrides and lone surrogates: none may reach a terminal or a page.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+_LEAST_DECIMALS = 2  # that a figure is rounded to
+_LEAST_DIGITS = 4  # the significant digits that a small figure keeps
+_RELIABLE_DIGITS = 15  # a float's further digits are the noise of arithmetic
+_LEAST_PLAIN_EXPONENT = -4  # a figure below this power of ten is written with an exponent
 
 # Keywords that take several values at once, whose flags take one at a time.
 _FLAGS = {"columns": "column", "parameters": "param", "pools": "pool"}
@@ -50,15 +58,43 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
 
 
-def amount(value: float | None) -> str:
-    """A cost or quantity with thousands separators and no needless decimals; a dash for none."""
+class Rounding(Enum):
+    """Which way a figure is rounded. A lower bound stays true if it goes down, and an upper bound if it goes up."""
+
+    NEAREST = decimal.ROUND_HALF_UP
+    DOWN = decimal.ROUND_FLOOR
+    UP = decimal.ROUND_CEILING
+
+
+def amount(value: float | None, rounding: Rounding = Rounding.NEAREST, *, unlike: float | None = None) -> str:
+    """A cost or quantity as an engineer writes it: 1,234.57, 77.62 or 0.1235. A dash stands for none.
+
+    It has two decimals, or four significant digits where that is finer, so only zero is shown as 0. Where a sentence
+    contrasts it with the number `unlike`, it gets as many more digits as it takes to tell the two apart.
+    """
     if value is None:
         return "-"
-    if 0 < abs(value) < 1e-3:
-        return f"{value:.4g}"
-    decimals = 2 if abs(value) >= 100 else 5
-    shown = f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
-    return "0" if shown == "-0" else shown
+    if unlike is not None:
+        for extra_digits in range(_RELIABLE_DIGITS):
+            shown = _rounded(value, rounding, extra_digits)
+            if shown != _rounded(unlike, rounding, extra_digits):
+                return shown
+    return _rounded(value, rounding, 0)
+
+
+def _rounded(value: float, rounding: Rounding, extra_digits: int) -> str:
+    """Write the number with thousands separators and no trailing zeros, or with an exponent if it is tiny."""
+    if value == 0:
+        return "0"
+    if not math.isfinite(value):
+        return str(value)
+    number = decimal.Decimal(f"{value:.{_RELIABLE_DIGITS}g}")
+    decimals = max(_LEAST_DECIMALS, _LEAST_DIGITS - 1 - number.adjusted()) + extra_digits
+    context = decimal.Context(prec=decimal.MAX_PREC, rounding=rounding.value)
+    rounded = context.quantize(number, decimal.Decimal(f"1e-{decimals}")).normalize(context)
+    if rounded.adjusted() < _LEAST_PLAIN_EXPONENT:
+        return f"{float(rounded):.{_RELIABLE_DIGITS}g}"
+    return f"{rounded:,f}"
 
 
 def percent(fraction: float | None) -> str:

@@ -8,7 +8,7 @@ from ..files.loaded import has_parts
 from ..instances.gaps import cheaper
 from ..instances.result import Baseline, Result
 from ..instances.shop import Shop
-from ..instances.text import amount, counted, percent
+from ..instances.text import Rounding, amount, counted, percent
 from .measures import Workload
 
 COMPONENTS = {
@@ -40,6 +40,8 @@ def what_is_proved(result: Result) -> str:
         return f"{result.reason[0].upper()}{result.reason[1:]}." if result.reason else "There is no design."
     total = result.cost.total
     if result.status == "optimal":
+        if amount(total) != amount(total, Rounding.DOWN):
+            return f"It is proved that no design costs less than this one, at about {amount(total)}."
         return f"It is proved that no design costs less than {amount(total)}."
     unproved = f"This design costs {amount(total)}, and is not proved the cheapest."
     if not (bound := lower_bound(result)):
@@ -61,7 +63,9 @@ def most_saved(cost: float, bound: float) -> str:
 
 
 def room_to_improve(cost: float, bound: float) -> str:
-    return f"Another could be at most {most_saved(cost, bound)} cheaper, since none costs less than {amount(bound)}"
+    """The clause that says how much a design of this cost could be improved, given a lower bound."""
+    least_cost = amount(bound, Rounding.DOWN)
+    return f"Another could be at most {most_saved(cost, bound)} cheaper, since none costs less than {least_cost}"
 
 
 def both_gaps(ordinary: float | None, controllable: float | None) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from ..instances.text import amount, printable
+from ..instances.text import Rounding, amount, printable
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -106,7 +106,7 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
 def _progress_text(progress: Progress, reported: float) -> str:
     facts = [f"{progress.stage}: {progress.seconds + time.perf_counter() - reported:.0f} s"]
     facts += [] if progress.cost is None else [f"best {amount(progress.cost)}"]
-    facts += [] if progress.bound is None else [f"bound {amount(progress.bound)}"]
+    facts += [] if progress.bound is None else [f"bound {amount(progress.bound, Rounding.DOWN)}"]
     facts += [] if progress.done is None else [f"{progress.done:.1%} done"]
     facts += [] if progress.seconds_left is None else [f"about {_duration(progress.seconds_left)} left"]
     return ", ".join(facts) + ("" if progress.cost is None else " (Ctrl-C keeps the best so far)")

@@ -109,7 +109,9 @@ def _claim_notes(shop: Shop, verdict: Verdict, claim: Result | None) -> list[str
     if claim is not None and claim.fingerprint not in (None, shop.fingerprint()):
         notes.append("Warning: the shop has changed since this result was made (its fingerprint differs).")
     if claim is not None and claim.cost and verdict.cost and not same_cost(claim.cost.total, verdict.cost.total):
-        notes.append(f"Warning: the result says {amount(claim.cost.total)}, but it costs {amount(verdict.cost.total)}.")
+        claimed = amount(claim.cost.total, unlike=verdict.cost.total)
+        actual = amount(verdict.cost.total, unlike=claim.cost.total)
+        notes.append(f"Warning: the result says {claimed}, but it costs {actual}.")
     return notes
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ...instances.errors import InputError
 from ...instances.gaps import refutes, same_cost
-from ...instances.text import listed, suggestion
+from ...instances.text import Rounding, listed, suggestion
 from ...runtime.run import Run
 from ..solving.methods import Method
 from ..solving.warmup import warm_up
@@ -29,6 +29,11 @@ class Objective(NamedTuple):
     @property
     def bound(self) -> str:
         return "lower bound" if self.sign > 0 else "upper bound"
+
+    @property
+    def bound_rounding(self) -> Rounding:
+        """The way to round a bound so that it stays true."""
+        return Rounding.DOWN if self.sign > 0 else Rounding.UP
 
     def counted(self, count: int) -> str:
         return f"{count:,} {self.instance if count == 1 else self.instances}"

@@ -9,6 +9,7 @@ from cellwright.instances.checker import check
 from cellwright.instances.completion import complete
 from cellwright.instances.result import Cost, Load, Result
 from cellwright.instances.shop import Shop
+from cellwright.instances.text import Rounding, amount
 from cellwright.reports import wording
 from cellwright.reports.design import write_report
 from support.designs import busy_shop, result_of
@@ -24,7 +25,7 @@ def printed(capsys):
     [
         (100, 50, "at most 83.4% cheaper, since none costs less than 100."),
         (540, 0, "at most 10% cheaper, since none costs less than 540."),
-        (599.999, 0, "at most 0.01% cheaper, since none costs less than 600."),
+        (599.999, 0, "at most 0.01% cheaper, since none costs less than 599.99."),
         (None, 300, "50% cheaper, since none costs less than 300, which is only the cost that no design can avoid."),
         (None, 0, "is not proved the cheapest."),
     ],
@@ -32,6 +33,36 @@ def printed(capsys):
 def test_with_no_proof_the_saving_that_is_left_is_a_share_of_the_cost(bound, unavoidable, ending):
     cost = Cost(total=600, installation=600, processing=0, intracell=0, intercell=0)
     assert wording.what_is_proved(Result(cost=cost, bound=bound, unavoidable=unavoidable)).endswith(ending)
+
+
+@pytest.mark.parametrize(
+    ("value", "down", "nearest", "up"),
+    [
+        (77.616667, "77.61", "77.62", "77.62"),
+        (1234567.891, "1,234,567.89", "1,234,567.89", "1,234,567.9"),
+        (1 / 3, "0.3333", "0.3333", "0.3334"),
+        (99.999, "99.99", "100", "100"),
+        (-2.00004, "-2.001", "-2", "-2"),
+        (0.1 + 0.2, "0.3", "0.3", "0.3"),
+        (1.23456e-6, "1.234e-06", "1.235e-06", "1.235e-06"),
+        (-0.0, "0", "0", "0"),
+    ],
+)
+def test_figures_have_two_decimals_or_four_digits(value, down, nearest, up):
+    assert amount(value, Rounding.DOWN) == down
+    assert amount(value) == nearest
+    assert amount(value, Rounding.UP) == up
+
+
+def test_figures_that_are_contrasted_differ():
+    assert amount(70.00002, unlike=70) == "70.00002"
+    assert amount(70, unlike=70.00002) == "70"
+    assert amount(1 / 3, unlike=1 / 3) == "0.3333"
+
+
+def test_an_optimum_that_is_rounded_up_is_not_called_a_bound():
+    cost = Cost(total=77.617, installation=77.617, processing=0, intracell=0, intercell=0)
+    assert wording.what_is_proved(Result(status="optimal", cost=cost)).endswith("than this one, at about 77.62.")
 
 
 def test_only_nothing_is_0_per_cent_and_only_all_is_100():

@@ -60,8 +60,10 @@ class Reference(Record):
         elif self.kind == "best_known":
             origin = ", which is given, not proved here" if self.source == "given" else f" ({by})"
             said = f"{doubt} Gaps are to the best known {objective.noun}, {cost}{origin}."
-            said += "" if self.bound is None else f" The proved {objective.bound} is {amount(self.bound)}."
+            if self.bound is not None:
+                said += f" The proved {objective.bound} is {amount(self.bound, objective.bound_rounding)}."
         else:
+            cost = amount(self.cost, objective.bound_rounding)
             said = f"{doubt} Gaps are to the {objective.bound}, {cost} ({by}), so the true gaps are no larger."
             said += f" The best known {objective.noun} is {amount(self.best_known)}."
             if self.by == (PLAIN_BOUND,):
