@@ -38,9 +38,11 @@ class Evaluator:
     """
 
     def __init__(self, shop: Shop, *, run: Run | None = None) -> None:
-        self._shop, self._run = shop.expanded(), run or Run()
+        self._shop = shop.expanded()
+        self._run = run or Run()
         arrays = to_arrays(self._shop)
-        self._space, self._shared = new_workspace(arrays), arrays.shared
+        self._space = new_workspace(arrays)
+        self._shared = arrays.shared
         least_cost(self._space, self._shared)  # loads the kernel now, so that no evaluation pays for it
         self._allocator = None
         if "capacity" in shop.features():
@@ -68,17 +70,19 @@ class Evaluator:
         """
         if self._run.should_stop(self.best_cost if self._best else None, self.evaluations):
             raise BudgetExhausted(f"the budget ended after {self.evaluations:,} evaluations")
-        cost, router, allocation = self._evaluate(locations, cells), self._space.router, None
+        cost = self._evaluate(locations, cells)
+        router = self._space.router
+        allocation = None
         if self._allocator is not None and math.isfinite(cost):
             allocation = self._allocator.solve(router.location_of, router.cell_of)
             cost = allocation.cost if self._work_fits else math.inf
         self.evaluations += 1
         if cost < self.best_cost:
-            layout = router.location_of.tolist(), router.cell_of.tolist()
-            self.best_cost, self._best = (
-                cost,
-                allocation.design if allocation else partial(complete, self._shop, *layout),
-            )
+            self.best_cost = cost
+            if allocation is None:
+                self._best = partial(complete, self._shop, router.location_of.tolist(), router.cell_of.tolist())
+            else:
+                self._best = allocation.design
             self._run.report(cost, evaluations=self.evaluations)
         return cost
 
@@ -109,6 +113,7 @@ class Evaluator:
         return tuple(self._run.trace)
 
     def _evaluate(self, locations: Sequence[int], cells: Sequence[int]) -> float:
+        """Put a layout and its cells in the workspace, counted from 0, and return their cost without capacities."""
         router = self._space.router
         for name, given, target in (("locations", locations, router.location_of), ("cells", cells, router.cell_of)):
             values = np.asarray(given)

@@ -16,6 +16,7 @@ from ...runtime.arrays import Ints, ShopArrays, layout_of, to_arrays
 from ...runtime.run import Outcome, Run
 from ..evaluation import new_workspace
 from ..rng import new_stream
+from ..routing import total_trips
 from .chromosome import BEST_AT, BUDGET, USED, Genome, evaluate, locations_of, random_genes
 from .generation import PERMUTATION_CROSSOVERS, Breeding, Population, breed
 from .iteration import ITERATIONS, NEVER, SINCE_BEST, Memory, iterate
@@ -176,6 +177,5 @@ def _genome(shop: ShopArrays, penalty: float | None, seed: int, budget: int) -> 
 
 def _default_penalty(shop: ShopArrays) -> float:
     """About what one violation could save: most of an average machine's moves, and some of its installation."""
-    moves = np.diff(shop.first_operation[shop.first_plan]) / np.diff(shop.first_plan) - 1
-    transport = shop.intercell_weight * shop.transport_cost.mean() * (shop.demand @ moves) / len(shop.install_cost)
+    transport = shop.intercell_weight * shop.transport_cost.mean() * total_trips(shop) / len(shop.install_cost)
     return float(0.8 * transport + 0.4 * np.ptp(shop.install_cost, axis=1).mean()) or 1.0

@@ -1,4 +1,4 @@
-"""Annealing runs as Python sees them: a recipe goes in, and a design comes out."""
+"""Annealing runs as Python sees them: a start and a recipe go in, and a design comes out."""
 
 from __future__ import annotations
 
@@ -7,117 +7,162 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.arrays import Floats, ShopArrays
+from ...runtime.arrays import Flags, Floats, Ints, ShopArrays
 from .anneal import Schedule, anneal
-from .moves import ANYWHERE, BOTH, CELLS, JOIN, PLACES
-from .problem import Problem
-from .starts import Candidate
-from .walk import new_walk, reset
+from .neighbourhood import move_table, rows_that_hold_regions
+from .problem import Parts, Problem
+from .walk import new_walk, reset_walk
 
-NEVER = 1e18  # seconds. Unlike infinity, it can be divided among stages.
-STAGES = 32
-STAGE = np.arange(STAGES)
+NO_DEADLINE = 1e18  # seconds. Unlike infinity, it can be divided among stages.
+STAGES = 32  # of a run, each at one temperature
+STAGE_NUMBERS = np.arange(STAGES)
+QUENCH = 0.1  # multiplies the last stage's temperature
+HELD_STAGES = 24  # after which cells that are held to their regions are let go
+EXACT_STAGES = 4  # the last ones, which judge moves exactly
+MOST_EXACT_ARCS = 20_000  # no stage is exact if the parts that use an average machine have more arcs than this
+ERROR_MARGIN = 2.0  # see `Schedule.error_margin`
+HARD_PENALTY = 1e9  # for a violation, in temperatures: so high that no move adds one
+HARD_STAGES = 2  # the last ones, in which any run has that penalty
+LEAST_BATCH = 50  # steps
 # The mean random cost on an option, in temperatures. Without it routes and layout would settle on each other too soon.
-# Prices of capacity waver by themselves, and need less.
-NOISE, NOISE_WITH_PRICES = 0.45, 0.2
-# Regions that are held are let go after this many stages.
-HELD_STAGES = 24
-# The last stages judge moves exactly, unless the parts that use one machine have more arcs than this.
-EXACT_STAGES, HEAVY_WORK = 4, 20_000
+NOISE = 0.45
+NOISE_WITH_PRICES = 0.2  # Prices of capacity waver by themselves, and need less.
 
-# How often each kind of move is drawn, and from how many of the nearest locations.
-SMALL_FLOOR = 50  # On it, near moves pay only if cells must be contiguous.
-IN_ONE_CELL = {(PLACES, ANYWHERE): 2, (PLACES, 32): 1, (PLACES, 12): 1}
-AMONG_CELLS = {(CELLS, ANYWHERE): 3, (JOIN, ANYWHERE): 1}
-SCATTERED = {(BOTH, ANYWHERE): 2, (BOTH, 32): 3, (PLACES, ANYWHERE): 2, (PLACES, 32): 3, (PLACES, 12): 2} | AMONG_CELLS
-CONTIGUOUS = {(BOTH, ANYWHERE): 3, (BOTH, 32): 4, (BOTH, 12): 3, (PLACES, 12): 3, (CELLS, 8): 1, (JOIN, 4): 2}
+
+class Candidate(NamedTuple):
+    """A layout and its cells, which a run starts from or has found."""
+
+    location_of: Ints
+    cell_of: Ints
+    cost: float = np.inf
+    prices: Floats | float = 0.0  # of the machines' time
 
 
 class Recipe(NamedTuple):
+    """The settings of one run, from which its schedule follows."""
+
     seed: int
-    hot: float
-    cold: float
+    hot: float  # the first temperature
+    cold: float  # the last
     steps: int
     began: float = 0.0  # by the clock
-    deadline: float = NEVER  # by which the run has cooled, with fewer steps if it must
+    deadline: float = NO_DEADLINE  # by which the run has cooled, with fewer steps if it must
     holds_regions: bool = False  # whether the cells keep their locations while it is hot, if the start is feasible
-    penalty: float = 1e9  # the least for a violation, in temperatures
+    penalty: float = HARD_PENALTY  # the least for a violation, in temperatures
     exact_stages: int = EXACT_STAGES
-    doubt: float = 2.0
-    incumbent: float = math.inf
+    error_margin: float = ERROR_MARGIN
+    incumbent_cost: float = math.inf
     target: float = -math.inf
 
     def split(self, share: float) -> tuple[Recipe, Recipe]:
-        """Two runs, of which the first has this share of the steps and the time."""
-        steps, between = int(share * self.steps), self.began + share * (self.deadline - self.began)
-        return self._replace(steps=steps, deadline=between), self._replace(steps=self.steps - steps, began=between)
+        """Divide the run in two, of which the first has this share of the steps and the time."""
+        steps = int(share * self.steps)
+        handover = self.began + share * (self.deadline - self.began)
+        first = self._replace(steps=steps, deadline=handover)
+        second = self._replace(steps=self.steps - steps, began=handover)
+        return first, second
 
 
-def in_range(hot: float, cold: float) -> tuple[float, float]:
-    """Temperatures that are numbers above 0 even if costs have underflowed. The kernel's indices depend on that."""
+def positive_temperatures(hot: float, cold: float) -> tuple[float, float]:
+    """Keep both temperatures above 0, even if costs have underflowed. The kernel's indices depend on that."""
     hot = max(1e-150, hot)
     return hot, max(1e-100 * hot, cold)
 
 
 class Annealer:
-    """Belongs to one thread. `clock` is shared by all."""
+    """Performs runs on one thread. `clock` is shared by all. With `only_cells`, no machine changes its location."""
 
-    def __init__(
-        self, shop: ShopArrays, problem: Problem, clock: Floats, odds: dict[tuple[int, int], int] | None = None
-    ) -> None:
-        self.shop, self.problem, self.clock, self.walk = shop, problem, clock, new_walk(shop, problem)
-        if not len(problem.places.free_machines):
-            odds = AMONG_CELLS
-        odds = odds or (IN_ONE_CELL if shop.cell_count == 1 else CONTIGUOUS if shop.contiguous else SCATTERED)
-        self.menu = np.repeat(list(odds), list(odds.values()), axis=0)
-        self.menu[:, 1] = self.menu[:, 1].clip(max=problem.places.nearest.shape[1])
-        if not shop.contiguous and len(shop.neighbours) <= SMALL_FLOOR:
-            self.menu[:, 1] = ANYWHERE
-        self.holding_entries = int(np.sum(self.menu[:, 0] == BOTH)) or len(self.menu)
-        parts = problem.parts
-        options = (np.diff(parts.first_option) * parts.lots)[parts.flexible].sum()
-        nothing_to_renew = options == 0 and shop.cell_count == 1
-        self.batch = int(max(options / 2, len(shop.shared) ** 2 * (4 if nothing_to_renew else 0.25), 50))
-        arcs = np.add.reduceat(np.diff(shop.first_option) ** 2, shop.first_operation[shop.first_plan[:-1]])
-        self.can_be_exact = len(parts.flexible) > 0 and arcs[parts.user].sum() <= HEAVY_WORK * len(shop.shared)
+    def __init__(self, shop: ShopArrays, problem: Problem, clock: Floats, only_cells: bool = False) -> None:
+        self.shop = shop
+        self.problem = problem
+        self.clock = clock
+        self.walk = new_walk(shop, problem)
+        self.can_be_exact = _can_be_exact(shop, problem.parts)
+        self._move_table = move_table(shop, problem.neighbourhood, only_cells)
+        self._holding_rows = rows_that_hold_regions(self._move_table)
+        self._batch_size = _batch_size(shop, problem.parts)
 
     def run(self, start: Candidate, recipe: Recipe) -> tuple[Candidate | None, Schedule]:
-        """The run's best feasible design. Where capacities can bind, its cost is a lower bound from its prices."""
+        """Anneal from the start. Return the best feasible design, if any, and the schedule with its statistics.
+
+        Where capacities can bind, the design's cost is a lower bound from its prices.
+        """
         holds_regions = recipe.holds_regions and self.evaluate(start) is not None
-        hot, cold = in_range(recipe.hot, recipe.cold)
-        temperature = hot * (cold / hot) ** (STAGE / (STAGES - 1))
-        temperature[-1] *= 0.1
-        exact = STAGES - recipe.exact_stages * self.can_be_exact <= STAGE if recipe.steps else STAGE >= 0
-        least_penalty = recipe.penalty * temperature
-        least_penalty[-2:] += 1e9 * hot
-        schedule = Schedule(
-            seed=recipe.seed,
-            menu=self.menu,
-            batch=self.batch,
-            entries=np.where(holds_regions & (STAGE < HELD_STAGES), self.holding_entries, len(self.menu)),
-            temperature=temperature,
-            noise=(NOISE_WITH_PRICES if self.problem.parts.limited else NOISE) * temperature * ~exact,
-            exact=exact,
-            least_penalty=least_penalty,
-            steps=(recipe.steps + STAGE) // STAGES,
-            deadline=recipe.began + (recipe.deadline - recipe.began) * (STAGE + 1) / STAGES,
-            drawn=np.zeros(STAGES, np.int64),
-            climbs=np.zeros(STAGES, np.int64),
-            doubt=recipe.doubt,
-            incumbent=float(recipe.incumbent),
-            target=-math.inf if self.problem.parts.limited else float(recipe.target),
-            clock=self.clock,
-        )
-        walk = self.walk
-        reset(self.problem, walk, start.location_of, start.cell_of, start.prices)
-        anneal(self.problem, walk, schedule)
-        if walk.best[0, 0] < 0:
-            return None, schedule
-        prices = walk.routing.price.copy()
-        cost = float(walk.best_cost[0] - prices @ self.problem.parts.capacity)
-        found = Candidate(walk.best[0].copy(), walk.best[1].copy(), cost, prices)
-        return (self.evaluate(found) if math.isinf(found.cost) and recipe.steps else found), schedule
+        schedule = self._schedule(recipe, holds_regions)
+        reset_walk(self.problem, self.walk, start.location_of, start.cell_of, start.prices)
+        anneal(self.problem, self.walk, schedule)
+        found = self._best_of_walk()
+        if found is not None and math.isinf(found.cost) and recipe.steps > 0:
+            found = self.evaluate(found)
+        return found, schedule
 
     def evaluate(self, design: Candidate) -> Candidate | None:
-        """The design with its cost, if it is feasible. The walk is left with each part's plan and family."""
-        return self.run(design, Recipe(seed=0, hot=1.0, cold=1.0, steps=0))[0]
+        """Return the design with its cost, if it is feasible. The walk is left with each part's plan and family."""
+        found, _ = self.run(design, Recipe(seed=0, hot=1.0, cold=1.0, steps=0))
+        return found
+
+    def _schedule(self, recipe: Recipe, holds_regions: bool) -> Schedule:
+        """Spread the recipe's steps and time evenly over stages whose temperatures fall geometrically."""
+        capacity_binds = self.problem.parts.capacity_binds
+        hot, cold = positive_temperatures(recipe.hot, recipe.cold)
+        temperature = hot * (cold / hot) ** (STAGE_NUMBERS / (STAGES - 1))
+        temperature[-1] *= QUENCH
+        is_exact = self._exact_stages(recipe)
+        noise = (NOISE_WITH_PRICES if capacity_binds else NOISE) * temperature
+        noise[is_exact] = 0.0
+        least_penalty = recipe.penalty * temperature
+        least_penalty[-HARD_STAGES:] += HARD_PENALTY * hot
+        table_rows = np.full(STAGES, len(self._move_table))
+        if holds_regions:
+            table_rows[:HELD_STAGES] = self._holding_rows
+        return Schedule(
+            seed=recipe.seed,
+            move_table=self._move_table,
+            batch_size=self._batch_size,
+            table_rows=table_rows,
+            temperature=temperature,
+            noise=noise,
+            is_exact=is_exact,
+            least_penalty=least_penalty,
+            steps=(recipe.steps + STAGE_NUMBERS) // STAGES,
+            deadline=recipe.began + (recipe.deadline - recipe.began) * (STAGE_NUMBERS + 1) / STAGES,
+            drawn=np.zeros(STAGES, np.int64),
+            uphill=np.zeros(STAGES, np.int64),
+            error_margin=recipe.error_margin,
+            incumbent_cost=float(recipe.incumbent_cost),
+            target=-math.inf if capacity_binds else float(recipe.target),
+            clock=self.clock,
+        )
+
+    def _exact_stages(self, recipe: Recipe) -> Flags:
+        """Mark the stages that judge moves exactly: the last few, or all in a run that only evaluates its start."""
+        is_exact = np.zeros(STAGES, np.bool_)
+        if recipe.steps == 0:
+            is_exact[:] = True
+        elif self.can_be_exact:
+            is_exact[STAGES - recipe.exact_stages :] = True
+        return is_exact
+
+    def _best_of_walk(self) -> Candidate | None:
+        """Copy out the walk's best design, with the price of all capacity taken off its cost (the Lagrangian)."""
+        location_of, cell_of = self.walk.best
+        if location_of[0] < 0:
+            return None
+        prices = self.walk.routing.price.copy()
+        cost = float(self.walk.best_cost[0] - prices @ self.problem.parts.capacity)
+        return Candidate(location_of.copy(), cell_of.copy(), cost, prices)
+
+
+def _batch_size(shop: ShopArrays, parts: Parts) -> int:
+    """Choose so many steps between renewals of the routes that the renewals take a modest share of the time."""
+    options = (np.diff(parts.first_option) * parts.lots)[parts.flexible].sum()
+    nothing_to_renew = options == 0 and shop.cell_count == 1
+    steps_for_each_pair = 4 if nothing_to_renew else 0.25
+    return int(max(options / 2, len(shop.shared) ** 2 * steps_for_each_pair, LEAST_BATCH))
+
+
+def _can_be_exact(shop: ShopArrays, parts: Parts) -> bool:
+    """Say whether there are parts to route, and those that use one machine are few enough to route for each move."""
+    arcs_of_operation = np.diff(shop.first_option) ** 2
+    arcs_of_part = np.add.reduceat(arcs_of_operation, shop.first_operation[shop.first_plan[:-1]])
+    return len(parts.flexible) > 0 and bool(arcs_of_part[parts.user].sum() <= MOST_EXACT_ARCS * len(shop.shared))

@@ -1,4 +1,4 @@
-"""Drawing a move and making it."""
+"""Drawing a move on a floor of equal locations, and making it."""
 
 from __future__ import annotations
 
@@ -8,19 +8,20 @@ import numpy as np
 
 from ...runtime.arrays import Ints
 from ...runtime.jit import inline_kernel
-from ..rng import FIELD_BITS, field
-from .problem import Places
-from .walk import NOBODY, Layout
+from ..rng import FIELD_BITS, bit_field
+from ..routing import NO_CELL
+from .layout import NOBODY, Layout
+from .neighbourhood import ANYWHERE, MoveKind, Neighbourhood
 
-# Two machines exchange their places, both places and cells, or their cells; or one joins the other's cell.
-# Where the place is empty or a shared machine's, BOTH makes the machine join a cell that is beside it.
-PLACES, BOTH, CELLS, JOIN = range(4)
-ANYWHERE = 0
-# The fields of a step's random bits.
-MACHINE, TARGET, KIND, SIDE, ALLOWANCE = range(5)
+# Each field of a step's random bits makes one choice.
+MACHINE_FIELD = 0
+TARGET_FIELD = 1
+KIND_FIELD = 2
+SIDE_FIELD = 3
+THRESHOLD_FIELD = 4
 
 
-class Exchange(NamedTuple):
+class Move(NamedTuple):
     """One machine, or two, each with its new location and cell. `first` is NOBODY for a draw that changes nothing."""
 
     first: int
@@ -32,62 +33,96 @@ class Exchange(NamedTuple):
 
 
 @inline_kernel
-def _pick(bits: np.uint64, number: int, among: int) -> int:
-    return (field(bits, number) * among) >> FIELD_BITS
+def _pick(bits: np.uint64, field: int, count: int) -> int:
+    """Scale one field of the random bits to a whole number below `count`."""
+    return (bit_field(bits, field) * count) >> FIELD_BITS
 
 
 @inline_kernel
-def draw(places: Places, layout: Layout, menu: Ints, bits: np.uint64) -> Exchange:
-    """A move that keeps to the fixed and blocked places and to the cell sizes.
+def draw_move(neighbourhood: Neighbourhood, layout: Layout, move_table: Ints, bits: np.uint64) -> Move:
+    """Draw a row of the table, a machine, and a target location for it, and return the move that they make.
 
-    Each row of `menu` is a kind of move, and how many of the nearest locations its target is drawn from, or ANYWHERE.
+    A row is a kind of move and its reach. Every move keeps to the fixed and blocked locations and to the cell sizes.
     """
-    entry = _pick(bits, KIND, len(menu))
-    kind, reach = menu[entry, 0], menu[entry, 1]
-    if kind <= BOTH:
-        first = places.free_machines[_pick(bits, MACHINE, len(places.free_machines))]
-        there = places.free_locations[_pick(bits, TARGET, len(places.free_locations))]
+    row = _pick(bits, KIND_FIELD, len(move_table))
+    kind = move_table[row, 0]
+    reach = move_table[row, 1]
+    changes_location = kind <= MoveKind.SWAP_BOTH.value
+    if changes_location:
+        machine = neighbourhood.free_machines[_pick(bits, MACHINE_FIELD, len(neighbourhood.free_machines))]
+        target = neighbourhood.free_locations[_pick(bits, TARGET_FIELD, len(neighbourhood.free_locations))]
     else:
-        first = _pick(bits, MACHINE, len(layout.cell_of))
-        there = layout.location_of[_pick(bits, TARGET, len(layout.cell_of))]
-    here = layout.location_of[first]
+        machine = _pick(bits, MACHINE_FIELD, len(layout.cell_of))
+        target = layout.location_of[_pick(bits, TARGET_FIELD, len(layout.cell_of))]
+    here = layout.location_of[machine]
     if reach != ANYWHERE:
-        there = places.nearest[here, _pick(bits, TARGET, reach)]
-    second, cell, other_cell = layout.machine_at[there], layout.cell_at[here], layout.cell_at[there]
-    in_cells = cell >= 0 and other_cell >= 0
-    if kind > BOTH:
-        alone = kind == JOIN and _may_join(places, layout, cell, other_cell)
-        changes = in_cells and cell != other_cell
-        return Exchange(first if changes else NOBODY, here, other_cell, NOBODY if alone else second, there, cell)
-    if kind == BOTH and in_cells:
-        cell, other_cell = other_cell, cell
-    elif kind == BOTH:
-        host = layout.cell_at[places.nearest[there, _pick(bits, SIDE, min(4, places.nearest.shape[1]))]]
-        cell = host if _may_join(places, layout, cell, host) else cell
-    return Exchange(first if here != there and places.is_free[there] else NOBODY, there, cell, second, here, other_cell)
+        target = neighbourhood.nearest[here, _pick(bits, TARGET_FIELD, reach)]
+    if changes_location:
+        return _change_of_location(neighbourhood, layout, kind, machine, here, target, bits)
+    return _change_of_cell(neighbourhood, layout, kind, machine, here, target)
 
 
 @inline_kernel
-def _may_join(places: Places, layout: Layout, cell: int, host: int) -> bool:
-    return cell >= 0 and host >= 0 and layout.size[cell] > places.min_size and layout.size[host] < places.max_size
+def _change_of_location(
+    neighbourhood: Neighbourhood, layout: Layout, kind: int, machine: int, here: int, target: int, bits: np.uint64
+) -> Move:
+    """Return the move that takes the machine from here to the target, and any machine that is there to here."""
+    cell = layout.cell_at[here]
+    other_cell = layout.cell_at[target]
+    if kind == MoveKind.SWAP_BOTH.value:
+        if cell >= 0 and other_cell >= 0:
+            cell, other_cell = other_cell, cell
+        else:
+            side = _pick(bits, SIDE_FIELD, min(4, neighbourhood.nearest.shape[1]))
+            cell_beside = layout.cell_at[neighbourhood.nearest[target, side]]
+            if _may_join(neighbourhood, layout, cell, cell_beside):
+                cell = cell_beside
+    is_possible = here != target and neighbourhood.is_free[target]
+    return Move(machine if is_possible else NOBODY, target, cell, layout.machine_at[target], here, other_cell)
 
 
 @inline_kernel
-def inverse(layout: Layout, move: Exchange) -> Exchange:
-    """What will undo a move that is about to be made."""
+def _change_of_cell(
+    neighbourhood: Neighbourhood, layout: Layout, kind: int, machine: int, here: int, target: int
+) -> Move:
+    """Return the move that puts the machine in the target's cell, alone or in exchange for the machine there."""
+    cell = layout.cell_at[here]
+    other_cell = layout.cell_at[target]
+    other = layout.machine_at[target]
+    if kind == MoveKind.JOIN_CELL.value and _may_join(neighbourhood, layout, cell, other_cell):
+        other = NOBODY
+    is_possible = cell >= 0 and other_cell >= 0 and cell != other_cell
+    return Move(machine if is_possible else NOBODY, here, other_cell, other, target, cell)
+
+
+@inline_kernel
+def _may_join(neighbourhood: Neighbourhood, layout: Layout, old_cell: int, new_cell: int) -> bool:
+    """Say whether the limits on size let a machine leave one cell for another."""
+    if old_cell < 0 or new_cell < 0:
+        return False
+    return layout.size[old_cell] > neighbourhood.min_size and layout.size[new_cell] < neighbourhood.max_size
+
+
+@inline_kernel
+def inverse_move(layout: Layout, move: Move) -> Move:
+    """Return what will undo a move that is about to be made: its machines with their present locations and cells."""
     here = layout.location_of[move.first]
     there = move.second_location if move.first_location == here else move.first_location
-    second_cell = -1 if move.second == NOBODY else layout.cell_at[there]
-    return Exchange(move.first, here, layout.cell_at[here], move.second, there, second_cell)
+    second_cell = NO_CELL if move.second == NOBODY else layout.cell_at[there]
+    return Move(move.first, here, layout.cell_at[here], move.second, there, second_cell)
 
 
 @inline_kernel
-def make(layout: Layout, move: Exchange) -> None:
-    left = layout.location_of[move.first]
-    layout.machine_at[left], layout.cell_at[left] = NOBODY, -1
+def make_move(layout: Layout, move: Move) -> None:
+    """Clear the first machine's location, and give each of the move's machines its new location and cell."""
+    vacated = layout.location_of[move.first]
+    layout.machine_at[vacated] = NOBODY
+    layout.cell_at[vacated] = NO_CELL
     for machine, location, cell in (move[:3], move[3:]):
         if machine != NOBODY:
             layout.size[layout.cell_of[machine]] -= 1
             layout.size[cell] += 1
-            layout.location_of[machine], layout.cell_of[machine] = location, cell
-            layout.machine_at[location], layout.cell_at[location] = machine, cell
+            layout.location_of[machine] = location
+            layout.cell_of[machine] = cell
+            layout.machine_at[location] = machine
+            layout.cell_at[location] = cell

@@ -1,4 +1,4 @@
-"""A start built from coarse to fine: first the cells, then their places. The run that follows orders their machines."""
+"""A start built from coarse to fine: first the cells, then their order. The run that follows orders their machines."""
 
 from __future__ import annotations
 
@@ -7,82 +7,96 @@ from functools import cached_property
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints, ShopArrays
-from .annealer import AMONG_CELLS, Annealer, Recipe
-from .problem import prepare, short_move
-from .starts import Candidate, along, random_cells, sweep
+from ..routing import NO_CELL, total_trips
+from .annealer import Annealer, Candidate, Recipe
+from .problem import prepare, short_trip_cost
+from .starts import lay_along_path, random_cells, serpentine_path
 
-# Temperatures, as shares of what the flows of an average machine or cell cost.
-CELLS_HOT, CELLS_COLD, PLACES_HOT, PLACES_COLD = 0.15, 0.045, 0.15, 0.005
-
-SWEEPS = 5  # of which the one with the most compact stretches is taken
+PATHS_TRIED = 5  # of which the one with the most compact stretches is taken
+FORMING_SHARE = 0.9  # of the steps and the time go to forming the cells, and the rest to ordering them
+FORMING_HOT = 0.15  # the first temperature, as a share of what an average machine saves if its trips are intracell
+FORMING_COLD = 0.045  # the last
+ORDERING_HOT = 0.15  # the first temperature, as a share of what an average cell's flows to the others cost
+ORDERING_COLD = 0.005  # the last
 
 
 class Multilevel:
-    """Belongs to the thread of its annealer, on whose count its steps go."""
+    """Builds starts on the thread of its annealer, on whose count its steps go."""
 
     def __init__(self, annealer: Annealer) -> None:
-        self.annealer, self.shop = annealer, annealer.shop
-
-    @cached_property
-    def level(self) -> Annealer:
-        """For the shop on a level floor, where every move is as long as any other and only cells matter."""
-        shop = self.shop._replace(
-            transport_cost=short_move(self.shop) * (1 - np.eye(len(self.shop.neighbours))), contiguous=False
-        )
-        return self._annealer(shop, 0.0, AMONG_CELLS)
+        self._annealer = annealer
+        self._shop = annealer.shop
 
     def start(self, recipe: Recipe) -> Candidate:
-        """It takes the recipe's steps and time."""
-        shop, places, rng = self.shop, self.annealer.problem.places, np.random.default_rng(recipe.seed)
-        path = min((sweep(shop, places, rng) for _ in range(SWEEPS)), key=self._spread)
-        first = along(shop, places, path, random_cells(shop, rng), rng)
-        on_cells, on_places = recipe._replace(holds_regions=False, exact_stages=0, incumbent=-np.inf).split(0.9)
-        per_machine = 2 * moved_volume(shop) / len(shop.shared) * short_move(shop)
-        saving = (shop.intercell_weight - shop.intracell_weight) * per_machine or 1.0
-        cooling = on_cells._replace(hot=CELLS_HOT * saving, cold=CELLS_COLD * saving)
-        cell_of = (self.level.run(first, cooling)[0] or first).cell_of
-        rank = self._order_of_cells(cell_of, path, on_places)
-        return along(shop, places, path, np.append(rank, -1)[cell_of], rng)
+        """Form the cells, order them, and lay them along a compact path, in the recipe's steps and time."""
+        shop = self._shop
+        neighbourhood = self._annealer.problem.neighbourhood
+        rng = np.random.default_rng(recipe.seed)
+        paths = [serpentine_path(shop, neighbourhood, rng) for _ in range(PATHS_TRIED)]
+        path = min(paths, key=self._cost_within_stretches)
+        by_estimates = recipe._replace(holds_regions=False, exact_stages=0, incumbent_cost=-np.inf)
+        forming, ordering = by_estimates.split(FORMING_SHARE)
+        cell_of = self._form_cells(lay_along_path(shop, neighbourhood, path, random_cells(shop, rng), rng), forming)
+        stretch_of_cell = self._order_cells(cell_of, path, ordering)
+        renumbered = np.where(cell_of >= 0, stretch_of_cell[cell_of], NO_CELL)
+        return lay_along_path(shop, neighbourhood, path, renumbered, rng)
 
-    def _between_stretches(self, path: Ints) -> Floats:
-        """The mean transport cost between equal stretches of the path, one for each cell."""
-        count = self.shop.cell_count
-        stretch = np.arange(len(path)) * count // len(path) == np.arange(count)[:, None]
-        weights = stretch / stretch.sum(axis=1, keepdims=True)
-        return np.asarray(weights @ self.shop.transport_cost[np.ix_(path, path)] @ weights.T)
+    @cached_property
+    def _cell_annealer(self) -> Annealer:
+        """Make an annealer for the shop on a uniform floor, where all trips are equally long and only cells matter."""
+        transport = short_trip_cost(self._shop) * (1 - np.eye(len(self._shop.neighbours)))
+        return self._coarse_annealer(self._shop._replace(transport_cost=transport, contiguous=False), only_cells=True)
 
-    def _spread(self, path: Ints) -> float:
-        return float(self._between_stretches(path).trace())
+    def _form_cells(self, start: Candidate, recipe: Recipe) -> Ints:
+        """Anneal the cells alone, on the uniform floor, and return each machine's cell."""
+        shop = self._shop
+        cost_per_machine = 2 * total_trips(shop) / len(shop.shared) * short_trip_cost(shop)
+        saving = (shop.intercell_weight - shop.intracell_weight) * cost_per_machine or 1.0
+        found, _ = self._cell_annealer.run(start, recipe._replace(hot=FORMING_HOT * saving, cold=FORMING_COLD * saving))
+        return (found or start).cell_of
 
-    def _order_of_cells(self, cell_of: Ints, path: Ints, recipe: Recipe) -> Ints:
-        """Each cell's place among equal stretches of the path. That is a quadratic assignment: a shop of one cell."""
-        count = self.shop.cell_count
-        member = cell_of == np.arange(count)[:, None]
-        flow = member @ self.level.walk.flows.outside[:-1, : len(cell_of)].astype(np.float64) @ member.T
-        transport = self._between_stretches(path)
-        others = 1 - np.eye(count)
-        coarse = shop_of_places((transport + transport.T) / 2 * others)
-        per_cell = float((flow * others).sum() / count * coarse.transport_cost.mean()) or 1.0
+    def _order_cells(self, cell_of: Ints, path: Ints, recipe: Recipe) -> Ints:
+        """Give each cell one of the path's equal stretches.
+
+        That is a quadratic assignment, and is annealed as a shop whose machines stand for the cells.
+        """
+        count = self._shop.cell_count
+        off_diagonal = 1 - np.eye(count)
+        is_member = cell_of == np.arange(count)[:, None]
+        machine_flow = self._cell_annealer.walk.flows.intercell[:-1, : len(cell_of)].astype(np.float64)
+        cell_flow = (is_member @ machine_flow @ is_member.T) * off_diagonal
+        transport = self._cost_between_stretches(path)
+        coarse = assignment_shop((transport + transport.T) / 2 * off_diagonal)
+        cost_per_cell = float(cell_flow.sum() / count * coarse.transport_cost.mean()) or 1.0
         start = Candidate(np.arange(count), np.zeros(count, np.int64))
-        cooling = recipe._replace(hot=PLACES_HOT * per_cell, cold=PLACES_COLD * per_cell)
-        return (self._annealer(coarse, flow * others).run(start, cooling)[0] or start).location_of
+        recipe = recipe._replace(hot=ORDERING_HOT * cost_per_cell, cold=ORDERING_COLD * cost_per_cell)
+        found, _ = self._coarse_annealer(coarse, cell_flow).run(start, recipe)
+        return (found or start).location_of
 
-    def _annealer(
-        self, shop: ShopArrays, flow: Floats | float, odds: dict[tuple[int, int], int] | None = None
-    ) -> Annealer:
-        annealer = Annealer(shop, prepare(shop, flow), self.annealer.clock, odds)
-        annealer.walk = annealer.walk._replace(steps=self.annealer.walk.steps)
+    def _cost_between_stretches(self, path: Ints) -> Floats:
+        """Cut the path into an equal stretch for each cell, and return the mean transport cost between each two."""
+        count = self._shop.cell_count
+        stretch_of = np.arange(len(path)) * count // len(path)
+        is_in_stretch = stretch_of == np.arange(count)[:, None]
+        weights = is_in_stretch / is_in_stretch.sum(axis=1, keepdims=True)
+        return np.asarray(weights @ self._shop.transport_cost[np.ix_(path, path)] @ weights.T)
+
+    def _cost_within_stretches(self, path: Ints) -> float:
+        """Add up the mean transport costs within the path's stretches, which are low if those are compact."""
+        return float(self._cost_between_stretches(path).trace())
+
+    def _coarse_annealer(self, shop: ShopArrays, flow: Floats | float = 0.0, only_cells: bool = False) -> Annealer:
+        """Make an annealer for a simplified shop, which shares this thread's clock and count of steps."""
+        annealer = Annealer(shop, prepare(shop, flow), self._annealer.clock, only_cells)
+        annealer.walk = annealer.walk._replace(steps=self._annealer.walk.steps)
         return annealer
 
 
-def moved_volume(shop: ShopArrays) -> float:
-    """Demand times moves, over all parts, for a plan of each one's mean length."""
-    return float(shop.demand @ (np.diff(shop.first_operation[shop.first_plan]) / np.diff(shop.first_plan) - 1))
-
-
-def shop_of_places(transport: Floats) -> ShopArrays:
-    """A machine for each location, all in one cell, with no rule and a single part that costs nothing."""
-    count, one_each, no_pairs = len(transport), np.arange(2), np.zeros((0, 2), np.int64)
+def assignment_shop(transport: Floats) -> ShopArrays:
+    """Make a shop with a machine for each location, all in one cell, with no rule and one part that costs nothing."""
+    count = len(transport)
+    one_each = np.arange(2)
+    no_pairs = np.zeros((0, 2), np.int64)
     return ShopArrays(
         transport_cost=transport,
         install_cost=np.zeros((count, count)),

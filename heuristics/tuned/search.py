@@ -8,23 +8,26 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import numpy as np
 
 from ...instances.checker import cost_of
+from ...instances.design import Design
 from ...instances.gaps import tolerance
 from ...instances.records import Record
 from ...instances.shop import Shop
 from ...runtime.arrays import layout_of, to_arrays
 from ...runtime.run import Outcome, Run
 from .anneal import Schedule
-from .annealer import NEVER, Annealer
+from .annealer import NO_DEADLINE, Annealer, Candidate
 from .incumbent import Incumbent
-from .multilevel import Multilevel, shop_of_places
+from .multilevel import Multilevel, assignment_shop
 from .problem import prepare
-from .starts import Candidate
-from .strategy import Job, Strategy
+from .strategy import Budget, Job, Strategy
 
-POLL_SECONDS = 0.005
-DEFAULT_SECONDS = 30.0
-# Writing down the design, or solving for its shares, takes about so many times as long as setting up.
-WRITING, SHARING, MOST_RESERVED = 2.0, 6.0, 0.35
+POLL_SECONDS = 0.005  # between the main thread's looks at the running threads
+DEFAULT_SECONDS = 30.0  # the time limit where no budget is given
+WRITING_TIME = 2.0  # writing down the design takes about so many times as long as setting up
+SHARING_TIME = 6.0  # and solving for its shares so many times
+MOST_RESERVED = 0.35  # the greatest share of the time that is kept back for either
+BUILDING_SHARE = 0.7  # of a multilevel run goes to building its start
+CLOCK_LEAD = 3  # the clock measures progress only if it is so far ahead of the steps
 
 
 class Parameters(Record):
@@ -32,29 +35,35 @@ class Parameters(Record):
 
 
 def default_evaluations(shop: Shop) -> int:
-    """The budget where none is given."""
+    """Return the budget where none is given."""
     return min(20_000 + 2000 * len(shop.machines) ** 3, 100_000_000)
 
 
 def warm_up(shop: Shop) -> None:
     """Compile or load the one kernel, which serves every shop."""
-    miniature = shop_of_places(np.zeros((1, 1)))
-    Annealer(miniature, prepare(miniature), np.zeros(1)).evaluate(Candidate(*np.zeros((2, 1), np.int64)))
+    miniature = assignment_shop(np.zeros((1, 1)))
+    only_design = Candidate(np.zeros(1, np.int64), np.zeros(1, np.int64))
+    Annealer(miniature, prepare(miniature), np.zeros(1)).evaluate(only_design)
 
 
 def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
-    shop, began = shop.expanded(), run.elapsed()
+    """Search until the budget ends, less the time that finishing the best design will take, and return that design."""
+    shop = shop.expanded()
+    began = run.elapsed()
     if run.time_limit is None and run.evaluations is None:
         run = run.phase(DEFAULT_SECONDS, evaluations=default_evaluations(shop))
     search = Search(shop, run)
-    reserve = (run.elapsed() - began) * (SHARING if search.limited else WRITING)
+    setup_seconds = run.elapsed() - began
+    reserve = setup_seconds * (SHARING_TIME if search.capacity_binds else WRITING_TIME)
     search.until(run.phase(max(run.remaining() - reserve, (1 - MOST_RESERVED) * run.remaining())))
-    best, spent = search.best, search.strategy.spent
-    best.settle(run)
+
+    best = search.incumbent
+    steps = search.strategy.steps_spent
+    best.solve_waiting(run)
     if best.design is None:
-        return Outcome("unknown", evaluations=spent)
-    run.report(best.cost, evaluations=spent)
-    return Outcome("feasible", best.design(), best.cost, evaluations=spent)
+        return Outcome("unknown", evaluations=steps)
+    run.report(best.cost, evaluations=steps)
+    return Outcome("feasible", best.design(), best.cost, evaluations=steps)
 
 
 class Search:
@@ -63,60 +72,89 @@ class Search:
     def __init__(self, shop: Shop, run: Run) -> None:
         arrays = to_arrays(shop)
         problem = prepare(arrays)
-        self.limited, self.clock = problem.parts.limited, np.zeros(1)
-        self.annealers = [Annealer(arrays, problem, self.clock) for _ in range(run.threads)]
-        self.multilevel = [Multilevel(annealer) for annealer in self.annealers]
-        self.best = Incumbent(shop, self.annealers[0])
+        self.capacity_binds = problem.parts.capacity_binds
+        self._clock = np.zeros(1)
+        self._annealers = [Annealer(arrays, problem, self._clock) for _ in range(run.threads)]
+        self._multilevels = [Multilevel(annealer) for annealer in self._annealers]
+        self.incumbent = Incumbent(shop, self._annealers[0])
         self.strategy = Strategy(
-            arrays, problem.places, run.seed, self.annealers[0].can_be_exact, self.best.solves_at_once
+            arrays, problem.neighbourhood, run.seed, self._annealers[0].can_be_exact, self.incumbent.solves_at_once
         )
-        if (given := run.start) and (start := self.annealers[0].evaluate(Candidate(*layout_of(shop, given)))):
-            if self.limited:
-                self.best.cost, self.best.design = cost_of(shop, given).total, lambda: given
-            self.strategy.admit(self.best.offer(start, run)._replace(cost=self.best.cost))
+        if run.start is not None:
+            self._begin_with(shop, run.start, run)
+
+    def _begin_with(self, shop: Shop, given: Design, run: Run) -> None:
+        """Make the user's start the incumbent and the pool's first design, if its layout and cells are feasible."""
+        start = self._annealers[0].evaluate(Candidate(*layout_of(shop, given)))
+        if start is None:
+            return
+        if self.capacity_binds:
+            self.incumbent.cost = cost_of(shop, given).total
+            self.incumbent.design = lambda: given
+        start = self.incumbent.offer(start, run)
+        self.strategy.admit(start._replace(cost=self.incumbent.cost))
 
     def until(self, run: Run) -> None:
-        """Search until this run ends. One design is always tried."""
+        """Perform rounds until this run ends. One design is always tried."""
         began = run.elapsed()
-        with ThreadPoolExecutor(run.threads) as pool:
+        with ThreadPoolExecutor(run.threads) as threads:
             try:
                 while True:
-                    self._round(run, self._jobs(run, began), pool)
-                    self.best.settle(run, self.strategy.spent)
-                    run.report(self.best.cost, evaluations=self.strategy.spent)
-                    if run.should_stop(self.best.cost, self.strategy.spent):
+                    self._perform_round(run, self.strategy.next_jobs(self._budget(run, began)), threads)
+                    steps = self.strategy.steps_spent
+                    self.incumbent.solve_waiting(run, steps)
+                    run.report(self.incumbent.cost, evaluations=steps)
+                    if run.should_stop(self.incumbent.cost, steps):
                         break
             finally:
-                self.clock[0] = math.inf
+                self._clock[0] = math.inf
 
-    def _jobs(self, run: Run, began: float) -> list[Job]:
-        now, spent, deadline = run.elapsed(), self.strategy.spent, min(run.time_limit or NEVER, NEVER)
+    def _budget(self, run: Run, began: float) -> Budget:
+        """Work out what is left of the steps and the time, and what share of the budget is spent."""
+        now = run.elapsed()
+        deadline = min(run.time_limit or NO_DEADLINE, NO_DEADLINE)
         steps = run.evaluations or 2**62
-        by_steps, by_time = spent / steps, (now - began) / max(deadline - began, 1e-9)
-        # The clock counts only if it is well ahead, so that a distant time limit changes nothing.
-        share_spent = by_time if by_time > 3 * by_steps else by_steps
-        return self.strategy.next_jobs(run.threads, steps - spent, share_spent, now, deadline)
+        share_of_steps = self.strategy.steps_spent / steps
+        share_of_time = (now - began) / max(deadline - began, 1e-9)
+        # A distant time limit must change nothing.
+        share_spent = share_of_time if share_of_time > CLOCK_LEAD * share_of_steps else share_of_steps
+        return Budget(run.threads, steps - self.strategy.steps_spent, share_spent, now, deadline)
 
-    def _round(self, run: Run, jobs: list[Job], pool: ThreadPoolExecutor) -> None:
+    def _perform_round(self, run: Run, jobs: list[Job], threads: ThreadPoolExecutor) -> None:
+        """Give each thread its job, watch them until all are done, and then learn from what each found."""
         target = -math.inf if run.target is None else run.target + tolerance(run.target) / 2
-        self.clock[0] = math.inf if run.should_stop() else run.elapsed()
-        running = [pool.submit(self._perform, thread, job, target) for thread, job in enumerate(jobs)]
-        while wait(running, POLL_SECONDS).not_done:
-            least = math.inf if self.limited else min(float(each.walk.best_cost[0]) for each in self.annealers)
-            run.report(least, evaluations=self._steps())
-            # Under an evaluation budget one thread's success must not cut another short, or timing would matter.
-            self.clock[0] = math.inf if run.should_stop(least if run.evaluations is None else None) else run.elapsed()
-        self.strategy.spent = self._steps()
-        for future, job in zip(running, jobs, strict=True):
+        self._set_clock(run)
+        futures = [threads.submit(self._perform_job, thread, job, target) for thread, job in enumerate(jobs)]
+        while wait(futures, POLL_SECONDS).not_done:
+            self._watch(run)
+        self.strategy.steps_spent = self._steps()
+        for future, job in zip(futures, jobs, strict=True):
             found, schedule = future.result()
-            self.strategy.learn(job, found and self.best.offer(found, run, self.strategy.admits_below), schedule)
+            if found is not None:
+                found = self.incumbent.offer(found, run, self.strategy.pool.admits_below)
+            self.strategy.learn(job, found, schedule)
 
-    def _perform(self, thread: int, job: Job, target: float) -> tuple[Candidate | None, Schedule]:
-        start, recipe = job.start, job.recipe
+    def _watch(self, run: Run) -> None:
+        """Report the running threads' best cost, unless it is only a bound, and keep their clock going."""
+        least = math.inf
+        if not self.capacity_binds:
+            least = min(float(annealer.walk.best_cost[0]) for annealer in self._annealers)
+        run.report(least, evaluations=self._steps())
+        # Under an evaluation budget one thread's success must not cut another short, or timing would matter.
+        self._set_clock(run, least if run.evaluations is None else None)
+
+    def _set_clock(self, run: Run, cost: float | None = None) -> None:
+        """Show the threads the time, or infinity if the run should stop, which ends their annealing."""
+        self._clock[0] = math.inf if run.should_stop(cost) else run.elapsed()
+
+    def _perform_job(self, thread: int, job: Job, target: float) -> tuple[Candidate | None, Schedule]:
+        """Anneal on this thread, after building a multilevel start if the job has no other."""
+        start, recipe = job
         if start is None:
-            building, recipe = recipe.split(0.7)
-            start = self.multilevel[thread].start(building)
-        return self.annealers[thread].run(start, recipe._replace(target=target))
+            building, recipe = recipe.split(BUILDING_SHARE)
+            start = self._multilevels[thread].start(building)
+        return self._annealers[thread].run(start, recipe._replace(target=target))
 
     def _steps(self) -> int:
-        return sum(int(annealer.walk.steps[0]) for annealer in self.annealers)
+        """Count the steps that all threads have taken so far."""
+        return sum(int(annealer.walk.steps[0]) for annealer in self._annealers)

@@ -3,80 +3,104 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
-from ...runtime.arrays import Floats, Ints, ShopArrays
-from .problem import Places, grid_columns
-
-
-class Candidate(NamedTuple):
-    location_of: Ints
-    cell_of: Ints
-    cost: float = np.inf
-    prices: Floats | float = 0.0  # of the machines' time
+from ...runtime.arrays import Ints, ShopArrays
+from ..routing import NO_CELL
+from .annealer import Candidate
+from .neighbourhood import Neighbourhood, grid_columns
 
 
-def fresh(shop: ShopArrays, places: Places, rng: np.random.Generator, narrow: bool = False) -> Candidate:
-    return along(shop, places, sweep(shop, places, rng, narrow), random_cells(shop, rng), rng)
+def random_start(shop: ShopArrays, neighbourhood: Neighbourhood, rng: Generator, narrow: bool = False) -> Candidate:
+    """Lay random cells along a random serpentine path."""
+    path = serpentine_path(shop, neighbourhood, rng, narrow)
+    return lay_along_path(shop, neighbourhood, path, random_cells(shop, rng), rng)
 
 
-def random_cells(shop: ShopArrays, rng: np.random.Generator) -> Ints:
-    """Each machine's cell, in cells of random feasible sizes."""
+def random_cells(shop: ShopArrays, rng: Generator) -> Ints:
+    """Draw each machine's cell. Every cell gets its fewest machines, and the rest take random seats that remain."""
     members = np.flatnonzero(~shop.shared)
-    spare_seats = np.repeat(np.arange(shop.cell_count), shop.max_size - shop.min_size)
-    filled = rng.permutation(spare_seats)[: len(members) - shop.cell_count * shop.min_size]
-    cell_of = np.full(len(shop.shared), -1)
-    cell_of[members] = rng.permutation(np.append(np.repeat(np.arange(shop.cell_count), shop.min_size), filled))
+    cells = np.arange(shop.cell_count)
+    required_seats = np.repeat(cells, shop.min_size)
+    spare_seats = np.repeat(cells, shop.max_size - shop.min_size)
+    further_seats = rng.permutation(spare_seats)[: len(members) - len(required_seats)]
+    cell_of = np.full(len(shop.shared), NO_CELL)
+    cell_of[members] = rng.permutation(np.append(required_seats, further_seats))
     return cell_of
 
 
-def sweep(shop: ShopArrays, places: Places, rng: np.random.Generator, narrow: bool = False) -> Ints:
-    """A location for each machine, along a path that sweeps the floor in bands about as wide as a square cell.
+def serpentine_path(shop: ShopArrays, neighbourhood: Neighbourhood, rng: Generator, narrow: bool = False) -> Ints:
+    """List a location for each machine, along a path that winds over the floor in bands as wide as a square cell.
 
     A stretch of it is compact, and connected unless it turns from one band to the next. A `narrow` path has no gaps.
     """
     grid = np.arange(len(shop.neighbours)).reshape(-1, grid_columns(shop))
-    grid = np.rot90(grid.T if rng.random() < 0.5 else grid, int(rng.integers(4)))
-    side = math.sqrt(len(shop.shared) / shop.cell_count)
-    width = 1 if narrow else max(1, int(side + rng.uniform(-0.25, 1)))
-    path = []
-    for number, band in enumerate(np.array_split(grid, max(1, round(len(grid) / width)))):
+    if rng.random() < 0.5:
+        grid = grid.T
+    grid = np.rot90(grid, int(rng.integers(4)))
+    cell_side = math.sqrt(len(shop.shared) / shop.cell_count)
+    band_width = 1 if narrow else max(1, int(cell_side + rng.uniform(-0.25, 1)))
+    path = _wind_through(grid, band_width)
+
+    # Keep the locations of the fixed machines, and a random stretch of the free ones for the others.
+    free = path[neighbourhood.is_free[path]]
+    needed = len(neighbourhood.free_machines)
+    first = rng.integers(len(free) - needed + 1)
+    is_kept = np.zeros(len(path), np.bool_)
+    is_kept[shop.allowed.argmax(axis=1)] = True
+    is_kept[free] = False
+    is_kept[free[first : first + needed]] = True
+    return path[is_kept[path]]
+
+
+def _wind_through(grid: Ints, band_width: int) -> Ints:
+    """List all locations band by band, with each band of rows run in the opposite direction to the one before."""
+    stretches = []
+    for number, band in enumerate(np.array_split(grid, max(1, round(len(grid) / band_width)))):
         # To and fro across the band, traced back from its end, which lies beside the next band.
-        across = (band if number % 2 else band[:, ::-1]).T.copy()
-        across[1::2] = across[1::2, ::-1]
-        path.append(across[::-1].ravel())
-    whole = np.concatenate(path)
-    free, fixed = whole[places.is_free[whole]], shop.allowed.argmax(axis=1)
-    skip = rng.integers(len(free) - len(places.free_machines) + 1)
-    taken = np.zeros(len(whole), np.bool_)
-    taken[fixed], taken[free] = True, False
-    taken[free[skip : skip + len(places.free_machines)]] = True
-    return whole[taken[whole]]
+        crossings = (band if number % 2 else band[:, ::-1]).T.copy()
+        crossings[1::2] = crossings[1::2, ::-1]
+        stretches.append(crossings[::-1].ravel())
+    return np.concatenate(stretches)
 
 
-def along(shop: ShopArrays, places: Places, path: Ints, cell_of: Ints, rng: np.random.Generator) -> Candidate:
-    """The cells in order along the path, each in random order. A fixed machine trades cells to suit its place."""
-    location_of, machines = shop.allowed.argmax(axis=1), rng.permutation(len(cell_of))
-    key = np.where(cell_of >= 0, cell_of, rng.integers(shop.cell_count + 1, size=len(cell_of)) - 0.5)
-    machines = machines[np.argsort(key[machines], kind="stable")]
-    movable = machines[places.is_free[location_of[machines]]]
-    location_of[movable] = path[places.is_free[path]]
+def lay_along_path(
+    shop: ShopArrays, neighbourhood: Neighbourhood, path: Ints, cell_of: Ints, rng: Generator
+) -> Candidate:
+    """Place the cells one after another along the path, each with its machines in random order.
+
+    A shared machine goes between two cells. A fixed machine stays where it is, and trades cells to suit its location.
+    """
+    shuffled = rng.permutation(len(cell_of))
+    between_cells = rng.integers(shop.cell_count + 1, size=len(cell_of)) - 0.5
+    rank = np.where(cell_of >= 0, cell_of, between_cells)
+    machines = shuffled[np.argsort(rank[shuffled], kind="stable")]
+    location_of = shop.allowed.argmax(axis=1)
+    movable = machines[neighbourhood.is_free[location_of[machines]]]
+    location_of[movable] = path[neighbourhood.is_free[path]]
+
+    # Deal out the cells again in the order of the path, now that the fixed machines are among the others.
+    position_on_path = np.empty(len(shop.neighbours), np.int64)
+    position_on_path[path] = np.arange(len(path))
     members = np.flatnonzero(cell_of >= 0)
-    position = np.empty(len(shop.neighbours), np.int64)
-    position[path] = np.arange(len(path))
-    on_path = members[np.argsort(position[location_of[members]])]
-    settled = cell_of.copy()
-    settled[on_path] = np.sort(cell_of[members])
-    return Candidate(location_of, settled)
+    in_path_order = members[np.argsort(position_on_path[location_of[members]])]
+    new_cell_of = cell_of.copy()
+    new_cell_of[in_path_order] = np.sort(cell_of[members])
+    return Candidate(location_of, new_cell_of)
 
 
-def with_cells_exchanged(shop: ShopArrays, places: Places, parent: Candidate, rng: np.random.Generator) -> Candidate:
-    """The machines of two cells take each other's places and cells, as far as the smaller one reaches."""
-    location_of, cell_of = parent.location_of.copy(), parent.cell_of.copy()
-    free = rng.permutation(places.free_machines)
+def with_cells_exchanged(
+    shop: ShopArrays, neighbourhood: Neighbourhood, parent: Candidate, rng: Generator
+) -> Candidate:
+    """Pair off the free machines of two random cells, and let each pair swap locations and cells."""
+    location_of = parent.location_of.copy()
+    cell_of = parent.cell_of.copy()
+    free = rng.permutation(neighbourhood.free_machines)
     one, other = (free[cell_of[free] == cell] for cell in rng.choice(shop.cell_count, 2, replace=False))
-    pairs = np.array([one[: len(other)], other[: len(one)]])
-    location_of[pairs], cell_of[pairs] = location_of[pairs[::-1]], cell_of[pairs[::-1]]
+    count = min(len(one), len(other))
+    pairs = np.array([one[:count], other[:count]])
+    location_of[pairs] = location_of[pairs[::-1]]
+    cell_of[pairs] = cell_of[pairs[::-1]]
     return Candidate(location_of, cell_of, prices=parent.prices)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,35 +11,26 @@ from numpy.typing import NDArray
 from ...runtime.arrays import Flags, Floats, Ints, ShopArrays
 from ..routing import Router, new_router
 from ..rules import Rules, new_rules
+from .layout import Layout, new_layout, place_machines
 from .problem import Problem, Singles
 
-NOBODY = -1  # as an index it is an array's last entry, which is kept spare where that matters
-VECTOR_LENGTH = 8
-
-
-class Layout(NamedTuple):
-    """Where each machine is. Locations and cell sizes are always feasible; the other rules may be broken on the way."""
-
-    location_of: Ints
-    cell_of: Ints  # -1 for a shared machine
-    machine_at: Ints  # [location] or NOBODY
-    cell_at: Ints  # [location + 1] or -1
-    size: Ints  # [cell + 1]
-    violations: Ints  # [cell + 1] its machines outside its largest connected piece, and last the broken pairs
+VECTOR_LENGTH = 8  # single-precision numbers that the processor adds at once
+CACHE_LINE = 64  # bytes
+NO_OPTION = -1
 
 
 class Flows(NamedTuple):
     """All flows on their present routes, in rows that the processor can sum eight entries at a time.
 
-    There is a column for the flow to each machine, and then, from `back` on, one for the flow from it. Where transport
-    costs are symmetric `back` is 0, so one layer of columns holds both.
+    There is a column for the flow to each machine, and then, from `inflow_start` on, one for the flow from it. Where
+    transport costs are symmetric that is 0, so one layer of columns holds both.
     """
 
-    outside: Singles  # [machine + 1, column] the flow times its weight if the two machines are in different cells
-    inside: Singles  # [machine + 1, column] and if they are in one
+    intercell: Singles  # [machine + 1, column] the flow times its weight if the two machines are in different cells
+    intracell: Singles  # [machine + 1, column] and if they are in one
     transport: Singles  # [location, column] between the location and where the column's machine stands
     cell: NDArray[np.int32]  # [column]
-    back: int
+    inflow_start: int
 
 
 class Routing(NamedTuple):
@@ -46,15 +38,17 @@ class Routing(NamedTuple):
 
     cost: Floats  # [part] of its cheapest route
     trial_cost: Floats  # [part] after the move on trial
-    stale: Flags  # [part] whether that move may change its cost
+    is_affected: Flags  # [part] whether that move may change its cost
     plan: Ints  # [part]
     family: Ints  # [part]
-    option: Ints  # [slot] on each lot's present route, or -1
+    option: Ints  # [slot] on each lot's present route, or NO_OPTION
     load: Floats  # [machine] of those routes
     price: Floats  # [machine] of a unit of its time
 
 
 class Walk(NamedTuple):
+    """The present design of a random walk through designs, and the best that it has met."""
+
     layout: Layout
     flows: Flows
     routing: Routing
@@ -66,49 +60,68 @@ class Walk(NamedTuple):
 
 
 def new_walk(shop: ShopArrays, problem: Problem) -> Walk:
-    (machines, locations), parts = shop.install_cost.shape, len(shop.demand)
-    router, rules, layers = new_router(shop), new_rules(shop), len(problem.costs.transport)
-    columns = layers * machines + -(layers * machines) % VECTOR_LENGTH
-    size, violations = np.zeros((2, shop.cell_count + 1), np.int64)
-    outside, inside, transport = (_aligned(rows, columns) for rows in (machines + 1, machines + 1, locations))
-    cell = _aligned(1, columns)[0].view(np.int32)
-    routing = Routing(
+    router = new_router(shop)
+    rules = new_rules(shop)
+    return Walk(
+        layout=new_layout(shop, router, rules),
+        flows=_new_flows(shop, problem),
+        routing=_new_routing(shop, problem),
+        router=router,
+        rules=rules,
+        best=np.zeros((2, len(shop.shared)), np.int64),
+        best_cost=np.full(1, np.inf),
+        steps=np.zeros(1, np.int64),
+    )
+
+
+def _new_flows(shop: ShopArrays, problem: Problem) -> Flows:
+    """Allocate the flows, with their columns padded to whole vectors."""
+    machines, locations = shop.install_cost.shape
+    layers = len(problem.costs.transport)
+    columns = math.ceil(layers * machines / VECTOR_LENGTH) * VECTOR_LENGTH
+    return Flows(
+        intercell=_aligned_zeros(machines + 1, columns),
+        intracell=_aligned_zeros(machines + 1, columns),
+        transport=_aligned_zeros(locations, columns),
+        cell=_aligned_zeros(1, columns)[0].view(np.int32),
+        inflow_start=(layers - 1) * machines,
+    )
+
+
+def _new_routing(shop: ShopArrays, problem: Problem) -> Routing:
+    parts = len(shop.demand)
+    machines = len(shop.shared)
+    return Routing(
         cost=np.zeros(parts),
         trial_cost=np.zeros(parts),
-        stale=np.zeros(parts, np.bool_),
+        is_affected=np.zeros(parts, np.bool_),
         plan=np.zeros(parts, np.int64),
         family=np.zeros(parts, np.int64),
         option=np.zeros(problem.parts.slots @ problem.parts.lots, np.int64),
         load=np.zeros(machines),
         price=np.zeros(machines),
     )
-    return Walk(
-        Layout(router.location_of, router.cell_of, np.zeros(locations, np.int64), rules.cell_at, size, violations),
-        Flows(outside, inside, transport, cell, (layers - 1) * machines),
-        routing,
-        router,
-        rules,
-        best=np.zeros((2, machines), np.int64),
-        best_cost=np.full(1, np.inf),
-        steps=np.zeros(1, np.int64),
-    )
 
 
-def _aligned(rows: int, columns: int) -> Singles:
-    """Zeros that begin at a line of the processor's cache, so that no vector lies across two."""
-    room = np.zeros(rows * columns + 16, np.float32)
-    return room[-room.ctypes.data % 64 // room.itemsize :][: rows * columns].reshape(rows, columns)
+def _aligned_zeros(rows: int, columns: int) -> Singles:
+    """Allocate zeros that begin at a line of the processor's cache, so that no vector lies across two lines."""
+    entries = rows * columns
+    padded = np.zeros(entries + CACHE_LINE // np.float32().itemsize, np.float32)
+    bytes_to_next_line = -padded.ctypes.data % CACHE_LINE
+    first = bytes_to_next_line // padded.itemsize
+    return padded[first : first + entries].reshape(rows, columns)
 
 
-def reset(problem: Problem, walk: Walk, location_of: Ints, cell_of: Ints, prices: Floats | float) -> None:
-    """Put the walk at this design, with nothing routed yet."""
-    layout, machines = walk.layout, len(cell_of)
-    layout.location_of[:], layout.cell_of[:] = location_of, cell_of
-    layout.machine_at[:], layout.cell_at[:] = NOBODY, -1
-    layout.machine_at[location_of], layout.cell_at[location_of] = np.arange(machines), cell_of
-    layout.size[:] = np.bincount(cell_of % len(layout.size), minlength=len(layout.size))
+def reset_walk(problem: Problem, walk: Walk, location_of: Ints, cell_of: Ints, prices: Floats | float) -> None:
+    """Put the walk at this design and these prices, with nothing routed yet and no best design."""
+    place_machines(walk.layout, location_of, cell_of)
+    machines = len(cell_of)
     for layer, transport in enumerate(problem.costs.transport):
         columns = slice(layer * machines, (layer + 1) * machines)
-        walk.flows.transport[:, columns], walk.flows.cell[columns] = transport[location_of].T, cell_of
-    walk.routing.option[:], walk.routing.load[:], walk.routing.price[:] = -1, 0.0, prices
-    walk.best[:], walk.best_cost[0] = -1, np.inf
+        walk.flows.transport[:, columns] = transport[location_of].T
+        walk.flows.cell[columns] = cell_of
+    walk.routing.option[:] = NO_OPTION
+    walk.routing.load[:] = 0.0
+    walk.routing.price[:] = prices
+    walk.best[:] = -1
+    walk.best_cost[0] = np.inf
