@@ -16,7 +16,7 @@ from ....instances.errors import InputError
 from ....instances.records import Name, Positive, Record
 from ....instances.text import counted, option
 from ....instances.version import VERSION
-from ....runtime.cluster import connect
+from ....runtime.cluster import NoWorkersError, connect
 from ....runtime.processes import ChildCrashed, in_processes, thread_limit
 from ....runtime.run import available_cores
 from ...solving.runner import catching_ctrl_c
@@ -26,9 +26,6 @@ from ..plan.tasks import Task
 from ..user_methods.supervisor import end_user_process
 from .records import RunRecord, Store
 from .worker import record_of, run_task
-
-# Every task carries its shop, so only a few for each worker are in the scheduler's memory at a time.
-TASKS_PER_WORKER = 4
 
 Finishing = Generator[tuple[Task, RunRecord | ChildCrashed], None, None]
 
@@ -128,12 +125,14 @@ def _finishing(tasks: list[Task], plan: StudyPlan, execution: Execution, on_star
 
 
 def _on_cluster(tasks: list[Task], address: str, notes: list[str]) -> Finishing:
-    waiting = tasks[::-1]
     with connect(address) as cluster:
         if max(cluster.threads(), default=1) > 1:
             notes.append("A worker does one run at a time, whatever its threads. Start workers with --nthreads 1.")
-        while waiting or cluster.pending:
-            room = TASKS_PER_WORKER * max(1, len(cluster.threads()))
-            while waiting and len(cluster.pending) < room:
-                cluster.submit(run_task, waiting.pop())
-            yield from cluster.finished()
+        for task in tasks:
+            cluster.submit(run_task, task)
+        try:
+            while cluster.pending:
+                yield from cluster.finished()
+        except NoWorkersError as error:
+            notes.append(f"Warning: {error}.")
+        notes += cluster.warnings()
