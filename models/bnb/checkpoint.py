@@ -6,111 +6,110 @@ hold many proofs, and none is ever taken for another. Of another version's proof
 
 from __future__ import annotations
 
-import hashlib
-import json
-import math
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+
+from filelock import FileLock, Timeout
 
 from ...instances.errors import InputError
 from ...instances.version import VERSION
-from ...runtime.atomic import write_text
-from .frontier import Frontier
-from .passes import FinishedPass, PassPlanner
+from ...runtime.atomic import require_writable, write_text
+from . import saved_proof
 from .proof import Proof
-from .subtrees import Subtree
+from .saved_proof import SavedProof
 
-CHECKPOINT_FORMAT = 1
+# The proof is saved this often.
 SAVE_SECONDS = 1.0
-# Where saving is slow, it is put off for this many times as long as it took.
+# Where saving is slow, the next save is put off for this many times as long as the last took.
 WAIT_FACTOR = 20
 
 
 class Checkpoint:
+    """The file in which one proof is kept."""
+
     def __init__(self, folder: Path, proof: Proof) -> None:
         rules = proof.problem.rules
-        self.proof, self.shop, self.due = proof, proof.shop.fingerprint(), 0.0
-        self.tree = _digest([VERSION, *(each.tolist() for each in (rules.order, rules.kind, rules.symmetries))])[:8]
-        self.path = Path(folder) / f"proof-{self.shop}-{self.tree}.json"
+        self._proof = proof
+        self._shop = proof.shop.fingerprint()
+        tree = [VERSION, rules.order.tolist(), rules.kind.tolist(), rules.symmetries.tolist()]
+        self._tree = saved_proof.digest(tree)[:8]
+        self.path = Path(folder) / f"proof-{self._shop}-{self._tree}.json"
+        self._next_save = 0.0
+        self._is_up_to_date = False
+        self._lock_failure: str | None = None
+        self._save_failure: InputError | None = None
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other runs from this proof, or raise `InputError` if one has it. A crash frees the lock too.
+
+        Where the file system cannot lock, the proof goes on with a warning.
+        """
+        require_writable(self.path)
+        with ExitStack() as held:
+            try:
+                held.enter_context(FileLock(self.path.with_name(f".{self.path.stem}.lock"), blocking=False))
+            except Timeout:
+                advice = "wait for that to end, or name another folder"
+                raise InputError(f"is in use by another run of the same proof; {advice}", str(self.path)) from None
+            except (OSError, NotImplementedError) as error:
+                self._lock_failure = str(error)
+            yield
 
     def resume(self) -> list[str]:
-        """Bring the proof up to what the folder holds, and say what that was."""
-        notes, others = [], 0
-        for path in sorted(self.path.parent.glob("proof-*.json")):
-            if not path.name.startswith(f"proof-{self.shop}-"):
-                others += 1
-                continue
-            saved = self._read(path)
-            if saved["design"]:
-                self.proof.offer_layout(tuple(saved["design"]["locations"]), tuple(saved["design"]["cells"]))
-            if saved["tree"] != self.tree:
-                notes.append(f"{path} is another version's proof ({saved['version']}), so only its design was used.")
-            elif path == self.path:
-                self._restore(saved)
-                notes.append(f"The proof was resumed from {path}, with {1 - self.proof.open.open_share():.1%} done.")
-        if others and not notes:
-            notes.append(f"{self.path.parent} held only proofs of other shops or settings, so this one began afresh.")
-        return notes
+        """Bring the proof up to what the folder holds. Returns notes that say what that was."""
+        all_proofs = sorted(self.path.parent.glob("proof-*.json"))
+        of_this_shop = [path for path in all_proofs if path.name.startswith(f"proof-{self._shop}-")]
+        if all_proofs and not of_this_shop:
+            return [f"{self.path.parent} held only proofs of other shops or settings, so this one began afresh."]
+        return [self._take_up(path) for path in of_this_shop]
 
     def save_if_due(self) -> None:
-        if time.perf_counter() >= self.due:
+        """Save the proof, unless that was done a moment ago."""
+        if time.perf_counter() >= self._next_save:
             self.save()
 
     def save(self) -> None:
-        proof, began = self.proof, time.perf_counter()
-        content = {
-            "format": CHECKPOINT_FORMAT,
-            "version": VERSION,
-            "shop": self.shop,
-            "tree": self.tree,
-            "design": proof.best and {"locations": proof.best.location_of, "cells": proof.best.cell_of},
-            "bound": proof.bound,
-            "passes": {"seconds": proof.pass_seconds, "caution": proof.planner.caution, "last": proof.planner.passes},
-            "pass": proof.current_pass and _frontier_to_json(proof.current_pass),
-            "open": _frontier_to_json(proof.open),
-        }
-        write_text(self.path, json.dumps(content | {"checksum": _digest(content)}, separators=(",", ":")) + "\n")
-        now = time.perf_counter()
-        self.due = now + max(SAVE_SECONDS, WAIT_FACTOR * (now - began))
-
-    def _read(self, path: Path) -> dict[str, Any]:
-        """A file with one subtree missing would prove a falsehood, so it must be exactly as it was written."""
+        """Write the proof to the file. A failure leaves the file as it was, and is reported by `closing_notes`."""
+        began = time.perf_counter()
         try:
-            saved = json.loads(path.read_bytes())
-            if saved["format"] > CHECKPOINT_FORMAT:
-                cause = (
-                    f"has format {saved['format']}, but this version of Cellwright reads only up to {CHECKPOINT_FORMAT}"
-                )
-            elif saved.pop("checksum") != _digest(saved):
-                cause = "was changed after it was written"
-            elif saved["shop"] != self.shop:
-                cause = "is named for this shop, but holds the proof of another"
-            else:
-                return saved
-        except OSError as error:
-            cause = f"cannot be read: {error.strerror or error}"
-        except (ValueError, KeyError, TypeError, RecursionError):
-            cause = "is damaged, or is no checkpoint"
-        raise InputError(f"{cause}; remove it to begin the proof again", str(path))
+            write_text(self.path, saved_proof.as_text(self._proof, VERSION, self._shop, self._tree))
+            self._is_up_to_date = True
+        except InputError as error:
+            self._is_up_to_date = False
+            self._save_failure = error
+        now = time.perf_counter()
+        self._next_save = now + max(SAVE_SECONDS, WAIT_FACTOR * (now - began))
 
-    def _restore(self, saved: dict[str, Any]) -> None:
-        proof, passes = self.proof, saved["passes"]
-        proof.bound, proof.open = saved["bound"], _frontier_from_json(saved["open"])
-        proof.current_pass = saved["pass"] and _frontier_from_json(saved["pass"])
-        proof.planner = PassPlanner([FinishedPass(*each) for each in passes["last"]], passes["caution"])
-        proof.pass_seconds = passes["seconds"]
+    def closing_notes(self) -> list[str]:
+        """Say what went wrong with the file, if anything did, and how to go on from it."""
+        notes = []
+        if self._lock_failure is not None:
+            advice = "Do not give its folder to two runs at once."
+            notes.append(f"Warning: {self.path} could not be locked ({self._lock_failure}). {advice}")
+        if not self._is_up_to_date:
+            notes.append(f"Warning: {self._save_failure}. The proof went on, but its latest work is not saved.")
+        elif self._save_failure is not None:
+            notes.append(f"Warning: {self._save_failure}. The proof went on, and a later save succeeded.")
+        if self._proof.is_refuted:
+            notes.append(f"A design costs less than the bound in {self.path}; remove it to begin the proof again.")
+        elif self._is_up_to_date and not self._proof.finished:
+            notes.append(f"The proof is kept in {self.path.parent}; the same command goes on with it.")
+        return notes
 
-
-def _frontier_to_json(frontier: Frontier) -> dict[str, Any]:
-    """JSON has no infinity, so a figure that is infinite is left out."""
-    figures = {name: getattr(frontier, name) for name in ("limit", "unsettled", "nodes", "seconds")}
-    return {name: value for name, value in figures.items() if math.isfinite(value)} | {"subtrees": frontier.subtrees()}
-
-
-def _frontier_from_json(saved: dict[str, Any]) -> Frontier:
-    return Frontier([Subtree(tuple(path), bound, share) for path, bound, share in saved.pop("subtrees")], **saved)
-
-
-def _digest(content: object) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+    def _take_up(self, path: Path) -> str:
+        """Use as much of a saved proof of this shop as can be trusted, and return a note that says how much."""
+        saved = SavedProof(path, self._shop)
+        if saved.tree != self._tree:
+            reason = f"is another version's proof ({saved.version})"
+        elif path != self.path:
+            reason = "is a renamed copy of this proof"
+        elif not saved.can_be_resumed(self._proof):
+            reason = "has format 1, which does not record enough to resume this shop's proof safely"
+        else:
+            saved.restore(self._proof)
+            return f"The proof was resumed from {path}, with {1 - self._proof.open.open_share():.1%} done."
+        self._proof.keep_if_best(saved.design_costed_by(self._proof))
+        return f"{path} {reason}, so only its design was used."

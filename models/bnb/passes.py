@@ -12,14 +12,21 @@ from typing import NamedTuple
 
 from ...instances.gaps import cheaper
 
-GROWTH, LEAST_GROWTH = 4.0, 1.2
-FIRST_STEP = 1 / 20  # of the way from the bound to the goal
+# A pass should take this many times the nodes of the one before.
+GROWTH = 4.0
+# Where time is short it may take fewer, but at least this many times.
+LEAST_GROWTH = 1.2
+# The first two passes each raise the limit by this share of the way from the bound to the cutoff.
+FIRST_STEP = 1 / 20
 # A pass that takes this many times the nodes of the one before is given up, and a lower limit is tried.
 RUNAWAY = 30
+# A pass of fewer nodes than this is never given up, and says little about the next.
 FEW_NODES = 5000
 
 
 class FinishedPass(NamedTuple):
+    """The limit of a pass that was searched to its end, and the work that it took."""
+
     limit: float
     nodes: int
     seconds: float
@@ -30,25 +37,48 @@ class PassPlanner:
     """Extrapolates from the last two passes, as if the nodes grew exponentially with the limit."""
 
     passes: list[FinishedPass] = field(default_factory=list)
-    caution: float = 1.0
+    caution: float = 1.0  # the share of the planned step that is taken
 
-    def record(self, finished: FinishedPass | None) -> None:
-        """None is a pass that was given up."""
-        self.caution = 1.0 if finished else self.caution / 3
-        self.passes = [*self.passes[-1:], finished] if finished else self.passes
+    def record(self, finished: FinishedPass) -> None:
+        """Remember this pass and the one before it."""
+        self.passes = [*self.passes[-1:], finished]
+        self.caution = 1.0
+
+    def give_up(self) -> None:
+        """Make the next step a third as long, since the last pass took too many nodes."""
+        self.caution /= 3
 
     def most_nodes(self) -> float:
-        return RUNAWAY * (self.passes[-1].nodes if self.passes else 0) + FEW_NODES / self.caution
+        """Return the number of nodes after which the current pass should be given up."""
+        last_nodes = self.passes[-1].nodes if self.passes else 0
+        return RUNAWAY * last_nodes + FEW_NODES / self.caution
 
-    def next_limit(self, bound: float, goal: float, seconds: float) -> float | None:
-        """A limit above `bound` for a pass of at most `seconds`, or None if it would be about as long as the proof."""
+    def next_limit(self, bound: float, cutoff: float, seconds: float) -> float | None:
+        """Choose a limit above `bound` for a pass of at most `seconds`.
+
+        Returns None if the pass would gain nothing, or come so near the cutoff as to be about as long as the proof.
+        """
         bound = max([bound, *(each.limit for each in self.passes)])
-        step = FIRST_STEP * (goal - bound)
-        if len(self.passes) == 2:
-            before, last = self.passes
-            growth = min(GROWTH, max(LEAST_GROWTH, 0.8 * seconds / max(last.seconds, 1e-9)))
-            last_growth = max(1.01, (last.nodes + 1) / (before.nodes + 1))
-            step = (last.limit - before.limit) * min(2.0, math.log(growth) / math.log(last_growth))
-            step = min(step, (goal - bound) / 2) if last.nodes < FEW_NODES else step
+        if len(self.passes) < 2:
+            step = FIRST_STEP * (cutoff - bound)
+        elif self.passes[-1].nodes < FEW_NODES:
+            step = min(self._extrapolated_step(seconds), (cutoff - bound) / 2)
+        else:
+            step = self._extrapolated_step(seconds)
         limit = bound + self.caution * step
-        return limit if cheaper(bound, limit) and limit + (limit - bound) / 2 < goal else None
+        is_near_cutoff = limit + (limit - bound) / 2 >= cutoff
+        if is_near_cutoff or not cheaper(bound, limit):
+            return None
+        return limit
+
+    def _extrapolated_step(self, seconds: float) -> float:
+        """Return the rise of the limit that should multiply the nodes by `GROWTH`, or by less if time is short.
+
+        It is at most twice the last rise.
+        """
+        before, last = self.passes
+        affordable_growth = 0.8 * seconds / max(last.seconds, 1e-9)
+        wanted_growth = min(GROWTH, max(LEAST_GROWTH, affordable_growth))
+        last_growth = max(1.01, (last.nodes + 1) / (before.nodes + 1))
+        last_step = last.limit - before.limit
+        return last_step * min(2.0, math.log(wanted_growth) / math.log(last_growth))

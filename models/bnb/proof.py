@@ -8,60 +8,80 @@ from collections.abc import Callable
 from ...instances.completion import complete
 from ...instances.counting import counting_argument
 from ...instances.design import Design
-from ...instances.gaps import cheaper
+from ...instances.gaps import cheaper, refutes
 from ...instances.shop import Shop
 from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run
-from .frontier import Frontier
+from .frontier import Batch, Frontier
 from .passes import FinishedPass, PassPlanner
 from .problem import prepare
 from .subtrees import ROOT, Incumbent, Searched, Searcher, Subtree, just_under
-from .workers import Batch, ThreadWorkers, Workers
+from .workers import ThreadWorkers, Workers
 
-# The proof is searched for this long before it is shuffled, and as long again before its pace is believed.
+# The tree is searched for this long before its subtrees are shuffled, and as long again before passes begin.
 TRIAL_SECONDS = 0.4
+# A worker's first turns last this many seconds. Later ones last a twentieth of the time so far.
 SHORTEST_TURN = 0.002
-# The passes' time against the proof's own, if the proof should end in time and if not.
-PASSES_IF_HOPEFUL, PASSES_IF_NOT = 0.05, 9.0
+# The passes get this many times the proof's own time, if the proof should end within the run.
+PASSES_IF_HOPEFUL = 0.05
+# They get this many times if it should not, since a bound is then all that the run can show.
+PASSES_IF_NOT = 9.0
+# A proof counts as hopeful while it is estimated to need at most this many times the time that is left.
 OPTIMISM = 1.5
 
 
 class Proof:
-    """It can be set aside and taken up again."""
+    """A search of one shop's tree, which can be set aside and taken up again.
+
+    Its `bound` comes only from what the searches of subtrees proved, and never from the cost of the best design.
+    """
 
     def __init__(self, shop: Shop, threads: int) -> None:
-        self.shop, self.threads = shop.expanded(), threads
+        self.shop = shop.expanded()
+        self.threads = threads
         self.problem = prepare(self.shop)
         self.searcher = Searcher(self.shop, self.problem)
         self.best: Incumbent | None = None
         self.bound = 0.0
-        self.open = Frontier([] if self._plainly_infeasible() else [ROOT])
-        self.planner, self.pass_seconds = PassPlanner(), 0.0
+        self.open = Frontier([] if self._is_plainly_infeasible() else [ROOT])
+        self.planner = PassPlanner()
         self.current_pass: Frontier | None = None
+        self.pass_seconds = 0.0
+        self._frontier_of: dict[int, Frontier] = {}  # where each batch that a worker has came from, by the batch's id
 
     @property
     def cost(self) -> float:
+        """The cost of the best design, which is infinite while there is none."""
         return math.inf if self.best is None else self.best.cost
 
     @property
-    def goal(self) -> float:
-        """The bound that ends the proof. With no design, it shows that there is none."""
+    def cutoff(self) -> float:
+        """The bound that ends the proof. With no design, reaching it shows that there is none."""
         return self.problem.ceiling if self.best is None else just_under(self.best.cost)
 
     @property
     def finished(self) -> bool:
-        return self.open.closed or self.bound >= self.goal
+        """Whether more searching would add nothing."""
+        return self.open.closed or self.bound >= self.cutoff
+
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the best design costs less than the bound, which only a fault can bring about."""
+        return refutes(self.cost, self.bound)
 
     def seconds_needed(self) -> float:
-        """An estimate of the time that the proof still needs on its threads."""
+        """Estimate the time that the proof still needs on its threads."""
         return 0.0 if self.finished else self.open.seconds_left() / self.threads
 
     def offer(self, design: Design) -> None:
         """Keep a feasible design's layout and cells if they are the best so far."""
-        self.offer_layout(*(tuple(each.tolist()) for each in layout_of(self.shop, design)))
+        location_of, cell_of = layout_of(self.shop, design)
+        self.keep_if_best(self.searcher.cost(tuple(location_of.tolist()), tuple(cell_of.tolist())))
 
-    def offer_layout(self, location_of: tuple[int, ...], cell_of: tuple[int, ...]) -> None:
-        self._keep(self.searcher.cost(location_of, cell_of))
+    def keep_if_best(self, found: Incumbent | None) -> None:
+        """Make this design the best, if there is one and it is cheaper than the best so far."""
+        if found is not None and found.cost < self.cost:
+            self.best = found
 
     def advance(
         self,
@@ -72,102 +92,155 @@ class Proof:
     ) -> None:
         """Work until the proof or the run ends, or for `pause_after` seconds if the proof would not end in the run."""
         workers = workers or ThreadWorkers(self.shop, self.problem, self.threads)
-        began, trial = run.elapsed(), min(TRIAL_SECONDS, run.remaining() / 20, pause_after / 10)
-        owner: dict[int, Frontier] = {}
+        began = run.elapsed()
+        trial_seconds = min(TRIAL_SECONDS, run.remaining() / 20, pause_after / 10)
         try:
             while not self.finished and not run.should_stop(self.cost):
                 spent = run.elapsed() - began
-                gathering = self.open.shuffled_at is None and spent >= trial
-                if gathering and not self.open.taken:
+                # The shuffle needs all subtrees, so none is handed out while it is due.
+                is_shuffle_due = self.open.shuffled_at is None and spent >= trial_seconds
+                if is_shuffle_due and not self.open.taken:
                     self._shuffle(run.phase(min(TRIAL_SECONDS, run.remaining() / 10)))
                     continue
-                needed = self.open.seconds_left() / workers.count()
-                # With a checkpoint, the end of this run is not the end of the proof.
-                remaining = math.inf if run.checkpoint else run.remaining()
-                hopeful = needed <= OPTIMISM * remaining
-                if spent > pause_after and not hopeful:
+                seconds_needed = self.open.seconds_left() / workers.count()
+                is_hopeful = seconds_needed <= OPTIMISM * _seconds_available(run)
+                if spent > pause_after and not is_hopeful:
                     break
-                turn = min(workers.longest_turn, max(SHORTEST_TURN, spent / 20), run.remaining())
-                for takers in range(0 if gathering else workers.room(), 0, -1):
-                    share = PASSES_IF_HOPEFUL if hopeful else PASSES_IF_NOT
-                    frontier = self._next_frontier(share if spent >= 2 * trial else 0.0, remaining * workers.count())
-                    if frontier.waiting:
-                        batch = frontier.take(max(takers, workers.count()))
-                        owner[id(batch)] = frontier
-                        workers.submit(batch, min(frontier.limit, self.goal), turn)
+                if not is_shuffle_due:
+                    pass_ratio = _pass_ratio(is_hopeful) if spent >= 2 * trial_seconds else 0.0
+                    self._hand_out(workers, run, spent, pass_ratio)
                 for batch, searched in workers.finished():
-                    self._take_back(owner.pop(id(batch)), batch, searched)
-                self._report(run, needed)
+                    self._take_back(batch, searched)
+                self._report(run, seconds_needed)
                 between_turns()
         finally:
-            for batch, searched in workers.dismiss():
-                self._take_back(owner.pop(id(batch)), batch, searched)
-            # A batch that a failure kept from coming back is to be done again.
-            for frontier in owner.values():
-                for batch in frontier.taken:
-                    frontier.give_back(batch, None)
+            self._dismiss(workers)
         self._report(run, math.inf)
 
     def outcome(self) -> Outcome:
+        """Return the best design and the bound, with no stronger a status than the bound supports."""
         if self.best is None:
-            return Outcome("infeasible") if self.finished else Outcome("unknown", bound=self.bound)
-        cost, location_of, cell_of = self.best
-        design, bound = complete(self.shop, location_of, cell_of), min(self.bound, cost)
-        if self.finished and cheaper(bound, cost):
+            if not cheaper(self.bound, self.problem.ceiling):
+                return Outcome("infeasible")
+            return Outcome("unknown", bound=self.bound)
+        design = complete(self.shop, self.best.location_of, self.best.cell_of)
+        if self.is_refuted:
+            # The bound is passed on as it is, so that the audit reports the contradiction.
+            return Outcome("feasible", design, self.cost, self.bound)
+        bound = min(self.bound, self.cost)
+        if not self.finished:
+            return Outcome("feasible", design, self.cost, bound)
+        if cheaper(bound, self.cost):
             note = "The search is complete, but costs differ too much in size for the shares to be proved optimal."
-            return Outcome("feasible", design, cost, bound, notes=(note,))
-        return Outcome("optimal" if self.finished else "feasible", design, cost, bound)
+            return Outcome("feasible", design, self.cost, bound, notes=(note,))
+        return Outcome("optimal", design, self.cost, bound)
 
-    def _plainly_infeasible(self) -> bool:
-        """The tree assumes that the counts work and the work fits, and knows only one rule for a pair of machines."""
-        cells, allocator = self.shop.cells, self.searcher.allocator
-        return (
-            bool(counting_argument(self.shop))
-            or not set(map(frozenset, cells.together)).isdisjoint(map(frozenset, cells.apart))
-            or (allocator is not None and allocator.overtime().is_proved)
-        )
+    def _is_plainly_infeasible(self) -> bool:
+        """Check what the tree takes for granted: that the machines and the work fit, and no pair has both rules."""
+        if counting_argument(self.shop):
+            return True
+        together = {frozenset(pair) for pair in self.shop.cells.together}
+        if any(frozenset(pair) in together for pair in self.shop.cells.apart):
+            return True
+        allocator = self.searcher.allocator
+        return allocator is not None and allocator.overtime().is_proved
 
     def _shuffle(self, run: Run) -> None:
+        """Split the open subtrees into many small ones, for as long as the run allows, and mix them."""
+
         def split(subtree: Subtree) -> Searched | None:
             if run.should_stop(self.cost):
                 return None
-            searched = self.searcher.search([subtree], self.goal, most_nodes=1)
-            self._keep(searched.found)
+            searched = self.searcher.search([subtree], self.cutoff, most_nodes=1)
+            self.keep_if_best(searched.found)
             return searched
 
         self.open.shuffle(split)
 
-    def _next_frontier(self, share: float, seconds: float) -> Frontier:
-        """A pass, if passes are short of their share of the time and one has work waiting; otherwise the proof."""
-        if self.best is None or self.pass_seconds >= share * self.open.seconds:
-            return self.open
-        if self.current_pass is None and (limit := self.planner.next_limit(self.bound, self.goal, seconds)):
-            below = [subtree for subtree in self.open.subtrees() if subtree.bound < limit]
-            self.current_pass = Frontier(below, limit, self.open.unsettled) if below else None
-        return self.current_pass if self.current_pass and self.current_pass.waiting else self.open
+    def _hand_out(self, workers: Workers, run: Run, spent: float, pass_ratio: float) -> None:
+        """Give the workers as many batches as they have room for, with turns that lengthen as time is `spent`."""
+        turn_seconds = min(workers.longest_turn, max(SHORTEST_TURN, spent / 20), run.remaining())
+        for takers in range(workers.room(), 0, -1):
+            frontier = self._next_frontier(pass_ratio, _seconds_available(run) * workers.count())
+            if frontier.waiting:
+                batch = frontier.take(max(takers, workers.count()))
+                self._frontier_of[id(batch)] = frontier
+                workers.submit(batch, min(frontier.limit, self.cutoff), turn_seconds)
 
-    def _take_back(self, frontier: Frontier, batch: Batch, searched: Searched | None) -> None:
+    def _next_frontier(self, pass_ratio: float, seconds: float) -> Frontier:
+        """Choose where the next batch comes from.
+
+        That is a pass, if passes have had less than `pass_ratio` times the proof's time and one has work waiting.
+        Otherwise it is the proof itself.
+        """
+        if self.best is None or self.pass_seconds >= pass_ratio * self.open.seconds:
+            return self.open
+        if self.current_pass is None:
+            self.current_pass = self._new_pass(seconds)
+        if self.current_pass is not None and self.current_pass.waiting:
+            return self.current_pass
+        return self.open
+
+    def _new_pass(self, seconds: float) -> Frontier | None:
+        """Begin a pass of at most `seconds` over the open subtrees, unless no limit is worth one."""
+        limit = self.planner.next_limit(self.bound, self.cutoff, seconds)
+        if limit is None:
+            return None
+        under_limit = [subtree for subtree in self.open.subtrees() if subtree.bound < limit]
+        if not under_limit:
+            return None
+        return Frontier(under_limit, limit, self.open.closed_bound)
+
+    def _take_back(self, batch: Batch, searched: Searched | None) -> None:
+        """Return what is left of a batch to its frontier, and take up the design and the bound that it gave."""
+        frontier = self._frontier_of.pop(id(batch))
         frontier.give_back(batch, searched)
         if searched is not None:
-            self._keep(searched.found)
-            self.pass_seconds += 0.0 if frontier is self.open else searched.seconds
+            self.keep_if_best(searched.found)
+            if frontier is not self.open:
+                self.pass_seconds += searched.seconds
         self._raise_bound()
-        if frontier is self.current_pass and (frontier.closed or frontier.nodes > self.planner.most_nodes()):
-            self.planner.record(
-                FinishedPass(frontier.limit, frontier.nodes, frontier.seconds) if frontier.closed else None
-            )
+        if frontier is self.current_pass:
+            self._end_pass_if_due(frontier)
+
+    def _end_pass_if_due(self, current_pass: Frontier) -> None:
+        """End the pass if it is finished, or give it up if it has taken far more nodes than was planned."""
+        if current_pass.closed:
+            self.planner.record(FinishedPass(current_pass.limit, current_pass.nodes, current_pass.seconds))
+            self.current_pass = None
+        elif current_pass.nodes > self.planner.most_nodes():
+            self.planner.give_up()
             self.current_pass = None
 
-    def _keep(self, found: Incumbent | None) -> None:
-        if found is not None and found.cost < self.cost:
-            self.best = found
+    def _dismiss(self, workers: Workers) -> None:
+        """Stop the workers and take back all batches. One that does not come back is left to be searched again."""
+        for batch, searched in workers.dismiss():
+            self._take_back(batch, searched)
+        for frontier in self._frontier_of.values():
+            for batch in frontier.taken:
+                frontier.give_back(batch, None)
+        self._frontier_of.clear()
 
     def _raise_bound(self) -> None:
-        """What was pruned is known to cost no less than the goal, which is why no bound passes that."""
-        for frontier in filter(None, (self.open, self.current_pass)):
-            self.bound = max(self.bound, min(frontier.bound(), self.goal))
+        """Raise the bound to what the proof or the current pass has proved, which is held to the ceiling."""
+        proved = self.open.bound()
+        if self.current_pass is not None:
+            proved = max(proved, self.current_pass.bound())
+        self.bound = max(self.bound, min(proved, self.problem.ceiling))
 
-    def _report(self, run: Run, needed: float) -> None:
+    def _report(self, run: Run, seconds_needed: float) -> None:
+        """Bring the bound up to date, and show the run's progress."""
         self._raise_bound()
         done = 1.0 if self.finished else max(0.0, 1 - self.open.open_share())
-        run.report(self.cost, min(self.bound, self.cost), done=done, seconds_left=needed if needed < math.inf else None)
+        seconds_left = seconds_needed if math.isfinite(seconds_needed) else None
+        run.report(self.cost, min(self.bound, self.cost), done=done, seconds_left=seconds_left)
+
+
+def _seconds_available(run: Run) -> float:
+    """Return the time left for the proof. With a checkpoint it is endless, since a later run can go on."""
+    return math.inf if run.checkpoint else run.remaining()
+
+
+def _pass_ratio(is_hopeful: bool) -> float:
+    """Return how many times the proof's own time the passes should get."""
+    return PASSES_IF_HOPEFUL if is_hopeful else PASSES_IF_NOT

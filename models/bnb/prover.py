@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError, TooLargeError
@@ -14,11 +15,10 @@ from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
 from .problem import prepare
 from .proof import Proof
-from .subtrees import Searcher
-from .tree import explore
-from .workers import ClusterWorkers
+from .subtrees import ROOT, Searcher
+from .workers import BATCHES_PER_THREAD, ClusterWorkers
 
-# Each thread keeps a table of machines by locations for each level of the tree.
+# Each thread keeps a table of machines by locations for each depth of the tree.
 MOST_TABLE_ENTRIES = 20_000_000
 
 
@@ -27,22 +27,24 @@ class Parameters(Record):
 
 
 def fits(shop: Shop) -> bool:
+    """Return whether the shop is small enough for the search's tables."""
     return len(shop.expanded().machines) ** 2 * shop.floor.size <= MOST_TABLE_ENTRIES
 
 
 def warm_up(shop: Shop) -> None:
-    """Every shop is searched by the same kernel."""
+    """Compile or load the kernel, which is the same for every shop."""
     _load_kernel()
 
 
 @cache
 def _load_kernel() -> None:
+    """Call the kernel once, on a miniature shop."""
     miniature = generate(machines=2, parts=1)
-    searcher = Searcher(miniature, prepare(miniature))
-    explore(*searcher.arguments, 0.0, 0, False)
+    Searcher(miniature, prepare(miniature)).search([ROOT], cutoff=0.0)
 
 
 def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
+    """Search until the optimum is proved or the run ends."""
     if not fits(shop):
         raise TooLargeError(
             f"bnb cannot take {len(shop.machines):,} machines on {shop.floor.size:,} locations: machines squared times "
@@ -54,33 +56,36 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     proof = Proof(shop, run.threads)
     if run.start is not None:
         proof.offer(run.start)
-    if run.checkpoint is None:
-        notes = _advance(proof, run, lambda: None)
-    else:
-        from .checkpoint import Checkpoint
-
-        checkpoint = Checkpoint(run.checkpoint, proof)
-        notes = checkpoint.resume()
-        checkpoint.save()
-        notes += _advance(proof, run, checkpoint.save_if_due)
-        checkpoint.save()
-        if not proof.finished:
-            notes.append(f"The proof is kept in {checkpoint.path.parent}; the same command goes on with it.")
+    notes = _advance(proof, run) if run.checkpoint is None else _advance_with_checkpoint(proof, run, run.checkpoint)
     outcome = proof.outcome()
     return replace(outcome, notes=(*notes, *outcome.notes))
 
 
-def _advance(proof: Proof, run: Run, between_turns: Callable[[], None]) -> list[str]:
-    """On the cluster, if there is one and for as long as it lasts. Returns a note if it failed."""
-    notes = []
+def _advance_with_checkpoint(proof: Proof, run: Run, folder: Path) -> list[str]:
+    """Resume the proof from the folder, and keep it there while it advances. Returns notes for the user."""
+    from .checkpoint import Checkpoint
+
+    checkpoint = Checkpoint(folder, proof)
+    with checkpoint.locked():
+        notes = checkpoint.resume()
+        checkpoint.save()
+        notes += _advance(proof, run, checkpoint.save_if_due)
+        checkpoint.save()
+    return notes + checkpoint.closing_notes()
+
+
+def _advance(proof: Proof, run: Run, between_turns: Callable[[], None] = lambda: None) -> list[str]:
+    """Advance the proof on the run's cluster for as long as that lasts, and otherwise here. Returns any warnings."""
+    warnings = []
     if run.scheduler is not None and not proof.finished:
         from ...runtime.cluster import connect
 
-        with connect(run.scheduler) as cluster:
+        with connect(run.scheduler, BATCHES_PER_THREAD) as cluster:
             try:
                 workers = ClusterWorkers(proof.shop, proof.problem, cluster)
                 proof.advance(run, workers=workers, between_turns=between_turns)
             except InputError as error:
-                notes.append(f"Warning: {error}. The proof went on without the cluster.")
+                warnings.append(f"Warning: {error}. The proof went on without the cluster.")
+            warnings += cluster.warnings()
     proof.advance(run, between_turns=between_turns)
-    return notes
+    return warnings

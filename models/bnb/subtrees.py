@@ -19,13 +19,16 @@ from .references import by_reference
 from .tree import explore
 from .workspace import MOST_SUBTREES_AT_ONCE, new_workspace
 
+# The kernel cannot be interrupted, so each call of it is given about as many nodes as take this long.
 SECONDS_IN_KERNEL = 0.004
 
 
 class Subtree(NamedTuple):
-    path: tuple[int, ...]  # as in `NodeStack`
+    """A node of the tree, with all that is below it."""
+
+    path: tuple[int, ...]  # the decisions that lead to it, written as in `NodeStack`
     bound: float
-    share: float
+    share: float  # of the whole tree, if siblings count alike
 
 
 class Incumbent(NamedTuple):
@@ -37,9 +40,11 @@ class Incumbent(NamedTuple):
 
 
 class Searched(NamedTuple):
-    left: list[Subtree]
-    found: Incumbent | None
-    unsettled: float  # the least bound of a leaf whose linear program was too inexact to close it
+    """What came of searching some subtrees for a while."""
+
+    left: list[Subtree]  # what is still to be searched
+    found: Incumbent | None  # the best design under the cutoff
+    closed_bound: float  # no design costs less in the part that was searched and is not `left`
     nodes: int
     seconds: float
 
@@ -48,16 +53,19 @@ ROOT = Subtree((), 0.0, 1.0)
 
 
 def just_under(cost: float) -> float:
-    """Only a design below this is worth finding: `cost` less a tenth of the tolerance within which costs are equal."""
+    """Return the cutoff for a design of this cost: less by a tenth of the tolerance within which costs are equal."""
     return cost - tolerance(cost) / 10
 
 
 class Searcher:
-    """One thread's workspace, and its linear program if machines have capacities."""
+    """Runs the compiled search for one thread, and the linear programs of its leaves if machines have capacities."""
 
     def __init__(self, shop: Shop, problem: TreeProblem) -> None:
-        self.problem, self.work, self.allocator = problem, new_workspace(problem), None
-        self.arguments, self.nodes_in_call = (by_reference(problem), by_reference(self.work)), 1
+        self.problem = problem
+        self.work = new_workspace(problem)
+        self._kernel_arguments = by_reference(problem), by_reference(self.work)
+        self._nodes_in_call = 1
+        self.allocator = None
         if len(problem.limited):
             from ...instances.allocation import Allocator
 
@@ -72,65 +80,104 @@ class Searcher:
         stop: threading.Event | None = None,
     ) -> Searched:
         """Look for designs under `cutoff`, last subtree first. However short the time, some work is done."""
-        stack, started = self.work.stack, time.perf_counter()
-        waiting, stack.size[0] = list(subtrees), 0
-        found, unsettled, nodes = None, math.inf, 0
+        started = time.perf_counter()
+        stack = self.work.stack
+        stack.size[0] = 0
+        waiting = list(subtrees)
+        found = None
+        least_leaf_bound = math.inf
+        nodes = 0
         while (stack.size[0] or waiting) and nodes < most_nodes:
             if not stack.size[0]:
-                self._load(waiting[-MOST_SUBTREES_AT_ONCE:])
+                self._fill_stack(waiting[-MOST_SUBTREES_AT_ONCE:])
                 del waiting[-MOST_SUBTREES_AT_ONCE:]
-            began, asked = time.perf_counter(), int(min(self.nodes_in_call, most_nodes - nodes))
-            bounded, at_leaf = explore(*self.arguments, float(cutoff), asked, False)
+            bounded, is_at_leaf = self._explore_briefly(cutoff, most_nodes - nodes)
             nodes += bounded
-            if time.perf_counter() - began > SECONDS_IN_KERNEL:
-                self.nodes_in_call = max(1, self.nodes_in_call // 2)
-            elif bounded == self.nodes_in_call:
-                self.nodes_in_call *= 2
-            if at_leaf:
+            if is_at_leaf:
                 design = self._cost_leaf()
                 if design.cost < cutoff:
-                    found, cutoff = design, just_under(design.cost)
-                unsettled = min(unsettled, self._close_leaf(cutoff))
+                    found = design
+                    cutoff = just_under(design.cost)
+                least_leaf_bound = min(least_leaf_bound, self._close_leaf(cutoff))
             if time.perf_counter() >= started + seconds or (stop is not None and stop.is_set()):
                 break
-        paths, bounds, shares = (each[: stack.size[0]].tolist() for each in (stack.path, stack.bound, stack.share))
-        left = waiting + [
-            Subtree(tuple(step for step in path if step != OPEN), bound, share)
-            for path, bound, share in zip(paths, bounds, shares, strict=True)
-            if bound < cutoff
-        ]
-        return Searched(left, found, unsettled, nodes, time.perf_counter() - started)
+        left = waiting + self._subtrees_on_stack(cutoff)
+        return Searched(left, found, min(cutoff, least_leaf_bound), nodes, time.perf_counter() - started)
 
     def cost(self, location_of: tuple[int, ...], cell_of: tuple[int, ...]) -> Incumbent | None:
-        """A feasible design's layout and cells, as the tree would find them."""
-        rules, locations = self.problem.rules, len(self.problem.floor.between)
+        """Cost a layout and cells as a leaf of the tree. Returns None if the tree rules them out."""
+        rules = self.problem.rules
+        locations = len(self.problem.floor.between)
         cells = [cell_of[machine] for machine in rules.order[: rules.in_cells]]
-        free = np.flatnonzero(rules.fixed_location == OPEN).tolist()
-        moves = [machine * locations + location_of[machine] for machine in free]
-        self._load([ROOT._replace(path=(*cells, *moves))])
-        return self._cost_leaf() if explore(*self.arguments, self.problem.ceiling, 1, False)[1] else None
+        movable = np.flatnonzero(rules.fixed_location == OPEN).tolist()
+        placements = [machine * locations + location_of[machine] for machine in movable]
+        self._fill_stack([ROOT._replace(path=(*cells, *placements))])
+        _, is_at_leaf = self._explore(self.problem.ceiling, most_nodes=1)
+        return self._cost_leaf() if is_at_leaf else None
 
-    def _load(self, subtrees: list[Subtree]) -> None:
+    def _explore(self, cutoff: float, most_nodes: int, at_newest_prices: bool = False) -> tuple[int, bool]:
+        """Call the kernel on the stack. Returns how many nodes it bounded, and whether it stopped at a leaf."""
+        return explore(*self._kernel_arguments, float(cutoff), most_nodes, at_newest_prices)
+
+    def _explore_briefly(self, cutoff: float, most_nodes: float) -> tuple[int, bool]:
+        """Call the kernel once, and halve or double the next call's nodes so that it takes `SECONDS_IN_KERNEL`."""
+        began = time.perf_counter()
+        bounded, is_at_leaf = self._explore(cutoff, int(min(self._nodes_in_call, most_nodes)))
+        if time.perf_counter() - began > SECONDS_IN_KERNEL:
+            self._nodes_in_call = max(1, self._nodes_in_call // 2)
+        elif bounded == self._nodes_in_call:
+            self._nodes_in_call *= 2
+        return bounded, is_at_leaf
+
+    def _fill_stack(self, subtrees: list[Subtree]) -> None:
+        """Make these subtrees the kernel's whole stack, with the last on top."""
         stack = self.work.stack
         stack.size[0] = len(subtrees)
-        stack.path[: len(subtrees)], stack.level[: len(subtrees)] = OPEN, 1
-        for row, subtree in enumerate(subtrees):
-            stack.path[row, : len(subtree.path)], stack.bound[row], stack.share[row] = subtree
+        for position, subtree in enumerate(subtrees):
+            stack.path[position] = OPEN
+            stack.path[position, : len(subtree.path)] = subtree.path
+            stack.bound[position] = subtree.bound
+            stack.share[position] = subtree.share
+            stack.level[position] = 1
+
+    def _subtrees_on_stack(self, cutoff: float) -> list[Subtree]:
+        """List the nodes on the kernel's stack whose bound is under the cutoff."""
+        stack = self.work.stack
+        subtrees = []
+        for position in range(stack.size[0]):
+            if stack.bound[position] < cutoff:
+                path = tuple(decision for decision in stack.path[position].tolist() if decision != OPEN)
+                subtrees.append(Subtree(path, float(stack.bound[position]), float(stack.share[position])))
+        return subtrees
 
     def _cost_leaf(self) -> Incumbent:
-        stack, node, pool = self.work.stack, self.work.node, self.work.price_search.pool
-        layout = tuple(node.location_of.tolist()), tuple(np.maximum(node.cell_of, -1).tolist())
+        """Return the design of the leaf on top of the stack. With capacities, a linear program gives its cost."""
+        stack = self.work.stack
+        location_of = tuple(self.work.node.location_of.tolist())
+        cell_of = tuple(np.maximum(self.work.node.cell_of, -1).tolist())
         if self.allocator is None:
-            return Incumbent(float(stack.bound[stack.size[0] - 1]), *layout)
-        allocation = self.allocator.solve(*layout)
-        pool[1:], pool[0] = pool[:-1].copy(), 0.0
-        pool[0, self.problem.limited] = np.maximum(allocation.prices[self.problem.limited], 0.0)
-        return Incumbent(allocation.cost, *layout)
+            return Incumbent(float(stack.bound[stack.size[0] - 1]), location_of, cell_of)
+        allocation = self.allocator.solve(location_of, cell_of)
+        self._remember_prices(allocation.prices)
+        return Incumbent(allocation.cost, location_of, cell_of)
+
+    def _remember_prices(self, prices: np.ndarray) -> None:
+        """Put a linear program's prices of machine time first in the pool that leaves try, and drop the oldest."""
+        pool = self.work.price_search.pool
+        limited = self.problem.limited
+        pool[1:] = pool[:-1].copy()
+        pool[0] = 0.0
+        pool[0, limited] = np.maximum(prices[limited], 0.0)
 
     def _close_leaf(self, cutoff: float) -> float:
-        """Pop it. A linear program's cost is no proof, so its prices must give the bound. Returns one that is short."""
+        """Take the leaf off the stack, and return what is proved of it: the cutoff, or a bound that falls short.
+
+        A linear program's cost proves nothing. So the leaf is bounded once more, at that program's prices.
+        """
         stack = self.work.stack
         top = stack.size[0] - 1
-        short = stack.bound[top] < cutoff and explore(*self.arguments, cutoff, 1, True)[1]
+        falls_short = False
+        if stack.bound[top] < cutoff:
+            _, falls_short = self._explore(cutoff, most_nodes=1, at_newest_prices=True)
         stack.size[0] = top
-        return float(stack.bound[top]) if short else math.inf
+        return float(stack.bound[top]) if falls_short else cutoff
