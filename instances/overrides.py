@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import AliasChoices, Field, SerializerFunctionWrapHandler, StrictBool, field_validator, model_serializer
 
 from .errors import InputError
+from .floors import geometry_of
+from .floors.grid import GridGeometry
 from .records import Amount, ByName, Name, Positive, Record
 from .shop import IntracellRule, Shop
 from .text import listed, option, suggestion
@@ -27,9 +29,10 @@ class Relocation(Record):
     def charged(self, shop: Shop) -> list[Any]:
         """The shop's machines, with the charge in their installation costs."""
         machines: list[Any] = list(shop.machines)
+        locations = geometry_of(shop).locations
         for index, machine in enumerate(shop.machines):
             if (home := self.locations.get(machine.name)) is not None:
-                costs = [machine.install_cost_at(at) + self.cost * (at != home) for at in range(1, shop.floor.size + 1)]
+                costs = [machine.install_cost_at(at) + (0.0 if at == home else self.cost) for at in locations]
                 machines[index] = dict(machine) | {"install_cost": costs}
         return machines
 
@@ -85,59 +88,63 @@ class Overrides(Record):
         return Shop.from_dict(dict(shop) | {"machines": self.relocation.charged(shop)}, source)
 
     def _floor(self, shop: Shop) -> dict[str, Any]:
+        """Return the floor's fields with the grid that is asked for, unless the shop's data is tied to its own."""
         floor = shop.floor
         if self.grid is None or self.grid == (floor.rows, floor.columns):
             return dict(floor)
         rows, columns = self.grid
-        sized = {
-            "distances": floor.distances is not None,
-            "handling costs": isinstance(floor.handling_cost, tuple),
-            "installation costs": any(isinstance(machine.install_cost, tuple) for machine in shop.machines),
-        }
-        unfit = [what for what, given in sized.items() if given and rows * columns != floor.size]
-        pinned = [*floor.blocked, *(machine.fixed_location for machine in shop.machines if machine.fixed_location)]
-        # A blocked or fixed place must keep its row and column, or the pillar would move in silence.
-        if floor.has_grid and any(
-            at > rows * columns or divmod(at - 1, columns) != divmod(at - 1, floor.columns or 1) for at in pinned
-        ):
-            unfit.append("blocked or fixed places")
-        if unfit:
+        if lost := GridGeometry(floor, shop.machines).lost_by_resizing(rows, columns):
             raise InputError(
-                f"{option('grid', f'{rows}x{columns}')}: the shop gives {' and '.join(unfit)} by location for its "
+                f"{option('grid', f'{rows}x{columns}')}: the shop gives {' and '.join(lost)} by location for its "
                 f"{floor.size} locations, and they would no longer fit",
                 shop.name,
             )
         return dict(floor) | {"rows": rows, "columns": columns}
 
     def _machines(self, shop: Shop) -> list[dict[str, Any]]:
-        copies, capacity, shared = self.copies or {}, self.capacity or {}, self.shared or ()
-        pooled = [(name, pool) for pool, members in (self.pools or {}).items() for name in members]
-        pool_of, known = dict(pooled), {machine.name for machine in shop.machines}
-        choice = f"; the machines are {listed(machine.name for machine in shop.machines)}"
-        named = (copies, [name for name in capacity if name != EVERY_MACHINE], shared, pool_of)
-        problems = [
-            f"{option(key)}: unknown machine '{name}'{suggestion(name, known) or choice}"
-            for key, names in zip(MACHINE_KEYS, named, strict=True)
-            for name in names
-            if name not in known
-        ]
-        problems += [
-            f"{option('pools')}: {name} cannot be in both {pool} and {pool_of[name]}"
-            for name, pool in pooled
-            if pool != pool_of[name]
-        ]
-        if problems:
+        """Return each machine's fields, with the count, capacity, sharing and pool that are asked for."""
+        if problems := [*self._unknown_machines(shop), *self._machines_in_two_pools()]:
             raise InputError(problems, shop.name)
+        copies = self.copies or {}
+        capacity = self.capacity or {}
+        pool_of = dict(self._pool_members())
         return [
             dict(machine)
             | {
                 "count": copies.get(machine.name, machine.count),
                 "capacity": capacity.get(machine.name, capacity.get(EVERY_MACHINE, machine.capacity)),
-                "shared": machine.shared or machine.name in shared,
+                "shared": machine.shared or machine.name in (self.shared or ()),
                 "pool": pool_of.get(machine.name, machine.pool),
             }
             for machine in shop.machines
         ]
+
+    def _pool_members(self) -> list[tuple[str, str]]:
+        """List each machine that is put into a pool, with that pool's name."""
+        return [(name, pool) for pool, members in (self.pools or {}).items() for name in members]
+
+    def _unknown_machines(self, shop: Shop) -> Iterator[str]:
+        """Yield a complaint about each machine that an override names and the shop lacks."""
+        known = [machine.name for machine in shop.machines]
+        named = {
+            "copies": list(self.copies or ()),
+            "capacity": [name for name in self.capacity or () if name != EVERY_MACHINE],
+            "shared": list(self.shared or ()),
+            "pools": list(dict(self._pool_members())),
+        }
+        for key, names in named.items():
+            for name in names:
+                if name in known:
+                    continue
+                hint = suggestion(name, known) or f"; the machines are {listed(known)}"
+                yield f"{option(key)}: unknown machine '{name}'{hint}"
+
+    def _machines_in_two_pools(self) -> Iterator[str]:
+        """Yield a complaint about each machine that is put into more than one pool."""
+        pool_of = dict(self._pool_members())
+        for name, pool in self._pool_members():
+            if pool != pool_of[name]:
+                yield f"{option('pools')}: {name} cannot be in both {pool} and {pool_of[name]}"
 
     @field_validator("capacity", mode="before")
     @classmethod
@@ -184,4 +191,5 @@ class Overrides(Record):
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:
+    """Leave out the values that are None."""
     return {key: value for key, value in values.items() if value is not None}

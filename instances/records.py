@@ -19,7 +19,7 @@ _Value = TypeVar("_Value")
 
 
 def _clean_name(value: Any) -> Any:
-    """Stray spaces and Unicode spellings do not make a new name, and neither does 7.0 beside 7."""
+    """Normalise a name, so that stray spaces, Unicode spellings and 7.0 beside 7 do not make a new one."""
     if isinstance(value, str):
         return value.strip() if value.isascii() else unicodedata.normalize("NFC", value).strip()
     if isinstance(value, float) and value.is_integer():
@@ -28,6 +28,7 @@ def _clean_name(value: Any) -> Any:
 
 
 def _refuse_truth(value: Any) -> Any:
+    """Refuse true and false, which Python would take for 1 and 0."""
     if isinstance(value, bool):
         raise ValueError("must be a number, not true or false")
     return value
@@ -109,6 +110,8 @@ def require_format(data: Any, newest: int, what: str) -> Any:
     return data
 
 
+# Pydantic adds these to a path, to say which form of a value it tried. They are no keys of the file.
+_HIDDEN_STEPS = ("<number>", "<list>", "[key]")
 _CAUSES = {
     "extra_forbidden": "unknown key",
     "missing": "is missing",
@@ -121,39 +124,53 @@ _CAUSES = {
 
 
 def _describe(error: Mapping[str, Any], data: Any) -> list[str]:
-    """One validation error as `place: cause` lines."""
-    kind, value, context = error["type"], error["input"], error.get("ctx", {})
-    if kind == "value_error":
-        causes = context["error"].args
-    elif kind == "too_short":
-        if len(value) >= context["min_length"]:
-            return []  # The list is only short of the entries that have errors of their own.
-        causes = ["must not be empty"]
-    elif kind == "less_than_equal" and value != value:
-        causes = ["must be a finite number, not nan"]
-    elif kind == "less_than_equal" and context["le"] == limits.NUMBER:
-        causes = [f"must be finite and at most {limits.NUMBER:g}, not {value}"]
-    elif kind == "greater_than_equal" and context["ge"] == 0:
-        causes = [f"must not be negative, but is {value}"]
-    else:
-        cause = _CAUSES.get(kind) or re.sub(r"^\w+ should", "must", error["msg"])
-        shows_value = kind not in ("extra_forbidden", "missing", "string_too_short")
-        causes = [f"{cause}, not {value!r:.60}" if shows_value and not isinstance(value, dict | list) else cause]
+    """Word one of Pydantic's validation errors as lines of `place: cause`."""
     place = _place(error["loc"], data)
-    return [f"{place}: {cause}" if place else cause for cause in causes]
+    return [f"{place}: {cause}" if place else cause for cause in _causes(error)]
+
+
+def _causes(error: Mapping[str, Any]) -> list[str]:
+    """Say what is wrong with a value, in our own words where Pydantic's would puzzle a user."""
+    kind = error["type"]
+    value = error["input"]
+    context = error.get("ctx", {})
+    if kind == "value_error":
+        return list(context["error"].args)
+    if kind == "too_short":
+        # A list that was long enough is only short of the entries that have errors of their own.
+        return [] if len(value) >= context["min_length"] else ["must not be empty"]
+    if kind == "less_than_equal" and value != value:
+        return ["must be a finite number, not nan"]
+    if kind == "less_than_equal" and context["le"] == limits.NUMBER:
+        return [f"must be finite and at most {limits.NUMBER:g}, not {value}"]
+    if kind == "greater_than_equal" and context["ge"] == 0:
+        return [f"must not be negative, but is {value}"]
+    return [_general_cause(kind, error["msg"], value)]
+
+
+def _general_cause(kind: str, message: str, value: Any) -> str:
+    """Reword Pydantic's message as what the value must be, and show the value if that helps."""
+    cause = _CAUSES.get(kind) or re.sub(r"^\w+ should", "must", message)
+    if kind in ("extra_forbidden", "missing", "string_too_short") or isinstance(value, dict | list):
+        return cause
+    return f"{cause}, not {value!r:.60}"
 
 
 def _place(path: tuple[int | str, ...], data: Any) -> str:
-    """`parts[3] (Shaft).demand`: the path in the JSON form, with the name of each named entry on the way."""
+    """Write a path in the JSON form with the name of each named entry on the way, as in `parts[3] (Shaft).demand`."""
     place = ""
     for step in path:
-        if step in ("<number>", "<list>", "[key]"):
-            continue
         if isinstance(step, int):
             data = data[step] if isinstance(data, list | tuple) and step < len(data) else None
-            named = isinstance(data, Mapping) and isinstance(data.get("name"), str)
-            place += f"[{step}] ({data['name']:.40})" if named else f"[{step}]"
-        else:
+            place += f"[{step}]{_name_in_brackets(data)}"
+        elif step not in _HIDDEN_STEPS:
             data = data.get(step) if isinstance(data, Mapping) else None
             place += f".{step}" if place else step
     return place
+
+
+def _name_in_brackets(entry: Any) -> str:
+    """Return ` (Shaft)` for an entry that has a name, and otherwise nothing."""
+    if isinstance(entry, Mapping) and isinstance(entry.get("name"), str):
+        return f" ({entry['name']:.40})"
+    return ""

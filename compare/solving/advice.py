@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 
 from ...files.loaded import has_parts
 from ...instances.checker import moves_of, scattered_cells
@@ -10,11 +11,24 @@ from ...instances.design import Design
 from ...instances.shop import Machine, Shop
 from ...instances.text import listed, option
 
-# A family with this share of the parts takes nearly everything, if there are enough parts to say so.
-NEARLY_ALL, ENOUGH_PARTS = 0.8, 5
+# A family with this share of the parts takes nearly everything.
+NEARLY_ALL = 0.8
+# With fewer parts than this, one large family is no sign of a poor fit.
+ENOUGH_PARTS = 5
 # The machines behind intercell moves are named if those are this share of all that moves between machines in cells.
 MUCH_TRAFFIC = 0.25
+# No more of those machines are named than this.
 MOST_NAMED = 3
+
+
+@dataclass
+class _Traffic:
+    """The moves between machines that are in cells."""
+
+    volume: float = 0.0
+    intercell_volume: float = 0.0
+    intercell_cost: float = 0.0
+    intercell_cost_at: dict[Machine, float] = field(default_factory=lambda: defaultdict(float))
 
 
 def advice(shop: Shop, design: Design) -> list[str]:
@@ -24,12 +38,14 @@ def advice(shop: Shop, design: Design) -> list[str]:
 
 
 def _scattered(shop: Shop, design: Design) -> list[str]:
+    """Point out the cells that are not in one piece, where the shop allows that."""
     cells = [] if shop.cells.contiguous else list(scattered_cells(shop, design))
     remedy = f"Use {option('contiguous', True)} to keep each cell in one piece."
     return [f"{_cells(cells, 'is', 'are')} scattered across the floor. {remedy}"] if cells else []
 
 
 def _poor_fit(shop: Shop, design: Design) -> list[str]:
+    """Warn of cells that have no parts, and of a family that has nearly all of them."""
     families = {lot.family for routing in design.parts.values() for lot in routing.lots()}
     notes = []
     if empty := [cell for cell in range(1, shop.cells.count + 1) if cell not in families]:
@@ -41,27 +57,38 @@ def _poor_fit(shop: Shop, design: Design) -> list[str]:
 
 
 def _bottlenecks(shop: Shop, design: Design, is_poor_fit: bool) -> list[str]:
-    """Moves to and from shared machines are left out, since no choice of cells makes them intracell."""
-    declared = {name: machine for machine in shop.machines for name in machine.copy_names()}
-    cost_at: dict[Machine, float] = defaultdict(float)
-    volume = crossing = total = 0.0
-    for move in (move for part in shop.parts for move in moves_of(shop, design, part)):
-        ends = dict.fromkeys([declared[move.origin], declared[move.destination]])
-        if any(machine.shared for machine in ends):
-            continue
-        volume += move.demand
-        if not move.intracell:
-            crossing, total = crossing + move.demand, total + move.cost
-            for machine in ends:
-                cost_at[machine] += move.cost
-    if not total or not (is_poor_fit or crossing >= MUCH_TRAFFIC * volume):
+    """Name the machines behind most of the intercell cost, if the cells fit poorly or much moves between them."""
+    traffic = _traffic(shop, design)
+    is_heavy = traffic.intercell_volume >= MUCH_TRAFFIC * traffic.volume
+    if not traffic.intercell_cost or not (is_poor_fit or is_heavy):
         return []
-    worst = sorted(cost_at.items(), key=lambda item: -item[1])[:MOST_NAMED]
-    named = (f"{each.name}, {cost / total:.0%} of it{_remedies(shop, each)}" for each, cost in worst if cost)
+    dearest = sorted(traffic.intercell_cost_at.items(), key=lambda item: -item[1])[:MOST_NAMED]
+    named = [
+        f"{machine.name}, {cost / traffic.intercell_cost:.0%} of it{_remedies(shop, machine)}"
+        for machine, cost in dearest
+        if cost
+    ]
     opening = "Warning: most" if is_poor_fit else "Most"
     machines = "; ".join(named)
     caveat = "A move counts for both its machines, and only a run shows whether a change pays."
     return [f"{opening} intercell cost comes from moves to or from these machines: {machines}. {caveat}"]
+
+
+def _traffic(shop: Shop, design: Design) -> _Traffic:
+    """Add up the moves. Those to and from shared machines are left out, since no cells could make them intracell."""
+    declared = {name: machine for machine in shop.machines for name in machine.copy_names()}
+    traffic = _Traffic()
+    for move in (move for part in shop.parts for move in moves_of(shop, design, part)):
+        ends = dict.fromkeys([declared[move.origin], declared[move.destination]])
+        if any(machine.shared for machine in ends):
+            continue
+        traffic.volume += move.demand
+        if not move.intracell:
+            traffic.intercell_volume += move.demand
+            traffic.intercell_cost += move.cost
+            for machine in ends:
+                traffic.intercell_cost_at[machine] += move.cost
+    return traffic
 
 
 def may_be_copied(shop: Shop, machine: Machine) -> bool:
@@ -70,11 +97,12 @@ def may_be_copied(shop: Shop, machine: Machine) -> bool:
 
 
 def _paired(shop: Shop) -> set[str]:
+    """Return the names of the machines that a rule keeps together with, or apart from, another."""
     return {name for pair in (*shop.cells.together, *shop.cells.apart) for name in pair}
 
 
 def _remedies(shop: Shop, machine: Machine) -> str:
-    """The options that would share or copy the machine, less any that its own rules would refuse."""
+    """Word the options that would share or copy the machine, less any that its own rules would refuse."""
     options = [] if _paired(shop).intersection(machine.copy_names()) else [option("shared", [machine.name])]
     if may_be_copied(shop, machine):
         options.append(option("copies", {machine.name: machine.count + 1}))
@@ -82,4 +110,5 @@ def _remedies(shop: Shop, machine: Machine) -> str:
 
 
 def _cells(numbers: list[int], singular: str, plural: str) -> str:
+    """Begin a sentence about these cells, with the form of the verb that suits their number."""
     return f"Cell {numbers[0]} {singular}" if len(numbers) == 1 else f"Cells {listed(numbers)} {plural}"

@@ -2,22 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ...instances.floors import geometry_of
-from ...instances.shop import Shop
+from ...instances.shop import Machine, Shop
 from ...instances.text import counted, listed
 from ...runtime.run import Run
 
-# An explanation is worth a moment past the time limit, but not a long wait.
-LEAST_SECONDS, MOST_SECONDS = 1.5, 20.0
+# An explanation gets this long even when the time limit has passed.
+LEAST_SECONDS = 1.5
+# It gets no longer than this, however much time is left.
+MOST_SECONDS = 20.0
+
+
+class RuleKind(Enum):
+    CONTIGUOUS = auto()
+    BLOCKED = auto()
+    FIXED = auto()
+    MIN_SIZE = auto()
+    MAX_SIZE = auto()
+    TOGETHER = auto()
+    APART = auto()
 
 
 class Rule(NamedTuple):
-    kind: str
-    subject: Any = None
+    """One rule of a shop, which a trial may leave out."""
+
+    kind: RuleKind
+    subject: Any = None  # the location, the machine or the pair of machines that it is about
+
+
+CONTIGUOUS = Rule(RuleKind.CONTIGUOUS)
+MIN_SIZE = Rule(RuleKind.MIN_SIZE)
+MAX_SIZE = Rule(RuleKind.MAX_SIZE)
 
 
 def explain_conflict(shop: Shop, run: Run) -> str:
@@ -27,78 +47,96 @@ def explain_conflict(shop: Shop, run: Run) -> str:
     seconds = min(MOST_SECONDS, max(LEAST_SECONDS, run.remaining()))
     clock = replace(run, time_limit=run.elapsed() + seconds, target=None)
     rules = _rules_of(shop)
-    # Long stretches go first, which keeps the number of trials small when few of many rules conflict.
-    stretch = len(rules)
-    while stretch > 1:
-        stretch, position = (stretch + 1) // 2, 0
-        while position < len(rules) and not clock.should_stop():
-            others = rules[:position] + rules[position + stretch :]
+    # Large batches go first, which keeps the number of trials small when few of many rules conflict.
+    batch = len(rules)
+    while batch > 1:
+        batch = (batch + 1) // 2
+        first = 0
+        while first < len(rules) and not clock.should_stop():
+            others = rules[:first] + rules[first + batch :]
             if find_feasible(_with_only(shop, others), clock.phase(seconds / 4)).status == "infeasible":
                 rules = others
             else:
-                position += stretch
-    return _worded(shop, rules)
+                first += batch
+    clauses = [*_pair_clauses(rules), *_floor_clauses(shop, rules), *_cell_clauses(shop, rules)]
+    return "these rules conflict: " + "; ".join(clauses)
 
 
 def _rules_of(shop: Shop) -> list[Rule]:
-    """The rules that are hardest to test come first, so that they are the first to be dropped."""
-    return [
-        *([Rule("contiguous")] if shop.cells.contiguous else []),
-        *(Rule("blocked", location) for location in dict.fromkeys(shop.floor.blocked)),
-        *(Rule("fixed", machine) for machine in shop.machines if machine.fixed_location is not None),
-        Rule("min_size"),
-        Rule("max_size"),
-        *(Rule("together", pair) for pair in shop.cells.together),
-        *(Rule("apart", pair) for pair in shop.cells.apart),
-    ]
+    """List the shop's rules. Those that are hardest to test come first, so that they are the first to be dropped."""
+    rules = [CONTIGUOUS] if shop.cells.contiguous else []
+    rules += [Rule(RuleKind.BLOCKED, location) for location in dict.fromkeys(shop.floor.blocked)]
+    rules += [Rule(RuleKind.FIXED, machine) for machine in shop.machines if machine.fixed_location is not None]
+    rules += [MIN_SIZE, MAX_SIZE]
+    rules += [Rule(RuleKind.TOGETHER, pair) for pair in shop.cells.together]
+    rules += [Rule(RuleKind.APART, pair) for pair in shop.cells.apart]
+    return rules
 
 
-def _subjects(rules: Sequence[Rule], kind: str) -> tuple[Any, ...]:
-    return tuple(rule.subject for rule in rules if rule.kind == kind)
+def _subjects(rules: Sequence[Rule], kind: RuleKind) -> tuple[Any, ...]:
+    """Return what each rule of this kind is about."""
+    return tuple(rule.subject for rule in rules if rule.kind is kind)
 
 
 def _with_only(shop: Shop, rules: Sequence[Rule]) -> Shop:
-    """The shop with these rules alone. Without its least size a cell may even be empty, which no valid shop allows."""
-    fixed = {machine.name for machine in _subjects(rules, "fixed")}
+    """Return the shop with these rules alone, and with one part, since parts make no design infeasible."""
+    # Without its least size a cell may even be empty, which no valid shop allows. A contiguous one needs a machine.
+    size_anyway = 1 if CONTIGUOUS in rules else 0
     cells = {
-        "min_size": shop.cells.min_size if Rule("min_size") in rules else int(Rule("contiguous") in rules),
-        "max_size": shop.cells.max_size if Rule("max_size") in rules else None,
-        "contiguous": Rule("contiguous") in rules,
-        "together": _subjects(rules, "together"),
-        "apart": _subjects(rules, "apart"),
+        "min_size": shop.cells.min_size if MIN_SIZE in rules else size_anyway,
+        "max_size": shop.cells.max_size if MAX_SIZE in rules else None,
+        "contiguous": CONTIGUOUS in rules,
+        "together": _subjects(rules, RuleKind.TOGETHER),
+        "apart": _subjects(rules, RuleKind.APART),
     }
-    # The work is known to fit, whatever the layout, so capacities play no part.
-    machines = [
-        each.model_copy(update={"capacity": None} | ({} if each.name in fixed else {"fixed_location": None}))
-        for each in shop.machines
-    ]
+    fixed = {machine.name for machine in _subjects(rules, RuleKind.FIXED)}
     return shop.model_copy(
         update={
-            "floor": shop.floor.model_copy(update={"blocked": _subjects(rules, "blocked")}),
+            "floor": shop.floor.model_copy(update={"blocked": _subjects(rules, RuleKind.BLOCKED)}),
             "cells": shop.cells.model_copy(update=cells),
-            "machines": tuple(machines),
+            "machines": tuple(_relaxed(machine, machine.name in fixed) for machine in shop.machines),
             "parts": shop.parts[:1],
         }
     )
 
 
-def _worded(shop: Shop, rules: Sequence[Rule]) -> str:
-    blocked, apart = _subjects(rules, "blocked"), _subjects(rules, "apart")
-    clauses = [f"{first} and {second} must be apart" for first, second in apart]
-    clauses += [f"{first} and {second} must be together" for first, second in _subjects(rules, "together")]
-    clauses += [f"{each.name} is fixed at location {each.fixed_location}" for each in _subjects(rules, "fixed")]
-    if blocked:
-        clauses.append(
-            f"location {blocked[0]} is blocked" if len(blocked) == 1 else f"locations {listed(blocked)} are blocked"
-        )
-    if Rule("contiguous") in rules:
-        clauses.append(f"each cell must be contiguous on the {geometry_of(shop).describe()}")
-    sizes = [f"at least {shop.cells.min_size}"] * (Rule("min_size") in rules)
-    sizes += [f"at most {shop.max_cell_size}"] * (Rule("max_size") in rules)
+def _relaxed(machine: Machine, stays_fixed: bool) -> Machine:
+    """Return the machine with no capacity, since the work is known to fit, and free to move unless it stays fixed."""
+    fixed_location = machine.fixed_location if stays_fixed else None
+    return machine.model_copy(update={"capacity": None, "fixed_location": fixed_location})
+
+
+def _pair_clauses(rules: Sequence[Rule]) -> Iterator[str]:
+    """Word the rules that keep two machines apart or together."""
+    for first, second in _subjects(rules, RuleKind.APART):
+        yield f"{first} and {second} must be apart"
+    for first, second in _subjects(rules, RuleKind.TOGETHER):
+        yield f"{first} and {second} must be together"
+
+
+def _floor_clauses(shop: Shop, rules: Sequence[Rule]) -> Iterator[str]:
+    """Word the rules about where machines may stand."""
+    for machine in _subjects(rules, RuleKind.FIXED):
+        yield f"{machine.name} is fixed at location {machine.fixed_location}"
+    blocked = _subjects(rules, RuleKind.BLOCKED)
+    if len(blocked) == 1:
+        yield f"location {blocked[0]} is blocked"
+    elif blocked:
+        yield f"locations {listed(blocked)} are blocked"
+    if CONTIGUOUS in rules:
+        yield f"each cell must be contiguous on the {geometry_of(shop).describe()}"
+
+
+def _cell_clauses(shop: Shop, rules: Sequence[Rule]) -> Iterator[str]:
+    """Word the sizes of the cells, or else their number where that plays a part."""
+    sizes = []
+    if MIN_SIZE in rules:
+        sizes.append(f"at least {shop.cells.min_size}")
+    if MAX_SIZE in rules:
+        sizes.append(f"at most {shop.max_cell_size}")
     cells = counted(shop.cells.count, "cell")
     if sizes:
         machines = counted(sum(not each.shared for each in shop.machines), "machine")
-        clauses.append(f"the {machines} must form {cells} of {' and '.join(sizes)}")
-    elif Rule("contiguous") in rules or len(apart) > 1 or shop.cells.count == 1:
-        clauses.append(f"the shop has {cells}")
-    return "these rules conflict: " + "; ".join(clauses)
+        yield f"the {machines} must form {cells} of {' and '.join(sizes)}"
+    elif CONTIGUOUS in rules or len(_subjects(rules, RuleKind.APART)) > 1 or shop.cells.count == 1:
+        yield f"the shop has {cells}"

@@ -27,8 +27,14 @@ from .starts import complete_design, for_this_shop, with_these_machines
 from .tie_breaking import moved_machines, with_fewest_moves
 from .warmup import warm_up
 
-COMPLETION_SHARE, COMPLETION_SECONDS = 0.3, 10.0
-SAVINGS_SHARE, SAVINGS_SECONDS = 0.05, 20.0
+# Completing a partial start may take this share of the time limit, or this long if there is none.
+COMPLETION_SHARE = 0.3
+COMPLETION_SECONDS = 10.0
+# Likewise for working out what more time on each full machine would save.
+SAVINGS_SHARE = 0.05
+SAVINGS_SECONDS = 20.0
+# A warning about a start lists no more of the rules that it breaks than this.
+MOST_VIOLATIONS_SHOWN = 3
 # Writing a design down and checking it takes about this long for each operation of the shop.
 FINISHING_SECONDS_PER_OPERATION = 5e-5
 # A short limit may be overrun by this much, so that loading does not eat all of it.
@@ -69,20 +75,27 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
         result = run_method(shop, method, run, request.parameters, expanded)
     if baseline is not None and start is not None:
         result = _beside_start(declared, expanded, result, baseline, start)
-    update: dict[str, Any] = {"overrides": request.overrides.updated(relocation)}
     if result.status == "infeasible" and shop is not declared:
         # Relocation has told the copies apart, but a shortage is one of their kind.
-        update["reason"] = fit_work(declared, declared.expanded())[1] or result.reason
+        result = result.model_copy(update={"reason": fit_work(declared, declared.expanded())[1] or result.reason})
     if result.design is not None:
         notes += advice(declared, result.design)
         seconds = SAVINGS_SECONDS if run.time_limit is None else run.remaining() + _savings_seconds(expanded, request)
-        update["loads"] = FrozenDict(with_savings(expanded, result.design, Run(time_limit=seconds)))
-    update["format"] = RESULT_FORMAT if request.overrides.changes_machines else declared.format
-    return shop, result.model_copy(update=update | {"notes": (*result.notes, *notes)})
+        loads = with_savings(expanded, result.design, Run(time_limit=seconds))
+        result = result.model_copy(update={"loads": FrozenDict(loads)})
+    how_it_was_asked = {
+        "format": RESULT_FORMAT if request.overrides.changes_machines else declared.format,
+        "overrides": request.overrides.updated(relocation),
+        "notes": (*result.notes, *notes),
+    }
+    return shop, result.model_copy(update=how_it_was_asked)
 
 
 def _method(shop: Shop, request: Request) -> Method:
-    """The method, once it is known to take what is asked of it. A proof that is to last is the branch and bound's."""
+    """Return the method, once it is known to take what is asked of it.
+
+    A proof with a checkpoint or a cluster is always the branch and bound's.
+    """
     method = method_named(request.method)
     method.parameters(request.parameters)
     if refusal := method.refusal(shop):
@@ -96,12 +109,12 @@ def _method(shop: Shop, request: Request) -> Method:
 
 
 def _savings_seconds(shop: Shop, request: Request) -> float:
-    """The time kept back for the savings of full machines."""
+    """Return the time that is kept back for the savings of full machines."""
     return SAVINGS_SHARE * (request.budget.time_limit or 0.0) + 0.3 if "capacity" in shop.features() else 0.0
 
 
 def _begin(shop: Shop, request: Request, compiling: float) -> Run:
-    """Reading, loading and checking count against the time limit. Compiling does not count."""
+    """Start the clock. Reading, loading and checking count against the time limit, and compiling does not."""
     run = request.budget.begin(
         on_progress=request.on_progress, checkpoint=request.checkpoint, scheduler=request.scheduler
     )
@@ -115,6 +128,7 @@ def _begin(shop: Shop, request: Request, compiling: float) -> Run:
 
 
 def _require_fit(shop: Shop, start: Design, source: str) -> None:
+    """Refuse a start that names a machine or a location that the shop does not have."""
     known = [name for machine in shop.machines for name in machine.copy_names()]
     problems = []
     for name, placement in start.machines.items():
@@ -127,24 +141,27 @@ def _require_fit(shop: Shop, start: Design, source: str) -> None:
 
 
 def _relocation(cost: float | None, start: Design | None) -> Overrides:
+    """Return the override that charges `cost` for each machine that leaves its place in the start."""
     if cost is None:
         return Overrides()
     if start is None:
         raise InputError(
             f"{option('relocation_cost')} needs today's layout: give {option('start')}, or draw it in the workbook"
         )
-    homes = {name: placement.location for name, placement in start.machines.items()}
-    return Overrides.from_dict({"relocation": {"cost": cost, "locations": homes}})
+    return Overrides.from_dict({"relocation": {"cost": cost, "locations": start.layout()}})
 
 
 def _baseline(shop: Shop, start: Design, run: Run, notes: list[str]) -> Baseline:
+    """Complete the start and cost it. What the user should know of it is added to `notes`."""
     seconds = COMPLETION_SECONDS if run.time_limit is None else COMPLETION_SHARE * run.remaining()
     completed = complete_design(shop, for_this_shop(shop, start), run.phase(seconds, stage="start"))
     verdict = check(shop, completed.design)
     if completed.note:
         notes.append(completed.note.replace("The design", "The start", 1))
     if verdict.violations:
-        first = "; ".join(verdict.violations[:3]) + "; and more" * (len(verdict.violations) > 3)
+        first = "; ".join(verdict.violations[:MOST_VIOLATIONS_SHOWN])
+        if len(verdict.violations) > MOST_VIOLATIONS_SHOWN:
+            first += "; and more"
         broken = f"{counted(len(verdict.violations), 'rule')}: {first}"
         notes.append(f"Warning: the start breaks {broken}. It is shown for comparison only; the answer may cost more.")
     return Baseline(
@@ -153,21 +170,21 @@ def _baseline(shop: Shop, start: Design, run: Run, notes: list[str]) -> Baseline
 
 
 def _beside_start(declared: Shop, shop: Shop, result: Result, baseline: Baseline, given: Design) -> Result:
-    """The result with its saving and its moves. No machine moves for nothing: a start that is as cheap stays."""
+    """Add the saving against the start to the result, and the machines that move. None moves for nothing."""
     if result.design is None or result.cost is None:
         return result.model_copy(update={"start": baseline})
-    if baseline.cost and not baseline.violations and not cheaper(result.cost.total, baseline.cost.total):
+    if _is_as_cheap(baseline, result.cost.total):
         design = baseline.design
     else:
-        design = with_fewest_moves(
-            shop,
-            result.design,
-            result.cost.total,
-            given,
-            [each.copy_names() for each in declared.machines if each.count > 1],
-        )
+        copies = [machine.copy_names() for machine in declared.machines if machine.count > 1]
+        design = with_fewest_moves(shop, result.design, result.cost.total, given, copies)
     cost = check(shop, design).cost or result.cost
     saving = None if baseline.cost is None else baseline.cost.total - cost.total
     baseline = baseline.model_copy(update={"saving": saving, "moved": moved_machines(given, design)})
     bound = cost.total if result.status == "optimal" else result.bound
     return result.model_copy(update={"design": design, "cost": cost, "bound": bound, "start": baseline})
+
+
+def _is_as_cheap(baseline: Baseline, total: float) -> bool:
+    """Say whether the start obeys the rules and costs no more than this total."""
+    return baseline.cost is not None and not baseline.violations and not cheaper(total, baseline.cost.total)

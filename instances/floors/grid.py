@@ -119,6 +119,28 @@ class GridGeometry(Geometry):
         row, column = self.floor.position(location)
         return f"{location} (row {row}, column {column})"
 
+    def lost_by_resizing(self, rows: int, columns: int) -> list[str]:
+        """Name the data that is given by location, and would not hold on a grid of this size."""
+        lost = []
+        if rows * columns != self.floor.size:
+            if self.floor.distances is not None:
+                lost.append("distances")
+            if isinstance(self.floor.handling_cost, tuple):
+                lost.append("handling costs")
+            if any(isinstance(machine.install_cost, tuple) for machine in self.machines):
+                lost.append("installation costs")
+        if self.floor.has_grid and not self._keeps_marked_locations(Floor.model_construct(rows=rows, columns=columns)):
+            lost.append("blocked or fixed places")
+        return lost
+
+    def _keeps_marked_locations(self, resized: Floor) -> bool:
+        """Say whether each blocked or fixed location keeps its row and column, so that no pillar moves in silence."""
+        fixed = [machine.fixed_location for machine in self.machines if machine.fixed_location]
+        return all(
+            location <= resized.size and resized.position(location) == self.floor.position(location)
+            for location in [*self.floor.blocked, *fixed]
+        )
+
     @cached_property
     def _vacant_locations(self) -> list[int]:
         """List the locations that are neither blocked nor taken by a fixed machine."""

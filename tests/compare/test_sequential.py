@@ -46,7 +46,8 @@ def test_both_stages_are_optimal(seed):
         assert outcome.status == ("infeasible" if level is None else "unknown")
         assert level is None or "cannot be placed" in outcome.notes[0]
         return
-    assert (outcome.status, check(shop, outcome.design).violations) == ("feasible", ())
+    assert outcome.status == "feasible"
+    assert check(shop, outcome.design).violations == ()
     assert enumerate_shop(held_to(levelled(shop), outcome.design)).cost == pytest.approx(level.cost)
     assert outcome.cost == pytest.approx(enumerate_shop(held_to(shop, outcome.design)).cost)
 
@@ -63,7 +64,8 @@ def test_cells_that_cannot_be_placed_do_not_make_the_shop_infeasible():
         }
     )
     outcome = solved(shop)
-    assert (outcome.status, enumerate_shop(shop).cost) == ("unknown", pytest.approx(1.8))
+    assert outcome.status == "unknown"
+    assert enumerate_shop(shop).cost == pytest.approx(1.8)
     assert "A and C" in outcome.notes[0]
 
 

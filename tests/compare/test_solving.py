@@ -27,14 +27,16 @@ def locations(design):
 @pytest.mark.parametrize("name", RULES)
 def test_auto_proves_the_cases_with_rules(name):
     result = cellwright.solve(case(name))
-    assert (result.status, result.bound) == ("optimal", pytest.approx(optimum(name), abs=1e-5))
+    assert result.status == "optimal"
+    assert result.bound == pytest.approx(optimum(name), abs=1e-5)
 
 
 @pytest.mark.compiled
 def test_auto_agrees_with_enumeration_and_explains_what_is_infeasible():
     for shop in (tiny_shop(seed, rules=True) for seed in range(40)):
         result, truth = cellwright.solve(shop), enumerate_shop(shop)
-        assert (result.status, bool(result.reason)) == (("optimal", False) if truth else ("infeasible", True))
+        assert result.status == ("optimal" if truth else "infeasible")
+        assert bool(result.reason) == (not truth)
         assert truth is None or result.cost.total == pytest.approx(truth.cost)
 
 
@@ -53,7 +55,8 @@ def test_conflicting_rules_are_named_by_provers_and_heuristics_say_unknown(metho
         shop_of([["Weld", "Paint", "Wash"], ["Saw", "Mill"]], **TRIANGLE), method, evaluations=500
     )
     proves = METHODS[method].exact or method == "sequential"
-    assert (result.status, result.design) == ("infeasible" if proves else "unknown", None)
+    assert result.status == ("infeasible" if proves else "unknown")
+    assert result.design is None
     assert not proves or result.reason == (
         "these rules conflict: Weld and Paint must be apart; Weld and Wash must be together; "
         "Paint and Wash must be together"
@@ -79,7 +82,10 @@ def test_the_answer_is_never_worse_than_the_start_and_moves_nothing_for_no_gain(
     shop = case("T6-flat-1")
     best = enumerate_shop(shop)
     result = cellwright.solve(shop, method, start=best.best, evaluations=1, time_limit=0.01)
-    assert (result.design, result.start.saving, result.start.moved, result.contradictions) == (best.best, 0, (), ())
+    assert result.design == best.best
+    assert result.start.saving == 0
+    assert result.start.moved == ()
+    assert result.contradictions == ()
 
 
 @pytest.mark.compiled
@@ -92,7 +98,8 @@ def test_locations_alone_are_completed_at_least_cost(seed):
         machine["fixed_location"] = truth.poor.machines[machine["name"]].location
     assessment = cellwright.check(shop, locations(truth.poor), prove=True)
     assert assessment.cost.total == pytest.approx(enumerate_shop(cellwright.Shop.from_dict(data)).cost)
-    assert (assessment.completion_proved, assessment.reference) == (True, "optimum")
+    assert assessment.completion_proved is True
+    assert assessment.reference == "optimum"
     assert assessment.reference_cost == pytest.approx(truth.cost)
 
 
@@ -111,19 +118,22 @@ def test_relocation_is_charged_for_each_machine_that_moves_and_check_knows_it():
 def test_a_start_with_more_cells_than_the_shop_keeps_its_locations():
     machines = {name: {"location": at, "cell": at} for at, name in enumerate("ACB", 1)}
     result = cellwright.solve(shop_of(["ABC"]), start={"machines": machines})
-    assert (result.start.cost.total, result.start.saving) == pytest.approx((0.3, 0.1))
+    assert result.start.cost.total == pytest.approx(0.3)
+    assert result.start.saving == pytest.approx(0.1)
 
 
 def test_a_start_that_breaks_a_rule_is_shown_but_not_kept():
     shop = shop_of(["AB"], floor={"rows": 1, "columns": 3, "blocked": [2]})
     result = cellwright.solve(shop, start={"machines": {"A": 1, "B": 2}})
-    assert (result.cost.total, result.start.saving) == pytest.approx((0.2, -0.1))
+    assert result.cost.total == pytest.approx(0.2)
+    assert result.start.saving == pytest.approx(-0.1)
     assert result.start.violations == ("B stands on blocked location 2",)
 
 
 def test_a_machine_that_todays_layout_lacks_is_given_a_place():
     result = cellwright.solve(shop_of(["ABC"]), start={"machines": {"A": 1, "C": 3}})
-    assert (result.design.machines["B"].location, result.start.moved) == (2, ())
+    assert result.design.machines["B"].location == 2
+    assert result.start.moved == ()
 
 
 def test_the_audit_catches_each_false_claim():
@@ -141,7 +151,8 @@ def test_the_audit_catches_each_false_claim():
     for words, (outcome, start) in claims.items():
         result = audit(shop, outcome, Run(start=start), "liar")
         assert words in result.contradictions[0]
-        assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
+        assert result.status in ("feasible", "unknown")
+        assert result.bound is None
 
 
 @pytest.mark.compiled
@@ -149,7 +160,8 @@ def test_the_audit_catches_each_false_claim():
 def test_a_prover_that_returns_no_design_does_not_lose_the_one_that_it_started_from(monkeypatch, claim, contradicted):
     monkeypatch.setattr(METHODS["milp"].load(), "solve", lambda *_: Outcome(claim))
     result = cellwright.solve(case("T5-flat-1"), "milp")
-    assert (result.status, bool(result.contradictions)) == ("feasible", contradicted)
+    assert result.status == "feasible"
+    assert bool(result.contradictions) == contradicted
 
 
 @pytest.mark.compiled
@@ -157,14 +169,16 @@ def test_a_bound_is_never_below_the_unavoidable_cost():
     shop = case("paper-example")
     design = cellwright.solve(shop).design
     result = audit(shop, Outcome("feasible", design, bound=0.0), Run(), "milp")
-    assert (result.status, result.bound) == ("feasible", 4710)
+    assert result.status == "feasible"
+    assert result.bound == 4710
     assert what_is_proved(result).endswith("less than 4,710, which is only the cost that no design can avoid.")
 
 
 def test_a_pair_that_is_both_together_and_apart_is_infeasible_however_short_the_time():
     shop = shop_of(["ABCD"], count=2, together=[["A", "B"]], apart=[["B", "A"]])
     result = cellwright.solve(shop, time_limit=1e-6)
-    assert (result.status, result.contradictions) == ("infeasible", ())
+    assert result.status == "infeasible"
+    assert result.contradictions == ()
 
 
 @pytest.mark.parametrize("demand", [9.5e-5, 1e-12])
@@ -173,7 +187,8 @@ def test_optimal_means_as_much_where_all_costs_are_tiny(monkeypatch, demand):
     dearer = cellwright.check(shop, {"machines": {"A": 1, "C": 2, "B": 3}})
     monkeypatch.setattr(auto, "first_design", lambda *_: Outcome("feasible", dearer.design, dearer.cost.total))
     result = cellwright.solve(shop)
-    assert (result.status, result.cost.total) == ("optimal", pytest.approx(0.2 * demand, abs=0))
+    assert result.status == "optimal"
+    assert result.cost.total == pytest.approx(0.2 * demand, abs=0)
 
 
 def test_a_misspelt_keyword_is_refused():

@@ -26,8 +26,10 @@ def test_only_the_familys_cell_is_intracell_unless_the_rule_is_machines():
     shop = shop_of(["ABCD"], count=2, demand=10)
     by_family = check(shop, design_of(IN_LINE)).cost
     by_machines = check(Overrides(rule="machines").apply(shop), design_of(IN_LINE)).cost
-    assert (by_family.intracell, by_family.intercell) == pytest.approx((1, 18))
-    assert (by_machines.intracell, by_machines.intercell) == pytest.approx((2, 9))
+    assert by_family.intracell == pytest.approx(1)
+    assert by_family.intercell == pytest.approx(18)
+    assert by_machines.intracell == pytest.approx(2)
+    assert by_machines.intercell == pytest.approx(9)
 
 
 def test_every_broken_rule_is_listed():
@@ -100,7 +102,9 @@ def test_the_cells_of_table_4_cost_4846_at_best():
 def test_generated_shops_are_seeded_and_keep_to_table_2(name):
     shop = generate(name, seed=3)
     assert shop == generate(name, seed=3) != generate(name, seed=4)
-    assert (len(shop.machines), len(shop.parts), shop.cells.count) == CLASSES[name][:3]
+    assert len(shop.machines) == CLASSES[name].machines
+    assert len(shop.parts) == CLASSES[name].parts
+    assert shop.cells.count == CLASSES[name].cells
     options = [
         option for part in shop.parts for plan in part.plans for step in plan.operations for option in step.options
     ]

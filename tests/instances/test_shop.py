@@ -88,5 +88,8 @@ def test_counts_that_cannot_work_are_explained(shop, reason):
 
 def test_gaps():
     assert unavoidable_cost(case("paper-example")) == 4710
-    assert (gap(4798, 4790), gap(4798, 4790, 4710)) == pytest.approx((8 / 4790, 0.1))
-    assert (gap(10, 10, 10), gap(11, 10, 10), gap(10 + 1e-6, 10)) == (0, None, 0)
+    assert gap(4798, 4790) == pytest.approx(8 / 4790)
+    assert gap(4798, 4790, 4710) == pytest.approx(0.1)
+    assert gap(10, 10, 10) == 0
+    assert gap(11, 10, 10) is None
+    assert gap(10 + 1e-6, 10) == 0

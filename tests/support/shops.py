@@ -55,11 +55,13 @@ def assert_honest(shop, outcome):
 def assert_proves_optimum(shop, outcome):
     truth = enumerate_shop(shop)
     if truth is None:
-        assert (outcome.status, outcome.design) == ("infeasible", None)
+        assert outcome.status == "infeasible"
+        assert outcome.design is None
         return
     assert_honest(shop, outcome)
     assert outcome.status == "optimal"
-    assert (outcome.cost, outcome.bound) == pytest.approx((truth.cost, truth.cost), rel=0, abs=tolerance(truth.cost))
+    assert outcome.cost == pytest.approx(truth.cost, rel=0, abs=tolerance(truth.cost))
+    assert outcome.bound == pytest.approx(truth.cost, rel=0, abs=tolerance(truth.cost))
 
 
 def poor_start(shop):
