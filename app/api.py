@@ -19,6 +19,7 @@ from .files.groupings import recorded_result, save_grouping_result
 from .files.matrices import save_matrix
 from .files.options import ReadOptions
 from .files.shops import Loaded, load_shop, save_shop
+from .files.source import Source
 from .instances.design import Design
 from .instances.errors import InputError, InputWarning
 from .instances.grouping.matrix import Grouping, Matrix
@@ -31,29 +32,35 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 File = str | os.PathLike[str]
+# A data frame of pandas or Polars. Neither is a dependency, so its type cannot be named.
+Frame = Any
 DesignLike = Design | Result | Mapping[str, Any] | File
 
 
 def read(
-    source: File,
+    source: File | Frame,
     *,
     encoding: str | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
-    demand: File | None = None,
+    demand: File | Frame | None = None,
+    machines: File | Frame | None = None,
     dates: str | None = None,
     **overrides: Any,
 ) -> Shop:
     """Read a shop. How a table was read, and whatever was assumed, is raised as an `InputWarning`.
 
     Args:
-        source: A file of any known format, or an example: "paper-example", "pump-shop" or "job-shop".
+        source: A file of any known format, a pandas or Polars data frame, or an example: "paper-example",
+            "pump-shop" or "job-shop".
         encoding: A text file's encoding, such as "cp949".
         columns: The header, or the position as "#3", of a table's column for each role, such as `{"part": "Item"}`.
         decimal: A table's decimal mark, "point" or "comma".
-        sheet: The sheet of a workbook that has the routings.
-        demand: A second table, with each part's demand.
+        sheet: The sheet of a workbook that has the routings, or the job shop in a file that has several.
+        demand: A second table, as a file or a data frame, with each part's demand.
+        machines: A table, as a file or a data frame, with each machine's count, pool and capacity, and whether it
+            is shared.
         dates: "day-first" or "month-first", where a log's dates could be either.
         **overrides: What replaces the file's own values: `cells=3`, `min_size=2`, `max_size=4`, `grid=(3, 4)`,
             `weights=(0.3, 0.7)`, `rule="machines"`, `contiguous=True`, `copies={"Lathe": 2}`,
@@ -70,7 +77,8 @@ def read(
         "columns": columns,
         "decimal": decimal,
         "sheet": sheet,
-        "demand": demand,
+        "demand": _as_table(demand, "the data frame of demands"),
+        "machines": _as_table(machines, "the data frame of machines"),
         "dates": dates,
     }
     options = ReadOptions.from_dict({key: value for key, value in given.items() if value is not None})
@@ -255,13 +263,27 @@ def write_report(path: File, shop: Shop | Matrix | File, result: Result | Groupi
 
 
 def _load(shop: Shop | Matrix | File, overrides: Overrides, options: ReadOptions | None = None) -> Loaded:
+    """Read the shop unless it is one already, apply the overrides, and warn of the reading and the notes."""
     if isinstance(shop, Shop):
         return Loaded(overrides.apply(shop))
-    if not isinstance(shop, str | os.PathLike):
-        raise InputError(f"a shop must be a Shop, a file or an example's name, not {type(shop).__name__}")
-    loaded = load_shop(shop, overrides, options)
-    _warn(filter(None, ["" if loaded.is_literal else "\n".join(loaded.reading), *loaded.notes]))
+    source = _as_table(shop, "the data frame")
+    if not isinstance(source, str | os.PathLike | Source):
+        kinds = "a Shop, a file, a data frame or an example's name"
+        raise InputError(f"a shop must be {kinds}, not {type(shop).__name__}")
+    loaded = load_shop(source, overrides, options)
+    if loaded.reading and not loaded.is_literal:
+        _warn(["\n".join(loaded.reading)])
+    _warn(loaded.notes)
     return loaded
+
+
+def _as_table(given: Any, label: str) -> Any:
+    """Return a data frame's cells as a source with this label, and anything else as it is."""
+    if given is None or isinstance(given, str | os.PathLike):
+        return given
+    from .files.frames import frame_source, is_frame
+
+    return frame_source(given, label) if is_frame(given) else given
 
 
 def _as_solved(shop: Shop | Matrix | File, answer: Design | Result) -> Shop:

@@ -4,13 +4,25 @@ from __future__ import annotations
 
 import codecs
 import os
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator
 
 from ..instances.records import ByName, FrozenDict, Name, Record
+from .source import Source
 
-FileName = Annotated[str, BeforeValidator(lambda given: os.fspath(given) if isinstance(given, os.PathLike) else given)]
+
+def _checked_table(given: object) -> str | Source:
+    """Accept a file's name, or the cells of a data frame."""
+    if isinstance(given, os.PathLike):
+        given = os.fspath(given)
+    if not isinstance(given, str | Source):
+        raise ValueError(f"must be a file's name, not {type(given).__name__}")
+    return given
+
+
+# A file's name or a `Source`, which pydantic is not to take apart.
+SecondTable = Annotated[Any, AfterValidator(_checked_table)]
 
 
 class ReadOptions(Record):
@@ -19,9 +31,10 @@ class ReadOptions(Record):
     encoding: str | None = Field(None, description="The encoding of a text file, such as cp949.")
     columns: ByName[str] = Field(default_factory=FrozenDict, description="The header of the column for each role.")
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark of a table's numbers.")
-    sheet: Name | None = Field(None, description="The sheet of a workbook that holds the routings.")
+    sheet: Name | None = Field(None, description="The sheet with the routings, or one of several job shops.")
     dates: Literal["day-first", "month-first"] | None = Field(None, description="What 01/02/2024 means in a log.")
-    demand: FileName | None = Field(None, description="A second table, with the demand for each part.")
+    demand: SecondTable | None = Field(None, description="A second table, with the demand for each part.")
+    machines: SecondTable | None = Field(None, description="A second table, with a row for each machine.")
 
     @field_validator("encoding")
     @classmethod

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..instances.design import Design
 from ..instances.errors import InputError
@@ -14,30 +14,35 @@ from ..instances.text import option
 from ..runtime.atomic import require_writable, write_text
 from .assumptions import assume
 from .decoding import decode
-from .fjs import is_fjs, is_machine_list, parse_fjs
+from .fjs import is_fjs, is_machine_list, parse_fjs, resembles_fjs
 from .jsontext import format_json, parse_json
 from .loaded import Loaded
 from .names import lookalike_notes
 from .options import ReadOptions
+from .orlib import is_orlib, parse_orlib
 from .questions import IncidenceMatrixError
 from .reading import reading_of
-from .source import File, Source, collector_paused, example_names, open_source
+from .source import File, FileKind, Source, collector_paused, example_names, open_source
+
+if TYPE_CHECKING:
+    from .tables.sheet import Sheet
 
 __all__ = ["Loaded", "example_names", "load_shop", "output_suffix", "save_shop"]
 
 
-def load_shop(source: File, overrides: Overrides | None = None, options: ReadOptions | None = None) -> Loaded:
-    """Read a file or a bundled example, and apply the overrides."""
+def load_shop(source: File | Source, overrides: Overrides | None = None, options: ReadOptions | None = None) -> Loaded:
+    """Read a file, a bundled example or a data frame's cells, and apply the overrides."""
     overrides = overrides or Overrides()
     with collector_paused():
         loaded = _read(open_source(source), overrides, options or ReadOptions())
-        notes = (*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines))
+        notes = [*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines)]
         shop = overrides.apply(loaded.shop)
-    if loaded.start is not None and _grid_of(shop) != _grid_of(loaded.shop):
-        start = _on_new_grid(loaded.start, loaded.shop, shop)
-        lost = () if start else ("Today's layout does not fit on the new grid, so it is not used as a start.",)
-        return replace(loaded, shop=shop, start=start, notes=notes + lost)
-    return replace(loaded, shop=shop, notes=notes)
+    start = loaded.start
+    if start is not None and _grid_of(shop) != _grid_of(loaded.shop):
+        start = _on_new_grid(start, loaded.shop, shop)
+        if start is None:
+            notes.append("Today's layout does not fit on the new grid, so it is not used as a start.")
+    return replace(loaded, shop=shop, start=start, notes=tuple(notes))
 
 
 def save_shop(shop: Shop, path: File, start: Design | None = None) -> tuple[str, ...]:
@@ -54,7 +59,7 @@ def save_shop(shop: Shop, path: File, start: Design | None = None) -> tuple[str,
 
 
 def output_suffix(path: File) -> str:
-    """`.json` or `.xlsx`. Any other suffix, or a path that cannot be written, is refused."""
+    """Return `.json` or `.xlsx`. Any other suffix, or a path that cannot be written, is refused."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".json", ".xlsx"):
         raise InputError("cannot be written: the name must end in .json or .xlsx", str(path))
@@ -63,59 +68,136 @@ def output_suffix(path: File) -> str:
 
 
 def _read(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
-    if source.kind == "workbook":
+    """Hand the source to the reader of its format. The shop is not yet overridden."""
+    if source.kind is FileKind.WORKBOOK:
         from .workbooks.shop_reader import read_shop
 
         return read_shop(source, overrides, options)
-    if source.kind == "solution":
-        raise InputError("is a QAPLIB solution, not a shop; the shop is the .dat file", source.label)
+    if source.kind is FileKind.SOLUTION:
+        raise InputError("is a QAPLIB solution, not a shop; give the .dat file of the same name", source.label)
+    if source.sheet is not None:
+        return _read_table(source, source.sheet, overrides, options, _notes_on_unused(options, source.kind))
     notes: list[str] = []
     text = decode(source, options.encoding, notes)
-    kind = source.kind
-    if kind == "table" and not options.columns:
-        kind = "fjs" if is_fjs(text) else kind
-    if kind != "json" and kind != "qaplib" and is_machine_list(text) and not is_fjs(text):
+    kind = _kind_of_text(source, text, options)
+    notes += _notes_on_unused(options, kind)
+    if kind is FileKind.TABLE:
+        from .tables.delimited import text_sheet
+
+        return _read_table(source, text_sheet(text, source.label, options), overrides, options, notes)
+    if kind in (FileKind.FJS, FileKind.ORLIB):
+        return _read_job_shop(replace(source, kind=kind), text, overrides, options, notes)
+    return _read_whole_shop(source, text, options, notes)
+
+
+def _kind_of_text(source: Source, text: str, options: ReadOptions) -> FileKind:
+    """Tell the benchmark formats by their content, since their files have all sorts of names."""
+    if source.kind is FileKind.JSON:
+        return source.kind
+    if source.kind is FileKind.QAPLIB:
+        return FileKind.ORLIB if is_orlib(text) else source.kind
+    if source.kind is FileKind.TABLE and options.columns:
+        return source.kind
+    if is_fjs(text):
+        return FileKind.FJS
+    if is_orlib(text):
+        return FileKind.ORLIB
+    if is_machine_list(text):
         raise IncidenceMatrixError(source=source.label)
-    for keyword in ("sheet", *(() if kind == "table" else ("columns", "decimal", "dates", "demand"))):
-        if getattr(options, keyword):
-            needed = "workbook" if keyword == "sheet" else "table"
-            notes.append(f"{option(keyword)} was not used: the file is not a {needed}.")
-    if kind == "qaplib":
-        from .qaplib import parse_problem
-
-        return Loaded(parse_problem(text, source.stem, source.label), notes=tuple(notes))
-    if kind == "json":
-        data = parse_json(text, source.label)
-        if "floor" not in data and ("design" in data or isinstance(data.get("machines"), dict)):
-            raise InputError("is a result or a design, not a shop", source.label)
-        return Loaded(Shop.from_dict({"name": source.stem} | data, source.label), notes=tuple(notes))
-    if kind == "fjs":
-        data, said = parse_fjs(text, source.label, notes), ["a flexible job shop"]
-    else:
-        data, said = _parse_table(text, source.label, options, notes)
-    shop = Shop.from_dict({"name": source.stem} | assume(data, overrides, notes), source.label)
-    return Loaded(shop, notes=tuple(notes), reading=reading_of(source.label, said, data))
+    return FileKind.FJS if resembles_fjs(text) else source.kind
 
 
-def _parse_table(text: str, label: str, options: ReadOptions, notes: list[str]) -> tuple[dict[str, Any], list[str]]:
-    """The machines and parts in their JSON form, and what the reading says of the table."""
-    from .tables.delimited import text_sheet
-    from .tables.routings import SideSheets, read_parts
+def _notes_on_unused(options: ReadOptions, kind: FileKind) -> list[str]:
+    """Note each option that means nothing for this kind of file, which is no workbook."""
+    notes = []
+    if options.sheet and kind is not FileKind.ORLIB:
+        notes.append(f"{option('sheet')} was not used: the file is not a workbook.")
+    if kind in (FileKind.TABLE, FileKind.FRAME):
+        return notes
+    for_tables = ["columns", "dates", "demand"]
+    if not options.machines:
+        for_tables.append("decimal")
+    given = [keyword for keyword in for_tables if getattr(options, keyword)]
+    return notes + [f"{option(keyword)} was not used: the file is not a table." for keyword in given]
+
+
+def _read_table(source: Source, sheet: Sheet, overrides: Overrides, options: ReadOptions, notes: list[str]) -> Loaded:
+    """Read a table that has no other sheets beside it."""
+    from .table_shop import Beside, read_table_shop
     from .tables.sheet import Messages
 
-    messages, side = Messages(label, notes), SideSheets()
-    parts = read_parts(text_sheet(text, label, options), options, side, messages)
+    messages = Messages(source.label, notes)
+    table = read_table_shop(sheet, options, Beside(), messages)
     messages.raise_problems()
-    notes += side.machines.notes()
-    return {"machines": [{"name": name} for name in side.machines.in_order()], "parts": parts}, messages.reading
+    machines = table.with_machine_file([{"name": name} for name in table.machines])
+    data = {"name": source.stem, "machines": machines, "parts": table.parts}
+    return _on_assumed_floor(data, source.label, messages.reading, overrides, notes)
+
+
+def _read_job_shop(source: Source, text: str, overrides: Overrides, options: ReadOptions, notes: list[str]) -> Loaded:
+    """Read a benchmark of job shop scheduling, whether it is flexible or from the OR-Library."""
+    if source.kind is FileKind.FJS:
+        data = {"name": source.stem} | parse_fjs(text, source.label, notes)
+        said = ["a flexible job shop"]
+    else:
+        instance = parse_orlib(text, source.label, options.sheet, notes)
+        data = {"name": _instance_name(source, instance.name)} | instance.data
+        said = [f"the OR-Library job shop {instance.name}" if instance.name else "an OR-Library job shop"]
+    data["machines"] = _with_machine_file(data["machines"], options, said, notes)
+    return _on_assumed_floor(data, source.label, said, overrides, notes)
+
+
+def _instance_name(source: Source, name: str | None) -> str:
+    """Name a shop after its instance, or after the file if the instance has no name or only a number."""
+    if name is None:
+        return source.stem
+    return f"{source.stem}-{name}" if name.isdigit() else name
+
+
+def _read_whole_shop(source: Source, text: str, options: ReadOptions, notes: list[str]) -> Loaded:
+    """Read JSON or a QAPLIB problem, which give the floor and the cells too."""
+    if source.kind is FileKind.QAPLIB:
+        from .qaplib import parse_problem
+
+        shop = parse_problem(text, source.stem, source.label)
+    else:
+        data = parse_json(text, source.label)
+        if "floor" not in data and ("design" in data or isinstance(data.get("machines"), dict)):
+            raise InputError("is a result or a design, not a shop; give the shop that it was made for", source.label)
+        shop = Shop.from_dict({"name": source.stem} | data, source.label)
+    if options.machines:
+        machines = _with_machine_file([dict(machine) for machine in shop.machines], options, notes, notes)
+        shop = Shop.from_dict(dict(shop) | {"machines": machines}, f"{source.label} with {options.machines}")
+    return Loaded(shop, notes=tuple(notes))
+
+
+def _with_machine_file(machines: Any, options: ReadOptions, said: list[str], notes: list[str]) -> list[dict[str, Any]]:
+    """Apply the user's file of machines, if there is one, to a shop whose operations have their own rates."""
+    if not options.machines:
+        return list(machines)
+    from .machine_file import MachineFile
+
+    file = MachineFile(options)
+    table = file.table_for([machine["name"] for machine in machines], notes, takes_rates=False)
+    said += table.reading(file.origin_of(table))
+    return table.applied_to(machines)
+
+
+def _on_assumed_floor(
+    data: dict[str, Any], label: str, said: list[str], overrides: Overrides, notes: list[str]
+) -> Loaded:
+    """Make a shop of machines and parts by assuming a floor and cells for them."""
+    shop = Shop.from_dict(assume(data, overrides, notes), label)
+    return Loaded(shop, notes=tuple(notes), reading=reading_of(label, said, data))
 
 
 def _grid_of(shop: Shop) -> tuple[int | None, int | None]:
+    """Return the rows and columns of the shop's floor."""
     return shop.floor.rows, shop.floor.columns
 
 
 def _on_new_grid(start: Design, before: Shop, after: Shop) -> Design | None:
-    """Today's layout with every machine in the same row and column as before, if the new grid has them all."""
+    """Return today's layout with every machine in the same row and column as before, if the new grid has them all."""
     if not before.floor.has_grid or before.floor.distances is not None:
         return start
     rows, columns = after.floor.rows or 0, after.floor.columns or 0

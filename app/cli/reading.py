@@ -34,9 +34,14 @@ class ShopFlags(OverrideFlags):
         Option(metavar="ROLE=HEADER", help="The table column that has a role, by header or as #3. Repeatable."),
     ] = None
     demand: Annotated[str | None, Option(metavar="FILE", help="A second table with each part's demand.")] = None
+    machines: Annotated[
+        str | None, Option(metavar="FILE", help="A table of each machine's count, pool, capacity and if it is shared.")
+    ] = None
     dates: Annotated[str | None, Option(metavar="day-first|month-first", help="What 01/02/2024 means.")] = None
     decimal: Annotated[str | None, Option(metavar="point|comma", help="A table's decimal mark.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet with the routings.")] = None
+    sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The workbook's sheet with the routings, or one of a file's job shops.")
+    ] = None
 
     def read_options(self) -> ReadOptions:
         from ..files.options import ReadOptions

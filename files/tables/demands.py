@@ -10,7 +10,7 @@ from ...instances.text import listed, option
 from ..names import folded
 from ..options import ReadOptions
 from ..questions import ANY_HEADER
-from ..source import open_source
+from ..source import TABULAR_KINDS, open_source
 from .grids import read_sheets
 from .header import Header, likeliest_header
 from .machine_names import identifier
@@ -24,7 +24,7 @@ class DemandTable:
 
     def __init__(self, options: ReadOptions, column: str | None, notes: list[str]) -> None:
         source = open_source(options.demand or "")
-        if source.kind not in ("table", "workbook"):
+        if source.kind not in TABULAR_KINDS:
             raise InputError(f"{option('demand')} takes a table of parts and their demands", source.label)
         sheets = [sheet for sheet in read_sheets(source, ReadOptions(encoding=options.encoding), notes) if sheet.rows]
         sheets.sort(key=lambda sheet: "demand" not in (sheet.name or "").casefold())
@@ -59,6 +59,7 @@ class DemandTable:
         if not choices:
             raise InputError(f"names none of the parts, such as {listed(list(parts)[:3])}", self.messages.label)
         _, sheet, header, rows, names = max(choices, key=lambda choice: choice[0])
+        self.messages.notes += sheet.notes
         column = self._column(sheet, header, rows, names)
         number = NumberReader(self.decimal, marks_shown(row.at(column) for row in rows)).read
         demands: dict[str, float] = defaultdict(float)

@@ -11,6 +11,8 @@ from .sheet import Sheet
 
 def read_sheets(source: Source, options: ReadOptions, notes: list[str]) -> list[Sheet]:
     """A text table's one sheet, or the workbook's sheet that `options` name, or else all of them that have cells."""
+    if source.sheet is not None:
+        return [source.sheet]
     if source.kind != "workbook":
         return [text_sheet(decode(source, options.encoding, notes), source.label, options)]
     from ..workbooks.book import Book

@@ -34,6 +34,8 @@ class Duration(Unusable):
     """A cell that a workbook stores as a time of day or a length of time. Only a column of times can use it."""
 
     seconds: float
+    # Whether it shows as 1:30. A spreadsheet takes that for hours and minutes, whatever its column's unit is.
+    has_two_parts: bool = False
 
 
 class Row(NamedTuple):
@@ -57,6 +59,9 @@ class Sheet(NamedTuple):
     name: str | None
     rows: list[Row]
     delimiter: str | None = None
+    is_hidden: bool = False
+    # What to tell the user if this sheet is used, such as that some of its rows are hidden.
+    notes: tuple[str, ...] = ()
 
     def place(self, row: int, column: int | None = None, header: str = "") -> str:
         """`sheet 'Routings', row 5, column C (Time)`."""

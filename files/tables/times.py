@@ -56,6 +56,8 @@ def is_unit(cell: str) -> bool:
 
 def seconds_in(cell: str, unit: str | None) -> float | None:
     """The length of a duration, or None if the cell is none. In a column of minutes or seconds, 1:30 is 90 seconds."""
+    if isinstance(cell, Duration) and cell.has_two_parts and unit in ("minutes", "seconds"):
+        return cell.seconds / 60
     if isinstance(cell, Unusable) or len(cell) > 40:
         return cell.seconds if isinstance(cell, Duration) else None
     text = cell.casefold()

@@ -3,29 +3,38 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from ...instances.design import SHARED_CELL, Design, Routing, Share
+from ...instances.design import Design, Routing, Share
 from ...instances.errors import InputError
 from ...instances.records import FrozenDict
 from ...instances.result import Result
 from ...instances.shop import Shop
+from ...instances.text import listed
 from ..jsontext import parse_json
-from ..names import folded
+from ..listing import CellReader, Heading, Listing, find_listing
+from ..machine_table import MACHINE, MACHINES_SHEET, MachineRow, find_machines, read_machines
 from ..source import Source
-from ..tables.sheet import Messages, Sheet
+from ..tables.sheet import Messages, Row, Sheet
 from ..tables.vocabulary import meaning
 from .book import Book
-from .floor_sheet import Copies, Drawing, read_drawing
-from .listing import CellReader, Listing, find_listing
-from .side_sheets import MACHINE_HEADERS, MachineRow, read_machines
+from .floor_sheet import FLOOR_SHEETS, Copies, Drawing, place_copies, read_drawing
+from .side_sheets import PART
 
-FLOOR_SHEETS = ("Floor", "Floor plan", "Layout")
 RECORD_SHEET = "Record"
 RECORD_TITLE = "The whole result as JSON, for Cellwright to read back. Do not edit."
 # Each piece of the record stands between two of these, so that no spreadsheet trims or interprets it.
 RECORD_EDGE = "|"
+
+_CELL = Heading("cell", "cell")
+_LOCATION = Heading("location", "location")
+_FAMILY = Heading("family", "family")
+_PLAN = Heading("plan", "plan")
+_SHARE = Heading("share", "share")
+# A spreadsheet program keeps 15 digits, so a share that differs by less than this has not been edited.
+_ROUNDING_OF_A_SHARE = 1e-13
 
 
 def is_result(book: Book) -> bool:
@@ -34,71 +43,67 @@ def is_result(book: Book) -> bool:
 
 
 def read_result(source: Source) -> Result | None:
-    """None if the workbook is not a result."""
+    """Return the result in a workbook, or None if it holds none."""
     book = Book(source)
-    return _result(book, Messages(book.label)) if is_result(book) else None
+    return _edited_result(book, Messages(book.label)) if is_result(book) else None
 
 
 def read_design(source: Source, shop: Shop, notes: list[str]) -> Design | Result:
+    """Return the result in a workbook, or else the layout that its floor shows."""
     book = Book(source)
     messages = Messages(book.label, notes)
     if is_result(book):
-        return _result(book, messages)
+        return _edited_result(book, messages)
     sheet = book.find(*FLOOR_SHEETS)
     if sheet is None or not sheet.rows:
-        raise InputError("is not a result, and has no sheet 'Floor' with machines drawn on it", book.label)
-    listed = book.find("Machines")
-    listing = find_listing(listed, MACHINE_HEADERS, 1, messages) if listed else None
-    rows = read_machines(listing, CellReader(messages)) if listing else []
+        raise InputError("is not a result, and has no sheet 'Floor'; add one with the machines drawn on it", book.label)
+    return _drawn_design(sheet, _machine_rows(book, messages), shop, messages)
+
+
+def _machine_rows(book: Book, messages: Messages) -> dict[str, MachineRow]:
+    """Read the sheet Machines, if there is one, for today's cells and counts."""
+    sheet = book.find(MACHINES_SHEET)
+    listing = find_machines(sheet, messages) if sheet else None
+    return read_machines(listing, CellReader(messages)).rows if listing else {}
+
+
+def _drawn_design(sheet: Sheet, rows: dict[str, MachineRow], shop: Shop, messages: Messages) -> Design:
+    """Return the layout on the sheet as a design for this shop, which may have another grid and other counts."""
     counts = {machine.name: machine.count for machine in shop.machines}
-    own = {each.name: each.keys.get("count", 1) for each in rows}
-    drawable = Copies({name: max(count, own.get(name, 1)) for name, count in counts.items()})
+    drawable = Copies({name: max(count, rows[name].count) if name in rows else count for name, count in counts.items()})
     grid = (shop.floor.rows, shop.floor.columns) if shop.floor.rows and shop.floor.columns else None
     locations = _on_grid(read_drawing(sheet, drawable, messages, grid), grid, sheet, messages)
     messages.raise_problems()
     if not locations:
-        raise InputError(f"sheet '{sheet.name}': no machine is drawn on it", book.label)
-    notes += drawable.notes()
+        cause = f"sheet '{sheet.name}': no machine is drawn on it; type each machine's name where it stands"
+        raise InputError(cause, messages.label)
+    messages.notes += drawable.notes()
     shared = [machine.name for machine in shop.machines if machine.shared]
     return Design.from_dict({"machines": place_copies(locations, drawable, Copies(counts), rows, shared)})
 
 
-def place_copies(
-    locations: dict[str, int], drawn: Copies, final: Copies, rows: list[MachineRow], shared: Collection[str] = ()
-) -> dict[str, Any]:
-    """The placements in their JSON form, by the `final` names. A copy that is drawn but is no more is left out."""
-    row_of = {folded(each.name): each for each in rows} | {each.name: each for each in rows}
-    has_cells = any(each.cells for each in rows)
-    placements = {}
-    for kind, copies in final.of.items():
-        row = row_of.get(kind) or row_of.get(folded(kind))
-        is_shared = kind in shared or (row is not None and row.keys.get("shared"))
-        for index, (name, as_drawn) in enumerate(zip(copies, drawn.of[kind], strict=False)):
-            if as_drawn in locations:
-                cell = SHARED_CELL if is_shared and has_cells else row.cell(index) if row else None
-                placements[name] = {"location": locations[as_drawn], "cell": cell}
-    return placements
-
-
 def _on_grid(drawing: Drawing, grid: tuple[int, int] | None, sheet: Sheet, messages: Messages) -> dict[str, int]:
-    """The locations on the shop's grid that have the rows and columns of the drawing."""
+    """Return the locations on the shop's grid that have the rows and columns of the drawing."""
     if grid is None or drawing.grid is None or drawing.grid == grid:
         return drawing.locations
-    places = {name: divmod(at - 1, drawing.grid[1]) for name, at in drawing.locations.items()}
-    for name, (row, column) in places.items():
-        if row >= grid[0] or column >= grid[1]:
-            messages.sheet_problem(sheet, f"'{name}' is drawn outside the shop's {grid[0]} x {grid[1]} locations")
-    return {name: row * grid[1] + column + 1 for name, (row, column) in places.items()}
+    rows, columns = grid
+    locations = {}
+    for name, drawn_at in drawing.locations.items():
+        row, column = divmod(drawn_at - 1, drawing.grid[1])
+        if row >= rows or column >= columns:
+            cause = f"'{name}' is drawn outside the shop's {rows} x {columns} locations; move it, or enlarge the grid"
+            messages.sheet_problem(sheet, cause)
+        locations[name] = row * columns + column + 1
+    return locations
 
 
-def _result(book: Book, messages: Messages) -> Result:
-    label = f"{book.label}, sheet '{RECORD_SHEET}'"
-    record = book.find(RECORD_SHEET)
-    text = "".join(row.at(0)[1:-1] for row in (record.rows[1:] if record else ()))
-    result = Result.from_dict(parse_json(text, label), label)
+def _edited_result(book: Book, messages: Messages) -> Result:
+    """Return the recorded result, with the design that the visible sheets show if that has been edited."""
+    result = _recorded_result(book)
     if result.design is None:
         return result
-    reader, names = CellReader(messages), Copies(dict.fromkeys(result.design.machines, 1))
+    reader = CellReader(messages)
+    names = Copies(dict.fromkeys(result.design.machines, 1))
     shown = {
         "machines": _placements(book, result.design, names, reader),
         "parts": _routings(book, result.design, names, reader),
@@ -112,66 +117,95 @@ def _result(book: Book, messages: Messages) -> Result:
     return result.model_copy(update={"design": design, **dropped})
 
 
-def _required(book: Book, name: str, headers: dict[str, str], messages: Messages) -> Listing:
+def _recorded_result(book: Book) -> Result:
+    """Join the pieces of JSON on the hidden sheet, and read the result in them."""
+    label = f"{book.label}, sheet '{RECORD_SHEET}'"
+    pieces = book.required(RECORD_SHEET).rows[1:]
+    text = "".join(row.at(0)[1:-1] for row in pieces)
+    return Result.from_dict(parse_json(text, label), label)
+
+
+def _result_listing(
+    book: Book, name: str, messages: Messages, required: Sequence[Heading], optional: Sequence[Heading] = ()
+) -> Listing:
+    """Find a listing that every result with a design has."""
     sheet = book.find(name)
-    if sheet is None or (listing := find_listing(sheet, headers, len(headers), messages)) is None:
-        raise InputError(f"the result needs its sheet '{name}', with the headers as they were written", book.label)
+    listing = find_listing(sheet, messages, required, optional) if sheet else None
+    if listing is None:
+        headers = listed(heading.name.capitalize() for heading in required)
+        raise InputError(f"the result needs its sheet '{name}', with the headers {headers}; restore it", book.label)
     return listing
 
 
 def _placements(book: Book, saved: Design, names: Copies, reader: CellReader) -> dict[str, Any]:
-    """A machine can be moved on the floor or in the list. Whichever differs from the record counts."""
-    listing = _required(book, "Machines", {key: key for key in ("machine", "cell", "location")}, reader.messages)
+    """Read where each machine stands. It can be moved on the floor or in the list: what differs from `saved` counts."""
+    listing = _result_listing(book, MACHINES_SHEET, reader.messages, [MACHINE, _CELL, _LOCATION])
     floor = book.find(*FLOOR_SHEETS)
     drawn = read_drawing(floor, names, reader.messages).locations if floor and floor.rows else {}
     placements = {}
     for row in listing.rows:
-        name = listing.get(row, "machine", names.resolve, required=True)
-        location = listing.get(row, "location", reader.whole, required=True)
+        name = listing.get(row, MACHINE, names.resolve, required=True)
+        location = listing.get(row, _LOCATION, reader.whole, required=True)
         if name is None or location is None:
             continue
-        moved = {location, drawn.get(name, location)} - {saved.machines[name].location}
+        moved_to = {location, drawn.get(name, location)} - {saved.machines[name].location}
         if name in placements:
-            listing.problem(row, "machine", f"duplicate machine '{name}'")
-        elif len(moved) > 1:
-            listing.problem(row, "location", f"'{name}' is at {location} here, but at {drawn[name]} on the floor")
-        placements[name] = {"location": min(moved, default=location), "cell": listing.get(row, "cell", reader.cell)}
+            listing.problem(row, MACHINE, f"duplicate machine '{name}'; keep one row")
+        elif len(moved_to) > 1:
+            cause = f"'{name}' is at {location} here, but at {drawn[name]} on the floor; move it in one place only"
+            listing.problem(row, _LOCATION, cause)
+        placements[name] = {"location": min(moved_to, default=location), "cell": listing.get(row, _CELL, reader.cell)}
     return placements
 
 
 def _routings(book: Book, saved: Design, names: Copies, reader: CellReader) -> dict[str, Routing]:
-    """A divided part has a row for each share."""
-    listing = _required(book, "Parts", {key: key for key in ("part", "family", "plan")}, reader.messages)
-    steps = {f"step {at}": at for at in listing.header.filled() if meaning(listing.header.at(at)).step}
-    listing.columns.update(steps)
-    if "Share" in listing.header.cells:
-        listing.columns["share"] = listing.header.cells.index("Share")
-    fraction = reader.numbers(listing.cells("share"))
-    lots: dict[Any, list[dict[str, Any]]] = {}
-    for row in listing.rows:
-        part, share = listing.get(row, "part", reader.name, required=True), listing.get(row, "share", fraction)
-        if part in lots and share is None:
-            listing.problem(row, "part", f"duplicate part '{part}'")
-            continue
-        lot = {
-            "share": 1.0 if share is None else share,
-            "family": listing.get(row, "family", reader.whole, required=True),
-            "plan": listing.get(row, "plan", reader.name, required=True),
-            "route": [listing.get(row, step, names.resolve) for step, at in steps.items() if row.at(at)],
-        }
-        lots.setdefault(part, []).extend([lot] * (share != 0))
-    for part, own in lots.items():
-        if not math.isclose(total := sum(lot["share"] for lot in own), 1, abs_tol=1e-9):
-            reader.messages.sheet_problem(listing.sheet, f"the shares of '{part}' add up to {total:.10g}, not to 1")
+    """Read each part's routing. A divided part has a row for each share, and its shares must add up to 1."""
+    listing = _result_listing(book, "Parts", reader.messages, [PART, _FAMILY, _PLAN], [_SHARE])
+    shares = _shares_by_part(listing, names, reader)
+    for part, own in shares.items():
+        total = sum(share["share"] for share in own)
+        if not math.isclose(total, 1, abs_tol=1e-9):
+            cause = f"the shares of '{part}' add up to {total:.10g}; make them add up to 1"
+            reader.messages.sheet_problem(listing.sheet, cause)
     reader.messages.raise_problems()
-    return {part: _routing([Share.from_dict(lot) for lot in own], saved.parts.get(part)) for part, own in lots.items()}
+    return {part: _routing(list(map(Share.from_dict, own)), saved.parts.get(part)) for part, own in shares.items()}
+
+
+def _shares_by_part(listing: Listing, names: Copies, reader: CellReader) -> dict[Any, list[dict[str, Any]]]:
+    """Return each part's shares in their JSON form, without those of 0."""
+    read_fraction = reader.numbers(listing.cells(_SHARE))
+    steps = {Heading(f"step {at}", ""): at for at in listing.header.filled() if meaning(listing.header.at(at)).step}
+    listing = replace(listing, columns=listing.columns | steps)
+
+    def route_in(row: Row) -> list[str | None]:
+        return [listing.get(row, step, names.resolve) for step in steps if listing.text(row, step)]
+
+    shares: dict[Any, list[dict[str, Any]]] = {}
+    for row in listing.rows:
+        part = listing.get(row, PART, reader.name, required=True)
+        fraction = listing.get(row, _SHARE, read_fraction)
+        if part in shares and fraction is None:
+            listing.problem(row, PART, f"duplicate part '{part}'; keep one row, or give each its Share")
+            continue
+        share = {
+            "share": 1.0 if fraction is None else fraction,
+            "family": listing.get(row, _FAMILY, reader.whole, required=True),
+            "plan": listing.get(row, _PLAN, reader.name, required=True),
+            "route": route_in(row),
+        }
+        shares.setdefault(part, [])
+        if fraction != 0:
+            shares[part].append(share)
+    return shares
 
 
 def _routing(shares: list[Share], saved: Routing | None) -> Routing:
-    """The saved routing if the shares are its own, but for the last digits, which a spreadsheet program rounds."""
+    """Return the saved routing if the shares are its own but for rounding, and otherwise a new one of the shares."""
 
     def is_same(one: Share, other: Share) -> bool:
-        return abs(one.share - other.share) < 1e-13 and one.model_copy(update={"share": other.share}) == other
+        is_close = abs(one.share - other.share) < _ROUNDING_OF_A_SHARE
+        return is_close and one.model_copy(update={"share": other.share}) == other
 
-    is_saved = saved is not None and len(shares) == len(saved.lots()) and all(map(is_same, shares, saved.lots()))
-    return saved if saved is not None and is_saved else Routing.of(shares)
+    if saved is not None and len(shares) == len(saved.lots()) and all(map(is_same, shares, saved.lots())):
+        return saved
+    return Routing.of(shares)

@@ -10,9 +10,9 @@ from ...instances.gaps import gap
 from ...instances.result import Cost, Result
 from ...instances.shop import Shop
 from ...instances.text import listed, percent
+from ..listing import SHARED
 from ..source import File
 from .design_reader import RECORD_EDGE, RECORD_SHEET, RECORD_TITLE
-from .listing import SHARED
 from .writing import Value, Writer, writing
 
 _STATUS = {

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ...instances.records import require_format
 from ...instances.text import suggestion
-from ..tables.sheet import Sheet
+from ..listing import CellReader, Heading, Listing, find_listing, one_of, truth
+from ..tables.sheet import Row, Sheet
 from ..tables.vocabulary import spellings, squeezed
-from .listing import CellReader, Listing, find_listing, one_of, truth
 
 # The newest. A workbook has the format of its shop.
 WORKBOOK_FORMAT = 2
@@ -17,100 +18,183 @@ WORKBOOK_FORMAT = 2
 HEADER = ("Setting", "Value", "Meaning")
 
 
+_LABEL = Heading("setting", "settings?|parameter|key")
+_VALUE = Heading("value", "values?")
+_MEANING = Heading("meaning", "meaning|notes?|comments?")
+
+
+class ValueKind(Enum):
+    """What a setting's cell must hold."""
+
+    NAME = auto()
+    WHOLE = auto()
+    AMOUNT = auto()
+    TRUTH = auto()
+    CHOICE = auto()  # one of the setting's `choices`
+    FORMAT = auto()  # a version of the layout that this release can read
+    LOCATIONS = auto()  # whole numbers with spaces between them
+
+
 class Setting(NamedTuple):
     """`path` leads to the value in a shop's JSON form, and its last key is accepted as a label too."""
 
     label: str
     path: tuple[str, ...]
-    kind: str | tuple[str, ...]
+    kind: ValueKind
     meaning: str
+    choices: tuple[str, ...] = ()
 
 
+_CELLS = Setting("Cells", ("cells", "count"), ValueKind.WHOLE, "How many cells to form. If empty, a number is assumed.")
+_MIN_SIZE = Setting("Min size", ("cells", "min_size"), ValueKind.WHOLE, "The fewest machines in a cell.")
+_MAX_SIZE = Setting(
+    "Max size", ("cells", "max_size"), ValueKind.WHOLE, "The most machines in a cell. Empty means no limit."
+)
+_INTRACELL = Setting(
+    "Intracell weight", ("moves", "intracell_weight"), ValueKind.AMOUNT, "Multiplies the cost of a move inside a cell."
+)
+_INTERCELL = Setting(
+    "Intercell weight", ("moves", "intercell_weight"), ValueKind.AMOUNT, "Multiplies the cost of any other move."
+)
 SETTINGS = (
-    Setting("Name", ("name",), "name", "The shop's name in reports."),
-    Setting("Cells", ("cells", "count"), "whole", "How many cells to form. If empty, a number is assumed."),
-    Setting("Min size", ("cells", "min_size"), "whole", "The fewest machines in a cell."),
-    Setting("Max size", ("cells", "max_size"), "whole", "The most machines in a cell. Empty means no limit."),
-    Setting("Contiguous", ("cells", "contiguous"), "truth", "yes: each cell must be in one piece on the floor."),
-    Setting("Row spacing", ("floor", "row_spacing"), "amount", "The distance between neighbouring rows of the floor."),
-    Setting("Column spacing", ("floor", "column_spacing"), "amount", "The distance between neighbouring columns."),
+    Setting("Name", ("name",), ValueKind.NAME, "The shop's name in reports."),
+    _CELLS,
+    _MIN_SIZE,
+    _MAX_SIZE,
     Setting(
-        "Metric", ("floor", "metric"), ("rectilinear", "euclidean"), "rectilinear: along aisles. euclidean: direct."
+        "Contiguous", ("cells", "contiguous"), ValueKind.TRUTH, "yes: each cell must be in one piece on the floor."
     ),
     Setting(
-        "Handling cost", ("floor", "handling_cost"), "amount", "The cost of moving one piece one unit of distance."
+        "Row spacing",
+        ("floor", "row_spacing"),
+        ValueKind.AMOUNT,
+        "The distance between neighbouring rows of the floor.",
     ),
     Setting(
-        "Intracell weight", ("moves", "intracell_weight"), "amount", "Multiplies the cost of a move inside a cell."
+        "Column spacing", ("floor", "column_spacing"), ValueKind.AMOUNT, "The distance between neighbouring columns."
     ),
-    Setting("Intercell weight", ("moves", "intercell_weight"), "amount", "Multiplies the cost of any other move."),
+    Setting(
+        "Metric",
+        ("floor", "metric"),
+        ValueKind.CHOICE,
+        "rectilinear: along aisles. euclidean: direct.",
+        ("rectilinear", "euclidean"),
+    ),
+    Setting(
+        "Handling cost",
+        ("floor", "handling_cost"),
+        ValueKind.AMOUNT,
+        "The cost of moving one piece one unit of distance.",
+    ),
+    _INTRACELL,
+    _INTERCELL,
     Setting(
         "Intracell rule",
         ("moves", "intracell_rule"),
-        ("family", "machines"),
+        ValueKind.CHOICE,
         "family: only moves in the part's own cell are intracell. machines: moves in any one cell are.",
+        ("family", "machines"),
     ),
-    Setting("Format", ("format",), "format", "The version of this workbook's layout. Leave it as it is."),
+    Setting("Format", ("format",), ValueKind.FORMAT, "The version of this workbook's layout. Leave it as it is."),
 )
-# Figure only for a shop that lists its blocked locations out of order, so that its fingerprint survives.
+# Written only for a shop that lists its blocked locations out of order, so that its fingerprint survives.
 BLOCKED_ORDER = Setting(
-    "Blocked order", ("blocked_order",), "order", "Only keeps the order; the floor says what is blocked."
+    "Blocked order", ("blocked_order",), ValueKind.LOCATIONS, "Only keeps the order; the floor says what is blocked."
 )
-_READ_ONLY = (Setting("Rows", ("floor", "rows"), "whole", ""), Setting("Columns", ("floor", "columns"), "whole", ""))
+# These are read but never written, since the drawn floor gives them.
+_GRID_SETTINGS = (
+    Setting("Rows", ("floor", "rows"), ValueKind.WHOLE, ""),
+    Setting("Columns", ("floor", "columns"), ValueKind.WHOLE, ""),
+)
+# In each pair, the first must not be above the second.
+_ORDERED_PAIRS = ((_MIN_SIZE, _MAX_SIZE), (_INTRACELL, _INTERCELL))
 
 _BY_LABEL = {
     squeezed(label): setting
-    for setting in (*SETTINGS, BLOCKED_ORDER, *_READ_ONLY)
+    for setting in (*SETTINGS, BLOCKED_ORDER, *_GRID_SETTINGS)
     for label in (setting.label, setting.path[-1], " ".join(setting.path))
-} | {"numberofcells": SETTINGS[1]}
+} | {"numberofcells": _CELLS}
 
 
-def find_settings(sheet: Sheet | None, reader: CellReader) -> Listing | None:
-    """The table of settings, with or without its header. A sheet with no known setting is someone else's."""
-    if sheet is None or not (known := [row for row in sheet.rows if _setting(row.cells[row.filled()[0]])]):
+def find_settings(sheet: Sheet, reader: CellReader) -> Listing | None:
+    """Find the table of settings, with or without its header. A sheet with no known setting is someone else's."""
+    first = next((row for row in sheet.rows if _setting_called(row.at(row.filled()[0]))), None)
+    if first is None:
         return None
-    headers = {"setting": "settings?|parameter|key", "value": "values?", "meaning": "meaning|notes?|comments?"}
-    if listing := find_listing(sheet, headers, 2, reader.messages):
+    if listing := find_listing(sheet, reader.messages, [_LABEL, _VALUE], [_MEANING]):
         return listing
-    column = known[0].filled()[0]
-    rows = [row for row in sheet.rows if row.number >= known[0].number]
-    return Listing(sheet, known[0]._replace(cells=[]), rows, {"setting": column, "value": column + 1}, reader.messages)
+    column = first.filled()[0]
+    rows = [row for row in sheet.rows if row.number >= first.number]
+    return Listing(sheet, first._replace(cells=[]), rows, {_LABEL: column, _VALUE: column + 1}, reader.messages)
 
 
 def read_settings(listing: Listing, reader: CellReader) -> dict[str, Any]:
-    """The values that are given, nested as in a shop's JSON form."""
-    number = reader.numbers(listing.cells("value"))
-    readers: dict[Any, Callable[[str], Any]] = {
-        "name": reader.name,
-        "whole": reader.whole,
-        "amount": number,
-        "truth": truth,
-        "format": lambda cell: require_format({"format": reader.whole(cell)}, WORKBOOK_FORMAT, "workbook")["format"],
-        "order": lambda cell: [reader.whole(word) for word in cell.split()],
-    }
-    shop: dict[str, Any] = {}
-    seen: dict[str, int] = {}
+    """Return the values that are given, nested as in a shop's JSON form."""
+    rows = _row_of_each_setting(listing)
+    values = {}
+    for setting, row in rows.items():
+        value = listing.get(row, _VALUE, _value_reader(setting, listing, reader))
+        if value is not None:
+            values[setting] = value
+    for lower, upper in _ORDERED_PAIRS:
+        if lower in values and upper in values and values[lower] > values[upper]:
+            cause = f"{lower.label} {values[lower]:g} is above {upper.label.lower()} {values[upper]:g}"
+            listing.problem(rows[lower], _VALUE, f"{cause}; change one of the two")
+    listing.announce()
+    return _nested(values)
+
+
+def _row_of_each_setting(listing: Listing) -> dict[Setting, Row]:
+    """Find the row that gives each setting, and report labels that are unknown or repeated."""
+    rows: dict[Setting, Row] = {}
     for row in listing.rows:
-        label = listing.get(row, "setting", str, required=bool(row.at(listing.columns["value"])))
+        label = listing.get(row, _LABEL, str, required=bool(listing.text(row, _VALUE)))
         if label is None:
             continue
-        if (setting := _setting(label)) is None:
-            listing.problem(
-                row, "setting", f"unknown setting '{label:.60}'{suggestion(label, (s.label for s in SETTINGS))}"
-            )
-        elif seen.setdefault(setting.label, row.number) != row.number:
-            listing.problem(row, "setting", f"'{label}' is also set in row {seen[setting.label]}")
-        elif (value := listing.get(row, "value", readers.get(setting.kind) or one_of(*setting.kind))) is not None:
-            (shop.setdefault(setting.path[0], {}) if len(setting.path) > 1 else shop)[setting.path[-1]] = value
-    for group, low, high in (("cells", "min_size", "max_size"), ("moves", "intracell_weight", "intercell_weight")):
-        values = shop.get(group, {})
-        if low in values and high in values and values[low] > values[high]:
-            lower, upper = _BY_LABEL[squeezed(low)].label, _BY_LABEL[squeezed(high)].label
-            cause = f"{lower} {values[low]:g} is above {upper.lower()} {values[high]:g}"
-            listing.messages.problem(listing.sheet, seen[lower], listing.columns["value"], cause)
-    listing.announce()
+        setting = _setting_called(label)
+        if setting is None:
+            hint = suggestion(label, (known.label for known in SETTINGS))
+            listing.problem(row, _LABEL, f"unknown setting '{label:.60}'{hint}; correct it, or delete the row")
+        elif setting in rows:
+            listing.problem(row, _LABEL, f"'{label}' is also set in row {rows[setting].number}; keep one")
+        else:
+            rows[setting] = row
+    return rows
+
+
+def _value_reader(setting: Setting, listing: Listing, reader: CellReader) -> Callable[[str], Any]:
+    """Return the function that reads this setting's cell."""
+
+    def version(cell: str) -> Any:
+        return require_format({"format": reader.whole(cell)}, WORKBOOK_FORMAT, "workbook")["format"]
+
+    def locations(cell: str) -> list[int]:
+        return [reader.whole(word) for word in cell.split()]
+
+    readers: dict[ValueKind, Callable[[str], Any]] = {
+        ValueKind.NAME: reader.name,
+        ValueKind.WHOLE: reader.whole,
+        ValueKind.AMOUNT: reader.numbers(listing.cells(_VALUE)),
+        ValueKind.TRUTH: truth,
+        ValueKind.CHOICE: one_of(*setting.choices),
+        ValueKind.FORMAT: version,
+        ValueKind.LOCATIONS: locations,
+    }
+    return readers[setting.kind]
+
+
+def _nested(values: dict[Setting, Any]) -> dict[str, Any]:
+    """Put each value where its setting's path leads."""
+    shop: dict[str, Any] = {}
+    for setting, value in values.items():
+        *groups, key = setting.path
+        place = shop
+        for group in groups:
+            place = place.setdefault(group, {})
+        place[key] = value
     return shop
 
 
-def _setting(label: str) -> Setting | None:
+def _setting_called(label: str) -> Setting | None:
+    """Look up a setting by its label, with or without a unit in brackets."""
     return next((_BY_LABEL[text] for text in spellings(label) if text in _BY_LABEL), None)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,201 +10,266 @@ from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.overrides import Overrides
 from ...instances.shop import Shop
-from ...instances.text import listed, option
+from ...instances.text import listed
 from ..assumptions import assume
+from ..listing import CellReader, Heading, Listing, find_listing
 from ..loaded import Loaded
+from ..machine_table import (
+    COUNT,
+    FIXED,
+    FIXED_LOCATION,
+    MACHINE,
+    MACHINES_SHEET,
+    PLACEMENT,
+    PROPERTIES,
+    MachineRow,
+    MachineTable,
+    read_machines,
+)
+from ..names import folded
 from ..options import ReadOptions
 from ..reading import reading_of
 from ..source import Source
-from ..tables.header import checked_mapping, find_header
+from ..table_shop import Beside, TableShop, read_table_shop
 from ..tables.machine_names import MachineNames
-from ..tables.routings import SideSheets, read_parts
 from ..tables.sheet import Messages, Sheet
 from .book import Book
-from .design_reader import FLOOR_SHEETS, is_result, place_copies
-from .floor_sheet import Copies, Drawing, read_drawing
-from .listing import CellReader, Listing, find_listing
+from .design_reader import is_result
+from .floor_sheet import FLOOR_SHEETS, Copies, Drawing, place_copies, read_drawing
+from .routing_sheet import routing_sheet
 from .settings import find_settings, read_settings
-from .side_sheets import (
-    MACHINE_HEADERS,
-    RULE_HEADERS,
-    MachineRow,
-    read_demands,
-    read_machines,
-    read_matrix,
-    read_rules,
-    read_square,
-)
+from .side_sheets import DEMAND_SHEETS, RULE_HEADINGS, read_demands, read_matrix, read_rules, read_square
+
+# The machines in their JSON form, by name.
+_Machines = dict[str, dict[str, Any]]
 
 
 def read_shop(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
-    """The shop, not yet overridden, with the floor as drawn for its start."""
+    """Return the shop, not yet overridden, with the floor as drawn for its start."""
     book = Book(source)
     if is_result(book):
-        raise InputError("is a result, not a shop", source.label)
+        raise InputError("is a result, not a shop; give the shop that it was made for", source.label)
     reader = _ShopReader(book, options, overrides.copies or {})
     data, start = reader.read()
     notes = reader.messages.notes
     shop = Shop.from_dict({"name": source.stem} | assume(data, overrides, notes), source.label)
     label = f"sheet '{reader.routings.name}' of {source.label}"
-    return Loaded(shop, start, tuple(notes), reading_of(label, reader.messages.reading, data), reader.reader.literal)
+    return Loaded(shop, start, tuple(notes), reading_of(label, reader.messages.reading, data), reader.cells.literal)
 
 
 class _ShopReader:
+    """Reads the sheets one after another, and keeps track of which have been used."""
+
     def __init__(self, book: Book, options: ReadOptions, copies: Mapping[str, int]) -> None:
         """`copies` are the counts that will replace the workbook's, and may be drawn already."""
-        self.book, self.options, self.copies = book, options, copies
+        self.book = book
+        self.options = options
+        self.copies = copies
         self.messages = Messages(book.label)
-        self.reader = CellReader(self.messages, options.decimal)
-        self.routings = _routing_sheet(book, options, self.messages.notes)
-        self.used = {self.routings.name, "Guide"}
+        self.cells = CellReader(self.messages, options.decimal)
+        self.routings = routing_sheet(book, options, self.messages.notes)
+        self.used: set[str | None] = {"Guide"}
+        self._use(self.routings)
 
     def read(self) -> tuple[dict[str, Any], Design | None]:
-        shop = self._settings()
-        listing = self._listing("Machines", MACHINE_HEADERS, 1)
-        rows = read_machines(listing, self.reader) if listing else []
-        names = MachineNames([each.name for each in rows] if rows else None)
-        shop["parts"] = self._parts(names, rows)
-        names.close()
-        machines = {name: {"name": name} for name in [each.name for each in rows] or names.in_order()}
-        counts = dict.fromkeys(machines, 1) | {each.name: each.keys.get("count", 1) for each in rows}
-        drawable = Copies({name: max(count, self.copies.get(name, 1)) for name, count in counts.items()})
-        drawing = self._floor(shop, drawable)
-        if rules := self._listing("Rules", RULE_HEADERS, 3):
+        """Return the shop in its JSON form, and today's layout if one is drawn."""
+        shop = self._read_settings()
+        declared = self._read_machines()
+        beside = Beside(declared, self._read_demands(), self.cells.literal)
+        table = read_table_shop(self.routings, self.options, beside, self.messages)
+        machines = _machines_of(table, declared)
+        counts = {name: machine.get("count", 1) for name, machine in machines.items()}
+        drawable = self._drawable(counts, declared)
+        drawing = self._read_floor(shop, drawable)
+        if rules := self._listing("Rules", RULE_HEADINGS):
             shop.setdefault("cells", {}).update(read_rules(rules, Copies(counts)))
-        if listing is not None:
-            machines |= {each.name: _machine(each, listing, drawing, drawable) for each in rows}
-            if keys := [key for key in ("count", "pool", "capacity", "shared") if any(listing.cells(key))]:
-                self.messages.reading.append(f"From sheet '{listing.sheet.name}': each machine's {listed(keys)}")
-        self._add_installation_costs(machines, names, drawing)
-        shop["machines"] = list(machines.values())
+        if declared is not None:
+            for row in declared.rows.values():
+                machines[row.name] |= _fixing(row, counts[row.name], declared.listing, drawing, drawable)
+        self._add_installation_costs(machines, drawing)
         self.messages.raise_problems()
 
-        self.messages.notes += names.notes() + drawable.notes()
-        if others := [f"'{name}'" for name in self.book.names if name not in self.used]:
-            self.messages.notes.append(f"Ignored the sheet{'s' * (len(others) > 1)} {listed(others)}.")
-        return shop, self._start(drawing, machines, rows, drawable) if drawing else None
+        self.messages.notes += drawable.notes()
+        self._note_unused_sheets()
+        start = self._start(drawing, machines, declared, drawable) if drawing else None
+        return shop | {"parts": table.parts, "machines": list(machines.values())}, start
 
-    def _sheet(self, *names: str) -> Sheet | None:
+    def _unread_sheet(self, *names: str) -> Sheet | None:
+        """Return the sheet with one of these names, unless it is empty or has been used for something else."""
         sheet = self.book.find(*names)
-        if sheet is not None and not sheet.rows:
-            self.used.add(sheet.name)
-        return sheet if sheet is not None and sheet.name not in self.used else None
-
-    def _listing(self, name: str, headers: dict[str, str], required: int) -> Listing | None:
-        if (sheet := self._sheet(name)) is None:
+        if sheet is None or sheet.name in self.used:
             return None
-        if listing := find_listing(sheet, headers, required, self.messages):
+        if not sheet.rows:
             self.used.add(sheet.name)
-        elif self.reader.literal:
-            wanted = listed(key.capitalize() for key in list(headers)[:required])
-            self.messages.problem(sheet, sheet.rows[0].number, None, f"found no header with {wanted}")
+            return None
+        return sheet
+
+    def _use(self, sheet: Sheet) -> None:
+        """Record that the sheet is read, and pass on its notes."""
+        self.used.add(sheet.name)
+        self.messages.notes += sheet.notes
+
+    def _note_unused_sheets(self) -> None:
+        """Name the sheets that added nothing to the shop."""
+        if unused := [f"'{name}'" for name in self.book.names if name not in self.used]:
+            noun = "sheet" if len(unused) == 1 else "sheets"
+            self.messages.notes.append(f"Ignored the {noun} {listed(unused)}.")
+
+    def _listing(self, name: str, required: Sequence[Heading], optional: Sequence[Heading] = ()) -> Listing | None:
+        """Find the listing on the sheet of this name. Only in our own layout is a missing header a problem."""
+        sheet = self._unread_sheet(name)
+        if sheet is None:
+            return None
+        listing = find_listing(sheet, self.messages, required, optional)
+        if listing is not None:
+            self._use(sheet)
+        elif self.cells.literal:
+            wanted = listed(heading.name.capitalize() for heading in required)
+            self.messages.problem(sheet, sheet.rows[0].number, None, f"found no header with {wanted}; add one")
         return listing
 
-    def _settings(self) -> dict[str, Any]:
+    def _read_settings(self) -> dict[str, Any]:
+        """Return the settings in a shop's JSON form. A format among them shows that the layout is our own."""
         shop: dict[str, Any] = {}
-        if listing := find_settings(self._sheet("Settings"), self.reader):
-            self.used.add(listing.sheet.name)
-            shop = read_settings(listing, self.reader)
-        self.reader = replace(self.reader, literal=shop.pop("format", None) is not None)
+        sheet = self._unread_sheet("Settings")
+        if sheet and (listing := find_settings(sheet, self.cells)):
+            self._use(sheet)
+            shop = read_settings(listing, self.cells)
+        self.cells = replace(self.cells, literal=shop.pop("format", None) is not None)
         return shop
 
-    def _parts(self, names: MachineNames, rows: list[MachineRow]) -> list[dict[str, Any]]:
-        sheet = self._sheet("Demand", "Demands", "Parts")
-        if (demands := read_demands(sheet, self.reader)) and sheet:
-            self.used.add(sheet.name)
-        rates = {each.name: each.rate for each in rows if each.rate is not None}
-        return read_parts(
-            self.routings, self.options, SideSheets(names, rates, demands, self.reader.literal), self.messages
+    def _read_machines(self) -> MachineTable | None:
+        """Read the sheet Machines, if there is one."""
+        listing = self._listing(MACHINES_SHEET, [MACHINE], [*PROPERTIES, *PLACEMENT])
+        if listing is None:
+            return None
+        if not self.cells.literal:
+            listing = _named_as_in(self.routings, listing)
+        return read_machines(listing, self.cells)
+
+    def _read_demands(self) -> dict[str, float]:
+        """Read the demands that have a sheet of their own, if any do."""
+        sheet = self._unread_sheet(*DEMAND_SHEETS)
+        demands = read_demands(sheet, self.cells) if sheet else {}
+        if sheet and demands:
+            self._use(sheet)
+        return demands
+
+    def _drawable(self, counts: Mapping[str, int], declared: MachineTable | None) -> Copies:
+        """Return the copies that the floor may show: as many as the sheet, the file of machines or an override has."""
+        on_sheet = declared.counts() if declared else {}
+        return Copies(
+            {name: max(count, on_sheet.get(name, 1), self.copies.get(name, 1)) for name, count in counts.items()}
         )
 
-    def _floor(self, shop: dict[str, Any], names: Copies) -> Drawing | None:
-        floor, order = shop.setdefault("floor", {}), shop.pop("blocked_order", [])
+    def _read_floor(self, shop: dict[str, Any], drawable: Copies) -> Drawing | None:
+        """Add the drawn floor and its matrices to the shop, and return the drawing."""
+        floor = shop.setdefault("floor", {})
+        blocked_order = shop.pop("blocked_order", [])
+        sheet = self._unread_sheet(*FLOOR_SHEETS)
+        if sheet is None:
+            self._add_floor_matrices(floor, None)
+            return None
+        self._use(sheet)
         grid = (floor["rows"], floor["columns"]) if floor.keys() >= {"rows", "columns"} else None
-        drawing = None
-        if sheet := self._sheet(*FLOOR_SHEETS):
-            self.used.add(sheet.name)
-            drawing = read_drawing(sheet, names, self.messages, grid)
-            if grid not in (None, drawing.grid):
-                self.messages.sheet_problem(sheet, "has other rows and columns than the settings give")
-            floor |= dict(zip(("rows", "columns"), drawing.grid or (), strict=False))
-            floor["blocked"] = [at for at in order if at in drawing.blocked]
-            floor["blocked"] += [at for at in drawing.blocked if at not in order]
-        for key, title in (("distances", "Distances"), ("handling_cost", "Handling costs")):
-            if matrix := self._sheet(title):
-                self.used.add(matrix.name)
-                if key in floor:
-                    self.messages.sheet_problem(matrix, "the settings give a handling cost too; clear one of the two")
-                floor[key] = read_square(matrix, drawing.size if drawing else None, self.reader)
-        if sheet and drawing and drawing.grid is None and "distances" not in floor:
+        drawing = read_drawing(sheet, drawable, self.messages, grid)
+        if grid not in (None, drawing.grid):
+            cause = "has other rows and columns than the settings give; clear Rows and Columns there"
+            self.messages.sheet_problem(sheet, cause)
+        if drawing.grid is not None:
+            floor["rows"], floor["columns"] = drawing.grid
+        floor["blocked"] = _in_order(drawing.blocked, blocked_order)
+        self._add_floor_matrices(floor, drawing.size)
+        if drawing.grid is None and "distances" not in floor:
             self.messages.sheet_problem(sheet, "is a list of locations, which needs a sheet 'Distances'")
         return drawing
 
-    def _add_installation_costs(self, machines: dict[str, Any], names: MachineNames, drawing: Drawing | None) -> None:
-        if (sheet := self._sheet("Installation costs")) is None:
+    def _add_floor_matrices(self, floor: dict[str, Any], size: int | None) -> None:
+        """Add the distances and the handling costs between locations, where a sheet gives them."""
+        for key, title in (("distances", "Distances"), ("handling_cost", "Handling costs")):
+            if sheet := self._unread_sheet(title):
+                self._use(sheet)
+                if key in floor:
+                    self.messages.sheet_problem(sheet, "the settings give a handling cost too; clear one of the two")
+                floor[key] = read_square(sheet, size, self.cells)
+
+    def _add_installation_costs(self, machines: _Machines, drawing: Drawing | None) -> None:
+        """Give machines their installation cost at each location, where a sheet has them."""
+        sheet = self._unread_sheet("Installation costs")
+        if sheet is None:
             return
-        self.used.add(sheet.name)
-        for row, costs in read_matrix(sheet, drawing.size if drawing else None, self.reader):
+        self._use(sheet)
+        names = MachineNames(machines)
+        for row, costs in read_matrix(sheet, drawing.size if drawing else None, self.cells):
             try:
-                machine = machines[names.resolve(row.at(0))]
-                if "install_cost" in machine:
-                    raise ValueError(
-                        f"'{machine['name']}' has an installation cost already, here or on sheet 'Machines'"
-                    )
-                machine["install_cost"] = costs
-            except ValueError as cause:
-                self.messages.problem(sheet, row.number, 0, str(cause))
+                name = names.resolve(row.at(0))
+            except ValueError as error:
+                self.messages.problem(sheet, row.number, 0, str(error))
+                continue
+            if "install_cost" in machines[name]:
+                cause = f"'{name}' has an installation cost already, here or in the table of machines; keep one"
+                self.messages.problem(sheet, row.number, 0, cause)
+            machines[name]["install_cost"] = costs
+        self.messages.notes += names.notes()
 
     def _start(
-        self, drawing: Drawing, machines: dict[str, Any], rows: list[MachineRow], drawn: Copies
+        self, drawing: Drawing, machines: _Machines, declared: MachineTable | None, drawable: Copies
     ) -> Design | None:
-        """By the names that machines will have. A floor with nothing on it but fixed machines is no layout of today."""
-        if drawing.locations.items() <= {(name, each.get("fixed_location")) for name, each in machines.items()}:
+        """Return today's layout by the names that machines will have. A floor with only fixed machines is none."""
+        fixed = {(name, machine.get("fixed_location")) for name, machine in machines.items()}
+        if drawing.locations.items() <= fixed:
             return None
-        final = Copies({name: self.copies.get(name, each.get("count", 1)) for name, each in machines.items()})
-        placements = place_copies(drawing.locations, drawn, final, rows)
-        if missing := [copy for copies in final.of.values() for copy in copies if copy not in placements]:
+        final = Copies({name: self.copies.get(name, machine.get("count", 1)) for name, machine in machines.items()})
+        shared = [name for name, machine in machines.items() if machine.get("shared")]
+        placements = place_copies(drawing.locations, drawable, final, declared.rows if declared else {}, shared)
+        if missing := [copy for copy in final.all() if copy not in placements]:
             self.messages.notes.append(f"Today's layout has no place for {listed(missing)}.")
         return Design.from_dict({"machines": placements})
 
 
-def _machine(given: MachineRow, listing: Listing, drawing: Drawing | None, drawn: Copies) -> dict[str, Any]:
-    machine, location = {"name": given.name} | given.keys, given.keys.get("fixed_location")
-    if (given.fixed or location) and (count := given.keys.get("count", 1)) > 1:
-        listing.problem(given.row, "count", f"{count} copies cannot be fixed; list each as a machine of one pool")
-    elif location is None and given.fixed:
-        if drawing and drawn.of[given.name][0] in drawing.locations:
-            return machine | {"fixed_location": drawing.locations[drawn.of[given.name][0]]}
-        listing.problem(given.row, "fixed", f"'{given.name}' is fixed, but is not drawn on sheet 'Floor'")
-    elif location is not None and drawing is not None and location > drawing.size:
-        listing.problem(given.row, "fixed location", f"{location} is not among locations 1 to {drawing.size}")
-    return machine
+def _machines_of(table: TableShop, declared: MachineTable | None) -> _Machines:
+    """Give each machine what the sheet Machines says of it, and then what the user's file of machines says."""
+    machines = [{"name": name} for name in table.machines]
+    if declared is not None:
+        machines = declared.applied_to(machines)
+    return {machine["name"]: machine for machine in table.with_machine_file(machines)}
 
 
-def _routing_sheet(book: Book, options: ReadOptions, notes: list[str]) -> Sheet:
-    if options.sheet is not None:
-        return book.required(options.sheet)
-    if (sheet := book.find("Routings", "Routing")) is not None:
-        return sheet
-    if not book.names:
-        raise InputError("has no sheet with cells", book.label)
-    mapping = checked_mapping(options.columns)
-    if options.demand:  # That column may be the second table's.
-        mapping.pop("demand", None)
-    sheets = [book.sheet(name) for name in book.names]
-    strengths = [(header.strength(), sheet) for sheet in sheets if (header := find_header(sheet, mapping))]
-    found = [sheet for _, sheet in sorted(strengths, key=lambda pair: -pair[0])]
-    if not found:
-        from ..tables.charts import find_chart
+def _named_as_in(routings: Sheet, listing: Listing) -> Listing:
+    """Of several columns that are headed as machines, such as a code and a name, take the one that the routings use."""
+    header = listing.header
+    rivals = [column for column in header.filled() if MACHINE.rank(header.at(column)) is not None]
+    if len(rivals) < 2:
+        return listing
+    in_routings = {folded(cell) for cell in {cell for row in routings.rows for cell in row.cells} if cell}
 
-        # Distances and costs have the shape of a chart too, so only a sheet's name can tell which has the flows.
-        found = [sheet for sheet in sheets if find_chart(sheet)]
-        found = [sheet for sheet in found if not re.search("(?i)dist|cost", sheet.name or "")] or found
-        found = [sheet for sheet in found if re.search("(?i)flow|from|trip|load", sheet.name or "")] or found
-        if len(found) > 1:
-            names = listed(f"'{sheet.name}'" for sheet in found)
-            raise InputError(f"{names} each hold a chart; choose the flows with {option('sheet', 'NAME')}", book.label)
-    if others := [f"'{sheet.name}'" for sheet in found[1:]]:
-        change = f"{option('sheet', 'NAME')} changes that"
-        notes.append(f"Took the routings from sheet '{found[0].name}', not {listed(others)} ({change}).")
-    return found[0] if found else max(sheets, key=lambda sheet: len(sheet.rows))
+    def merit(column: int) -> tuple[int, bool]:
+        names = {folded(row.at(column)) for row in listing.rows}
+        return len(names & in_routings), column == listing.columns[MACHINE]
+
+    return replace(listing, columns=listing.columns | {MACHINE: max(rivals, key=merit)})
+
+
+def _fixing(row: MachineRow, count: int, listing: Listing, drawing: Drawing | None, drawn: Copies) -> dict[str, int]:
+    """Return the key that fixes a machine where it is drawn, if it needs one. Report a machine that cannot be fixed."""
+    location = row.keys.get("fixed_location")
+    if location is None and not row.is_fixed:
+        return {}
+    if count > 1:
+        listing.problem(row.row, COUNT, f"{count} copies cannot be fixed; list each as a machine of one pool")
+        return {}
+    if location is not None:
+        if drawing is not None and location > drawing.size:
+            listing.problem(row.row, FIXED_LOCATION, f"{location} is not among locations 1 to {drawing.size}")
+        return {}
+    first_copy = drawn.of[row.name][0]
+    if drawing is None or first_copy not in drawing.locations:
+        cause = f"'{row.name}' is fixed, but is not drawn on sheet 'Floor'; draw it, or clear this cell"
+        listing.problem(row.row, FIXED, cause)
+        return {}
+    return {"fixed_location": drawing.locations[first_copy]}
+
+
+def _in_order(locations: list[int], order: list[int]) -> list[int]:
+    """Put the locations that `order` has first, in that order."""
+    return [at for at in order if at in locations] + [at for at in locations if at not in order]

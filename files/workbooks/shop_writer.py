@@ -10,7 +10,7 @@ from ...instances.shop import Machine, Shop
 from ...instances.text import listed
 from ..source import File
 from ..tables.vocabulary import OWN_HEADER
-from .settings import BLOCKED_ORDER, HEADER, SETTINGS
+from .settings import BLOCKED_ORDER, HEADER, SETTINGS, ValueKind
 from .writing import Value, Writer, writing
 
 _MACHINE_COLOUR = "DDEBF7"
@@ -106,10 +106,10 @@ def _write_settings(writer: Writer, shop: Shop) -> None:
         value: Any = shop
         for key in setting.path:
             value = getattr(value, key)
-        if setting.kind == "truth":
+        if setting.kind is ValueKind.TRUTH:
             value, choices[f"B{number}"] = "yes" if value else "no", ("yes", "no")
-        elif isinstance(setting.kind, tuple):
-            choices[f"B{number}"] = setting.kind
+        elif setting.choices:
+            choices[f"B{number}"] = setting.choices
         rows.append((setting.label, None if isinstance(value, tuple) else value, setting.meaning))
     if list(shop.floor.blocked) != sorted(set(shop.floor.blocked)):
         rows.append((BLOCKED_ORDER.label, " ".join(map(str, shop.floor.blocked)), BLOCKED_ORDER.meaning))

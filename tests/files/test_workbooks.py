@@ -66,7 +66,7 @@ def test_a_drawn_layout_keeps_its_rows_and_columns_on_another_grid(tmp_path):
         ({"Settings": [["Format", 3]]}, "upgrade Cellwright"),
         ({"Distances": [[None, 1, 2], [1, 0, "far"], [3, 1, 0, 9]]}, r"(?s)number the rows.*'far'.*beyond"),
         ({"Distances": [[None, "A", "B"], [1, 0, 1]]}, "must number the floor's locations"),
-        ({"Demand": [["Part", "Demand"], ["P", 1], ["P", 2]]}, "two demands"),
+        ({"Parts": [["Part", "Demand"], ["P", 1], ["P", 2]]}, "two demands"),
     ],
 )
 def test_a_fault_on_a_side_sheet_is_named(tmp_path, sheets, words):

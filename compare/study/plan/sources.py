@@ -78,7 +78,10 @@ def _anchored(settings: Settings, folder: Path) -> Settings:
     """The files that a study file names lie beside it, wherever it is run from."""
 
     def read_anchored(read: ReadOptions | None) -> ReadOptions | None:
-        return _with(read, demand=str(folder / read.demand)) if read and read.demand else read
+        if read is None:
+            return None
+        tables = {"demand": read.demand, "machines": read.machines}
+        return _with(read, **{key: str(folder / str(path)) for key, path in tables.items() if path})
 
     def shop_anchored(entry: ShopEntry) -> ShopEntry:
         paths = {key: getattr(entry, key) for key in ("shop", "given", "given_optimum")}

@@ -1,0 +1,209 @@
+"""A table with a row for each machine, whether it is a workbook's sheet Machines or a file of its own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..instances import limits
+from ..instances.text import listed
+from .listing import CellReader, Heading, Listing, find_listing, says_yes, truth
+from .names import folded
+from .tables.sheet import Messages, Row, Sheet
+from .tables.times import basis_of
+from .tables.vocabulary import Role
+
+MACHINES_SHEET = "Machines"
+
+MACHINE = Heading("machine", "machine", Role.MACHINE, vague_words="name")
+COUNT = Heading(
+    "count",
+    "count|copies",
+    vague_words="(?:number|no|num|qty)of(?:machines|copies|units|(?:work)?stations)|machines?(?:count|qty|quantity)|"
+    "qty|quantity|anzahl|대수",
+)
+POOL = Heading("pool", "pool", vague_words="(?:machine|resource)pool|pool(?:name|id)")
+CAPACITY = Heading(
+    "capacity",
+    "capacity(?:hours|hrs|minutes|time)?",
+    vague_words="(?:annual|yearly|available)capacity|capacity(?:hours|hrs|h|minutes|min)?(?:per)?(?:year|yr)?|"
+    "(?:available|avail|annual)(?:hours|hrs|minutes|time)|(?:hours|hrs|minutes|time)(?:available|(?:per)?(?:year|yr))|"
+    "kapazitat",
+)
+IS_SHARED = Heading("shared", "shared", vague_words="isshared|shared(?:machine|resource)")
+RATE = Heading("rate", "(?:hourly)?rate|costperhour", Role.RATE)
+INSTALL_COST = Heading("installation cost", "install(?:ation)?costs?")
+FIXED = Heading("fixed", "fixed")
+FIXED_LOCATION = Heading("fixed location", "fixed(?:location|at)")
+CELL_TODAY = Heading("cell", "cell|celltoday|(?:todays|current)cell")
+
+# What a machine is, wherever it stands.
+PROPERTIES = (COUNT, POOL, CAPACITY, IS_SHARED, RATE, INSTALL_COST)
+# What refers to the floor that a workbook draws.
+PLACEMENT = (FIXED, FIXED_LOCATION, CELL_TODAY)
+
+# A unit in the header of a capacity that shows it to be no time.
+_NO_TIME = re.compile(r"(?i)%|\b(?:pcs?|pieces|parts|units|kg|lbs?|t|tons?|tonnes?|kn|kw|mm|litres|liters)\b")
+
+
+@dataclass(frozen=True)
+class MachineRow:
+    """What a table says of one machine.
+
+    Attributes:
+        row: The row that says it.
+        name: The machine's name.
+        keys: Its other keys in a shop's JSON form, as far as the row gives them.
+        is_fixed: Whether it stays where it is drawn, unless `keys` has a fixed location.
+        cells: Today's cell, of all its copies or of each.
+        rate: The cost of a unit of its time.
+    """
+
+    row: Row
+    name: str
+    keys: dict[str, Any]
+    is_fixed: bool
+    cells: list[int | None]
+    rate: float | None
+
+    @property
+    def count(self) -> int:
+        return int(self.keys.get("count", 1))
+
+    def cell(self, copy: int) -> int | None:
+        """Return today's cell of a copy, which is counted from 0."""
+        if len(self.cells) == 1:
+            return self.cells[0]
+        return self.cells[copy] if copy < len(self.cells) else None
+
+
+@dataclass(frozen=True)
+class MachineTable:
+    """The machines of a listing, by name and in the order of their rows."""
+
+    listing: Listing
+    rows: dict[str, MachineRow]
+
+    def rates(self) -> dict[str, float]:
+        return {name: row.rate for name, row in self.rows.items() if row.rate is not None}
+
+    def counts(self) -> dict[str, int]:
+        """Return the counts that the table gives."""
+        return {name: row.count for name, row in self.rows.items() if "count" in row.keys}
+
+    def applied_to(self, machines: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Return the machines in their JSON form with what the table says. Those that only it has come last."""
+        by_name = {machine["name"]: machine for machine in machines}
+        for name, row in self.rows.items():
+            by_name[name] = by_name.get(name, {"name": name}) | row.keys
+        return list(by_name.values())
+
+    def reading(self, origin: str) -> list[str]:
+        """Return the reading's line on which properties come from which column, if any do."""
+        listing = self.listing
+        given = []
+        for heading in PROPERTIES:
+            if any(listing.cells(heading)):
+                column = listing.columns[heading]
+                is_plain = folded(listing.header.at(column)) == folded(heading.name)
+                given.append(heading.name if is_plain else f"{heading.name} ({listing.title(column)})")
+        return [f"From {origin}: each machine's {listed(given)}"] if given else []
+
+
+def find_machines(sheet: Sheet, messages: Messages) -> Listing | None:
+    """Return the listing on a workbook's sheet Machines, if a known header names the machines."""
+    return find_listing(sheet, messages, [MACHINE], [*PROPERTIES, *PLACEMENT])
+
+
+def read_machines(listing: Listing, reader: CellReader, name_in: Callable[[str], str] | None = None) -> MachineTable:
+    """Read a row for each machine. `name_in` gives the name that a cell stands for, if that is not its own text."""
+    if complaint := limits.excess(len(listing.rows), limits.MACHINES, "machines"):
+        listing.messages.sheet_problem(listing.sheet, complaint)
+        raise listing.messages.error()
+    listing = _with_capacity_in_time(listing)
+    row_reader = _RowReader(listing, reader)
+    machines: dict[str, MachineRow] = {}
+    for row in listing.rows:
+        name = listing.get(row, MACHINE, name_in or reader.name, required=True)
+        if name in machines:
+            cause = f"duplicate machine '{name}'; it is also in row {machines[name].row.number}"
+            listing.problem(row, MACHINE, f"{cause}. Keep one row, and say how many there are under Count")
+        elif name is not None:
+            machines[name] = row_reader.read(row, name)
+    listing.announce()
+    return MachineTable(listing, machines)
+
+
+def _with_capacity_in_time(listing: Listing) -> Listing:
+    """Drop a capacity that is no time, such as a press's tonnes. Note that a unit of time is not converted."""
+    header = listing.text(listing.header, CAPACITY)
+    if _NO_TIME.search(header):
+        return replace(listing, columns={heading: at for heading, at in listing.columns.items() if heading != CAPACITY})
+    if unit := basis_of(header).unit:
+        listing.messages.notes.append(
+            f"'{header:.60}' is not converted: the routings' times must be in {unit} too, "
+            "and the demands for the same period."
+        )
+    return listing
+
+
+class _RowReader:
+    """Reads the rows of one listing, in which each column of numbers has one decimal mark."""
+
+    def __init__(self, listing: Listing, reader: CellReader) -> None:
+        self._listing = listing
+        self._reader = reader
+        self._numbers = {heading: reader.numbers(listing.cells(heading)) for heading in (INSTALL_COST, RATE, CAPACITY)}
+
+    def read(self, row: Row, name: str) -> MachineRow:
+        listing = self._listing
+        is_fixed, fixed_location = self._fixing(row)
+        keys = {
+            "install_cost": self._number(row, INSTALL_COST),
+            "fixed_location": fixed_location,
+            "count": listing.get(row, COUNT, self._count),
+            "pool": listing.get(row, POOL, self._pool),
+            "capacity": self._number(row, CAPACITY),
+            "shared": listing.get(row, IS_SHARED, truth),
+        }
+        given = {key: value for key, value in keys.items() if value is not None}
+        cells = listing.get(row, CELL_TODAY, self._cells) or []
+        return MachineRow(row, name, given, is_fixed, cells, self._number(row, RATE))
+
+    def _fixing(self, row: Row) -> tuple[bool, int | None]:
+        """Return whether the machine stays where it is drawn, and the location that it is fixed at."""
+        is_fixed = bool(self._listing.get(row, FIXED, truth))
+        place = self._listing.text(row, FIXED_LOCATION)
+        if place.isalpha() and says_yes(place) is not None:
+            return is_fixed or truth(place), None
+        return is_fixed, self._listing.get(row, FIXED_LOCATION, self._reader.whole)
+
+    def _number(self, row: Row, heading: Heading) -> float | None:
+        """Read the row's number under the heading. A dash means that there is none."""
+        if self._listing.text(row, heading) in ("-", "–"):
+            return None
+        return self._listing.get(row, heading, self._numbers[heading])
+
+    def _count(self, cell: str) -> int:
+        """Read how many copies there are, which must be within the limit of machines."""
+        count = self._reader.whole(cell)
+        if count > limits.MACHINES:
+            raise ValueError(f"the count must be at most {limits.MACHINES:,}, not {count:,}")
+        return count
+
+    def _pool(self, cell: str) -> str | None:
+        """Read a pool's name. Outside our own layout, a dash or a word such as `none` means no pool."""
+        if not self._reader.literal and is_no_pool(cell):
+            return None
+        return self._reader.name(cell)
+
+    def _cells(self, text: str) -> list[int | None]:
+        """Read today's cell, or a list of each copy's."""
+        return [self._reader.cell(each) for each in re.split(" *[,;] *", text)]
+
+
+def is_no_pool(cell: str) -> bool:
+    """Tell whether the cell is one of the ways to write that a machine is in no pool."""
+    return folded(cell) in ("", "-", "–", "—", "no", "none", "n/a", "na", "null", "nan")

@@ -1,0 +1,148 @@
+"""The parts and machines of a table, with what a sheet Machines and a file of machines add to them."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..instances.text import listed
+from .machine_table import MachineTable
+from .names import folded
+from .options import ReadOptions
+from .tables.machine_names import MachineNames, identifier
+from .tables.routings import SideSheets, read_parts
+from .tables.sheet import Messages, Sheet
+
+# How alike two names must be, from 0 to 1, for one to be taken for a slip in typing the other.
+_LIKENESS_OF_A_SLIP = 0.8
+
+
+@dataclass(frozen=True)
+class Beside:
+    """What a workbook has beside its routings. `is_literal` marks one in Cellwright's own layout."""
+
+    machines: MachineTable | None = None
+    demands: Mapping[str, float] = field(default_factory=dict)
+    is_literal: bool = False
+
+
+class TableShop(NamedTuple):
+    """The parts in their JSON form, the names of the machines in order, and the user's file of machines, if any."""
+
+    parts: list[dict[str, Any]]
+    machines: list[str]
+    machine_file: MachineTable | None
+
+    def with_machine_file(self, machines: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Return the machines in their JSON form, with what the file of machines says of them."""
+        return self.machine_file.applied_to(machines) if self.machine_file else machines
+
+
+def read_table_shop(sheet: Sheet, options: ReadOptions, beside: Beside, messages: Messages) -> TableShop:
+    """Read the table. The result is sound only if `messages` has no problems afterwards."""
+    rates = beside.machines.rates() if beside.machines else {}
+    if not options.machines:
+        return _read_routings(sheet, options, beside, rates, messages)
+
+    from .machine_file import MachineFile
+
+    file = MachineFile(options)
+    if file.may_have_rates():
+        # The routings need the rates, but only the routings' machines show which rows have them. So read twice.
+        trial = Messages(messages.label)
+        machines = _read_routings(sheet, options, beside, rates, trial).machines
+        trial.raise_problems()
+        rates |= file.table_for(machines, notes=[]).rates()
+    shop = _read_routings(sheet, options, beside, rates, messages)
+    messages.raise_problems()
+    table = file.table_for(shop.machines, messages.notes)
+    messages.reading += table.reading(file.origin_of(table))
+    return shop._replace(machine_file=table)
+
+
+def _read_routings(
+    sheet: Sheet, options: ReadOptions, beside: Beside, rates: Mapping[str, float], messages: Messages
+) -> TableShop:
+    """Read the parts. The machines are those of the sheet Machines, and then any others that the routings name."""
+    declared = list(beside.machines.rows) if beside.machines else []
+    names = _names_to_allow(declared, beside.is_literal)
+    parts = read_parts(sheet, options, SideSheets(names, rates, beside.demands, beside.is_literal), messages)
+    messages.notes += names.notes()
+    others = [name for name in names.in_order() if name not in declared]
+    if beside.machines and declared and not beside.is_literal:
+        messages.notes += _notes_on_mismatch(beside.machines, others, parts)
+    if beside.machines:
+        messages.reading += beside.machines.reading(f"sheet '{beside.machines.listing.sheet.name}'")
+    return TableShop(parts, declared + others, None)
+
+
+def _names_to_allow(declared: Sequence[str], is_literal: bool) -> MachineNames:
+    """Say which machines the routings may name. Only our own layout must list them all."""
+    if not declared:
+        return MachineNames()
+    return MachineNames(declared) if is_literal else _DeclaredAndOthers(declared)
+
+
+def _notes_on_mismatch(table: MachineTable, unlisted: list[str], parts: list[dict[str, Any]]) -> list[str]:
+    """Note the machines that only the routings have, and those that only the sheet has."""
+    sheet = table.listing.sheet.name
+    notes = []
+    if unlisted:
+        notes.append(f"Sheet '{sheet}' has no row for {listed(unlisted)}, so there is one of each, with no capacity.")
+    used = _machines_in(parts)
+    pools_in_use = {row.keys.get("pool") for name, row in table.rows.items() if name in used} - {None}
+    idle = [name for name, row in table.rows.items() if name not in used and row.keys.get("pool") not in pools_in_use]
+    if idle:
+        notes.append(f"No routing uses {listed(idle)} of sheet '{sheet}'. Each still gets a location.")
+    return notes
+
+
+def _machines_in(parts: list[dict[str, Any]]) -> set[str]:
+    """Collect the machines that any operation of these parts can use."""
+    operations = (operation for part in parts for plan in part["plans"] for operation in plan["operations"])
+    return {option["machine"] for operation in operations for option in operation["options"]}
+
+
+class _DeclaredAndOthers(MachineNames):
+    """The declared machines, and any others that the routings name. A slip in typing a declared name is refused."""
+
+    def __init__(self, declared: Sequence[str]) -> None:
+        super().__init__(declared)
+        self._declared_words = [_without_numbers(name) for name in declared]
+        self._others = MachineNames()
+        self._is_other: dict[str, bool] = {}
+
+    def __len__(self) -> int:
+        return super().__len__() + len(self._others)
+
+    def resolve(self, cell: str) -> str:
+        if cell not in self._is_other:
+            name = identifier(cell)
+            self._is_other[cell] = not self.is_declared(name) and not self._is_slip(name)
+        if self._is_other[cell]:
+            return self._others.resolve(cell)
+        try:
+            return super().resolve(cell)
+        except ValueError as cause:
+            raise ValueError(f"{cause}; correct the name, or give it a row on sheet 'Machines'") from None
+
+    def in_order(self) -> list[str]:
+        return super().in_order() + self._others.in_order()
+
+    def notes(self) -> list[str]:
+        return super().notes() + self._others.notes()
+
+    def _is_slip(self, name: str) -> bool:
+        """Tell whether the name is nearly a declared one. `Lathe 2` beside `Lathe 1` is another machine."""
+        word = _without_numbers(name)
+        if word in self._declared_words:
+            return False
+        return bool(difflib.get_close_matches(word, self._declared_words, 1, _LIKENESS_OF_A_SLIP))
+
+
+def _without_numbers(name: str) -> str:
+    """Return the name without its case, spacing and digits."""
+    return re.sub("[0-9]+", "", folded(name))
