@@ -23,8 +23,8 @@ docs: $(VENV)/has-docs
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --rules-include=no-undef,eqeqeq,no-eval reports/templates/editor.js
-	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --check --line-width 120 reports/templates/editor.js
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --rules-include=no-undef,eqeqeq,no-eval reports/templates/editor
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --check --line-width 120 reports/templates/editor
 	rm -rf build/lint && mkdir -p build/lint && cp -R app build/lint/cellwright
 	cp -R instances runtime files models heuristics compare reports build/lint/cellwright
 	cd build/lint && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml -p cellwright

@@ -26,9 +26,10 @@ def write_report(
     reading: Sequence[str] = (),
     assumptions: Sequence[str] = (),
 ) -> None:
-    """`shop` is the shop as solved. The lines of its `reading` and the reader's `assumptions` end the page."""
+    """Write the report on a result. `shop` is the shop as solved, and `reading` and `assumptions` end the page."""
     shop = shop.expanded()
     notes = [note for note in result.notes if note not in (*reading, *assumptions)]
+    details = {} if result.design is None else _design_details(shop, result)
     page = render_page(
         Path(__file__).parent / "templates" / "design.html",
         title=f"Cell design for {shop.name}",
@@ -42,12 +43,13 @@ def write_report(
         notes=[note for note in notes if not wording.is_warning(note)],
         reading=reading,
         assumptions=assumptions,
-        **({} if result.design is None else _details(shop, result)),
+        **details,
     )
     write_text(path, page)
 
 
-def _details(shop: Shop, result: Result) -> dict[str, Any]:
+def _design_details(shop: Shop, result: Result) -> dict[str, Any]:
+    """Gather the pictures, tables and editor that the template shows when the result has a design."""
     pictures = DesignPictures(shop, result)
     return {
         "cost": pictures.cost,
@@ -57,7 +59,7 @@ def _details(shop: Shop, result: Result) -> dict[str, Any]:
         "fit": measures.fit_of(pictures.matrix),
         "flows": pictures.flows,
         "loads": pictures.workloads,
-        "families": measures.lots_by_family(pictures.design),
+        "families": measures.shares_by_family(pictures.design),
         "demand": {part.name: part.demand for part in shop.parts},
         "fixed": {machine.name for machine in shop.machines if machine.fixed_location},
         "cell_colour": cell_colour,

@@ -1,7 +1,8 @@
-"""What the report's script, `templates/editor.js`, is given so that it can cost and check an edited layout."""
+"""The report's editor: its floor plan, its script, and the data from which that costs and checks an edited layout."""
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,11 +10,18 @@ from markupsafe import Markup
 
 from ..instances.design import Design
 from ..instances.result import Baseline, Result
+from ..instances.shop import Machine, Part
 from ..instances.text import printable
+from .pictures.arrows import FLOW_COLOURS, MOST_FLOWS
 from .pictures.drawing import DesignPictures
-from .pictures.floor_plan import BOWS, FLOW_COLOURS, MOST_FLOWS, floor_plan
+from .pictures.floor_plan import FloorDrawing
 from .pictures.shapes import DASHES
 from .pictures.svg import to_svg
+
+SCRIPT_FOLDER = Path(__file__).parent / "templates" / "editor"
+# Each file uses only those before it. The files for the kind of floor come between these two lists.
+SCRIPTS_BEFORE_FLOOR = ("data.js", "words.js", "page.js", "moves.js", "arrows.js")
+SCRIPTS_AFTER_FLOOR = ("checker.js", "history.js", "view.js", "edits.js", "dragging.js", "saving.js", "main.js")
 
 
 class Editor(NamedTuple):
@@ -23,46 +31,72 @@ class Editor(NamedTuple):
 
 
 def editor_for(pictures: DesignPictures, result: Result) -> Editor:
-    """The design must be feasible: the script tests only the rules that its edits can break.
+    """Make the editor of a design, which must be feasible: the script tests only the rules that its edits can break.
 
     The shop is as solved, so its installation costs include any relocation charges. The result's overrides are saved
     with an edited design, from which `check` then makes the same shop.
     """
-    shop, design = pictures.shop, pictures.design
+    shop = pictures.shop
+    design = pictures.design
     today = {} if pictures.start is None else _locations_today(pictures.start, design)
-    machines = [
-        {
-            "name": machine.name,
-            "label": printable(machine.name),
-            "installCost": machine.install_cost,
-            "fixedLocation": machine.fixed_location,
-            "locationToday": today.get(machine.name),
-            "placement": design.machines[machine.name].to_dict(),
-        }
-        for machine in shop.machines
-    ]
-    parts = [
-        {"name": part.name, "demand": part.demand, "routing": design.parts[part.name].to_dict()} for part in shop.parts
-    ]
     data = {
-        "machines": machines,
-        "parts": parts,
+        "machines": [_machine_data(machine, design, today) for machine in shop.machines],
+        "parts": [_part_data(part, design) for part in shop.parts],
         "floor": shop.floor.to_dict(),
         "cells": shop.cells.to_dict() | {"max_size": shop.max_cell_size},
-        "moves": shop.moves.to_dict(),
+        "moveRules": shop.moves.to_dict(),
         "processing": pictures.cost.processing,
-        "plan": pictures.scale._asdict()
-        | {"bows": BOWS, "colours": FLOW_COLOURS, "dashes": DASHES, "most": MOST_FLOWS},
+        "drawing": pictures.floor.editor_data(),
+        "flowStyle": _flow_style(pictures),
         "result": result.model_dump(mode="json", include={"format", "shop", "overrides", "fingerprint"}),
     }
-    # Every machine gets the mark of relocation, which the script shows or hides.
-    plan = floor_plan(shop, design, pictures.flows, pictures.scale, relocated=today)
-    script = (Path(__file__).parent / "templates" / "editor.js").read_text(encoding="utf-8")
-    return Editor(to_svg(plan), data, Markup(script))
+    # Every machine with a location today gets the mark of relocation, which the script shows or hides.
+    plan = pictures.answer_plan(relocated=today)
+    return Editor(to_svg(plan), data, _joined_script(pictures.floor))
+
+
+def _machine_data(machine: Machine, design: Design, locations_today: dict[str, int]) -> dict[str, Any]:
+    """Describe a machine, and where the design has it, for the script."""
+    return {
+        "name": machine.name,
+        "label": printable(machine.name),
+        "installCost": machine.install_cost,
+        "fixedLocation": machine.fixed_location,
+        "locationToday": locations_today.get(machine.name),
+        "placement": design.machines[machine.name].to_dict(),
+    }
+
+
+def _part_data(part: Part, design: Design) -> dict[str, Any]:
+    """Describe a part, and how the design routes it, for the script."""
+    return {"name": part.name, "demand": part.demand, "routing": design.parts[part.name].to_dict()}
+
+
+def _flow_style(pictures: DesignPictures) -> dict[str, Any]:
+    """Tell the script how the floor plan draws and describes its flows."""
+    return {
+        "colours": FLOW_COLOURS,
+        "dashes": DASHES,
+        "mostDrawn": MOST_FLOWS,
+        "greatestVolume": pictures.flow_widths.greatest_volume,
+        "widestLine": pictures.flow_widths.widest_line,
+        "caveat": pictures.floor.caveat,
+    }
+
+
+def _joined_script(floor: FloorDrawing) -> Markup:
+    """Join the script's modules into one, by dropping their `import` statements and the word `export`."""
+    names = [*SCRIPTS_BEFORE_FLOOR, *floor.scripts, *SCRIPTS_AFTER_FLOOR]
+    script = "\n".join((SCRIPT_FOLDER / name).read_text(encoding="utf-8") for name in names)
+    script = re.sub(r"^import [^;]*;\n", "", script, flags=re.MULTILINE)
+    return Markup(re.sub(r"^export ", "", script, flags=re.MULTILINE))
 
 
 def _locations_today(start: Baseline, design: Design) -> dict[str, int]:
-    """A machine that stands elsewhere in the start but does not count as moved is a new one, with no place today."""
+    """Find where each machine stands in the start, leaving out the new ones.
+
+    A machine is new if it stands elsewhere in the start and yet does not count as moved.
+    """
     return {
         name: placement.location
         for name, placement in start.design.machines.items()

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 def problem_sentence(matrix: Matrix) -> str:
+    """Say how large the matrix is, what is sought, and which rules the cells must keep."""
     rules = matrix.rules
     size = f"{counted(len(matrix.machines), 'machine')} and {counted(len(matrix.parts), 'part')}"
     if rules.objective == "exceptions":
@@ -36,25 +37,32 @@ def problem_sentence(matrix: Matrix) -> str:
 
 
 def measures_sentence(measures: GroupingMeasures, grouping: Grouping) -> str:
-    ones, exceptions, voids = measures.ones or 0, measures.exceptions or 0, measures.voids or 0
+    """Give a grouping's efficacy, and the counts that it comes from."""
+    ones = measures.ones or 0
+    exceptions = measures.exceptions or 0
+    voids = measures.voids or 0
     counts = f"{counted(ones, 'one')}, {counted(exceptions, 'exception')} and {counted(voids, 'void')}"
     efficacy = f"Efficacy {measures.efficacy:.4f} ({ones - exceptions}/{ones + voids})"
     return f"{efficacy}: {counted(len(grouping.cells()), 'cell')}, {counts}."
 
 
 def proof_sentence(result: GroupingResult) -> str:
+    """Say that the grouping is optimal, or how much better one could be, or why there is none."""
     better = "a higher efficacy" if result.objective == "efficacy" else "fewer exceptions"
     if result.grouping is None:
-        return f"{'Infeasible' if result.status == 'infeasible' else 'No grouping'}: {result.reason or 'see below'}."
+        verdict = "Infeasible" if result.status == "infeasible" else "No grouping"
+        return f"{verdict}: {result.reason or 'see below'}."
     if result.status == "optimal":
         return f"Proved optimal: no grouping has {better}."
     stopped = "Interrupted, and not" if result.interrupted else "Not"
-    if result.bound in (None, int(result.objective == "efficacy")):
+    trivial_bound = 1 if result.objective == "efficacy" else 0
+    if result.bound is None or result.bound == trivial_bound:
         return f"{stopped} proved optimal: some grouping may have {better}."
-    return f"{stopped} proved optimal: {bound_clause(result.objective, result.bound or 0)}."
+    return f"{stopped} proved optimal: {bound_clause(result.objective, result.bound)}."
 
 
 def bound_clause(objective: str, bound: float) -> str:
+    """Say what a bound rules out. An efficacy is rounded up, so that the clause stays true."""
     if objective == "efficacy":
         return f"no grouping has an efficacy above {math.ceil(bound * 10_000) / 10_000:.4f}"
     return f"no grouping has fewer than {counted(int(bound), 'exception')}"
@@ -77,6 +85,7 @@ def grouping_diagram(matrix: Matrix, grouping: Grouping | None = None) -> Diagra
 def write_grouping_report(
     matrix: Matrix, result: GroupingResult, path: str | os.PathLike[str], reading: Sequence[str] = ()
 ) -> None:
+    """Write the report on a grouping: the matrix before and after, and the cells."""
     from ..instances.colours import cell_colour
     from .pages import render_page
     from .pictures.svg import to_svg

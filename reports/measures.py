@@ -3,21 +3,34 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from enum import StrEnum
 from typing import NamedTuple
 
-from ..instances.checker import chosen_options, load_tolerance, moves_of
+from ..instances.checker import Move, chosen_options, load_tolerance, moves_of
 from ..instances.design import SHARED_CELL, Design, Share
 from ..instances.shop import Shop
 
 
+class FlowKind(StrEnum):
+    """A move is intracell if it has the intracell weight."""
+
+    INTRACELL = "intracell"
+    INTERCELL = "intercell"
+    SHARED = "shared"  # to or from a shared machine
+
+
 class Flow(NamedTuple):
+    """All the moves of one kind from one machine to another."""
+
     origin: str
     destination: str
-    kind: str  # "intracell", "intercell", or "shared" for a flow to or from a shared machine
+    kind: FlowKind
     volume: float
 
 
 class Workload(NamedTuple):
+    """What one machine has to do, beside the time that it has."""
+
     time: float
     units: float  # once for each operation
     capacity: float | None
@@ -55,28 +68,39 @@ class Fit(NamedTuple):
 
 
 def flows(shop: Shop, design: Design) -> list[Flow]:
-    """The flows from machine to machine, the greatest first. A move is intracell if it has the intracell weight."""
-    shared = {machine.name for machine in shop.machines if machine.shared}
-    volumes: dict[tuple[str, str, str], float] = defaultdict(float)
-    for move in (move for part in shop.parts for move in moves_of(shop, design, part) if move.demand):
-        is_shared = move.origin in shared or move.destination in shared
-        kind = "shared" if is_shared else "intracell" if move.intracell else "intercell"
-        volumes[move.origin, move.destination, kind] += move.demand
-    return sorted((Flow(*key, volume) for key, volume in volumes.items()), key=lambda flow: -flow.volume)
+    """The flows from machine to machine, the greatest first."""
+    shared_machines = {machine.name for machine in shop.machines if machine.shared}
+    volumes: dict[tuple[str, str, FlowKind], float] = defaultdict(float)
+    for part in shop.parts:
+        for move in moves_of(shop, design, part):
+            if move.demand:
+                volumes[move.origin, move.destination, _kind_of(move, shared_machines)] += move.demand
+    unsorted = [Flow(origin, destination, kind, volume) for (origin, destination, kind), volume in volumes.items()]
+    return sorted(unsorted, key=lambda flow: -flow.volume)
+
+
+def _kind_of(move: Move, shared_machines: set[str]) -> FlowKind:
+    """Tell which kind of flow a move belongs to."""
+    if move.origin in shared_machines or move.destination in shared_machines:
+        return FlowKind.SHARED
+    return FlowKind.INTRACELL if move.intracell else FlowKind.INTERCELL
 
 
 def machines_by_cell(design: Design) -> dict[int, list[str]]:
     """The cells in order, and then the shared machines, if there are any, as cell 0."""
+    members = dict(design.cells())
     shared = [name for name, placement in design.machines.items() if placement.cell == SHARED_CELL]
-    return design.cells() | ({SHARED_CELL: shared} if shared else {})
+    if shared:
+        members[SHARED_CELL] = shared
+    return members
 
 
-def lots_by_family(design: Design) -> dict[int, list[tuple[str, Share]]]:
-    """Each family's parts, or shares of parts, in order of family."""
+def shares_by_family(design: Design) -> dict[int, list[tuple[str, Share]]]:
+    """Each family's parts by name, with their shares, in order of family. An undivided part is one share."""
     families = defaultdict(list)
     for name, routing in design.parts.items():
-        for lot in routing.lots():
-            families[lot.family].append((name, lot))
+        for share in routing.lots():
+            families[share.family].append((name, share))
     return dict(sorted(families.items()))
 
 
@@ -85,34 +109,42 @@ def workloads(shop: Shop, design: Design) -> dict[str, Workload]:
     time: dict[str, float] = defaultdict(float)
     units: dict[str, float] = defaultdict(float)
     for part in shop.parts:
-        for lot in design.parts[part.name].lots():
-            for option in chosen_options(part, lot):
-                time[option.machine] += lot.share * part.demand * option.time
-                units[option.machine] += lot.share * part.demand
+        for share in design.parts[part.name].lots():
+            demand = share.share * part.demand
+            for option in chosen_options(part, share):
+                time[option.machine] += demand * option.time
+                units[option.machine] += demand
     capacity = {machine.name: machine.capacity for machine in shop.machines}
-    names = (name for members in machines_by_cell(design).values() for name in members if name in capacity)
-    return {name: Workload(time[name], units[name], capacity[name]) for name in names}
+    in_order = [name for name in _cell_of_machines(design) if name in capacity]
+    return {name: Workload(time[name], units[name], capacity[name]) for name in in_order}
+
+
+def _cell_of_machines(design: Design) -> dict[str, int]:
+    """Map each machine to its cell, in order of cell and with the shared machines last."""
+    return {name: cell for cell, members in machines_by_cell(design).items() for name in members}
 
 
 def block_matrix(design: Design) -> BlockMatrix:
-    cell_of = {name: cell for cell, members in machines_by_cell(design).items() for name in members}
+    """The design's machine-part matrix. Within a family, parts are sorted by the rows of the machines they visit."""
+    cell_of = _cell_of_machines(design)
     row_of = {name: row for row, name in enumerate(cell_of)}
-    parts: list[str] = []
-    ones: list[tuple[int, int]] = []
-    families: list[int] = []
-    for family, lots in lots_by_family(design).items():
-        rows_of: dict[str, set[int]] = defaultdict(set)
-        for name, lot in lots:
-            rows_of[name].update(row_of[machine] for machine in lot.route if machine in row_of)
-        for name in sorted(rows_of, key=lambda name: sorted(rows_of[name])):
-            ones += [(row, len(parts)) for row in sorted(rows_of[name])]
-            parts.append(name)
-            families.append(family)
-    return BlockMatrix(list(cell_of), parts, ones, list(cell_of.values()), families)
+    matrix = BlockMatrix(machines=list(cell_of), parts=[], ones=[], cells=list(cell_of.values()), families=[])
+    for family, shares in shares_by_family(design).items():
+        rows_visited: dict[str, set[int]] = defaultdict(set)
+        for part, share in shares:
+            rows_visited[part].update(row_of[machine] for machine in share.route if machine in row_of)
+        for part in sorted(rows_visited, key=lambda part: sorted(rows_visited[part])):
+            column = len(matrix.parts)
+            matrix.parts.append(part)
+            matrix.families.append(family)
+            matrix.ones.extend((row, column) for row in sorted(rows_visited[part]))
+    return matrix
 
 
 def fit_of(matrix: BlockMatrix) -> Fit:
-    visits = [(matrix.cells[row], matrix.families[column]) for row, column in matrix.ones if matrix.cells[row]]
-    inside = sum(cell == family for cell, family in visits)
+    """Count the matrix's visits, its exceptional elements and its voids."""
+    visits = [(row, column) for row, column in matrix.ones if matrix.cells[row] != SHARED_CELL]
+    inside = [(row, column) for row, column in visits if matrix.cells[row] == matrix.families[column]]
     cell_size = Counter(matrix.cells)
-    return Fit(len(visits), len(visits) - inside, sum(cell_size[family] for family in matrix.families) - inside)
+    places_in_blocks = sum(cell_size[family] for family in matrix.families)
+    return Fit(visits=len(visits), exceptional=len(visits) - len(inside), voids=places_in_blocks - len(inside))

@@ -11,10 +11,19 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ..instances.text import amount, counted, percent, printable
 
 _LATEX_SIGNS = str.maketrans(
-    {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {sign: f"{{{sign}}}" for sign in "[]*"}  # after \\ or a rule they would be read as an option
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "`": r"\textasciigrave{}", "−": "$-$", "–": r"\textendash{}"}
+    {
+        **{sign: "\\" + sign for sign in "&%$#_{}"},
+        **{sign: "{" + sign + "}" for sign in "[]*"},  # after \\ or a rule they would be read as an option
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "|": r"\textbar{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "`": r"\textasciigrave{}",
+        "−": "$-$",
+        "–": r"\textendash{}",
+    }
 )
 
 
@@ -29,4 +38,5 @@ def render_page(template: Path, **values: Any) -> str:
 
 
 def latex_text(text: str) -> str:
+    """Escape text so that LaTeX prints it as it is. Hyphens are kept apart, or they would join into a dash."""
     return re.sub(r"-(?=-)", "-{}", printable(text).translate(_LATEX_SIGNS))

@@ -20,9 +20,12 @@ COMPONENTS = {
 
 
 def sizes(shop: Shop) -> str:
-    floor = f"{shop.floor.rows}x{shop.floor.columns} floor" if shop.floor.has_grid else f"{shop.floor.size} locations"
+    """The shop in brief: `9 machines, 28 parts, 3 cells, 3x3 floor`."""
+    machines = counted(len(shop.expanded().machines), "machine")
     parts = counted(len(shop.parts), "part" if has_parts(shop) else "flow")
-    return f"{counted(len(shop.expanded().machines), 'machine')}, {parts}, {counted(shop.cells.count, 'cell')}, {floor}"
+    cells = counted(shop.cells.count, "cell")
+    floor = f"{shop.floor.rows}x{shop.floor.columns} floor" if shop.floor.has_grid else f"{shop.floor.size} locations"
+    return f"{machines}, {parts}, {cells}, {floor}"
 
 
 def is_warning(note: str) -> bool:
@@ -30,36 +33,52 @@ def is_warning(note: str) -> bool:
 
 
 def effort(result: Result) -> str:
-    words = [result.method, None if result.seconds is None else f"{result.seconds:.2f} s"]
-    words += [None if result.evaluations is None else counted(result.evaluations, "evaluation")]
-    return ", ".join(filter(None, [*words, "interrupted" * result.interrupted]))
+    """The method and what it spent, as far as that is known: `tuned, 1.50 s, 2,000 evaluations`."""
+    words = []
+    if result.method:
+        words.append(result.method)
+    if result.seconds is not None:
+        words.append(f"{result.seconds:.2f} s")
+    if result.evaluations is not None:
+        words.append(counted(result.evaluations, "evaluation"))
+    if result.interrupted:
+        words.append("interrupted")
+    return ", ".join(words)
 
 
 def what_is_proved(result: Result) -> str:
+    """Say that the design is optimal, or how far from optimal it could be, or why there is none."""
     if result.cost is None:
-        return f"{result.reason[0].upper()}{result.reason[1:]}." if result.reason else "There is no design."
+        if not result.reason:
+            return "There is no design."
+        return f"{result.reason[0].upper()}{result.reason[1:]}."
     total = result.cost.total
     if result.status == "optimal":
-        if amount(total) != amount(total, Rounding.DOWN):
+        is_rounded_up = amount(total) != amount(total, Rounding.DOWN)
+        if is_rounded_up:
             return f"It is proved that no design costs less than this one, at about {amount(total)}."
         return f"It is proved that no design costs less than {amount(total)}."
     unproved = f"This design costs {amount(total)}, and is not proved the cheapest."
-    if not (bound := lower_bound(result)):
+    bound = lower_bound(result)
+    if not bound:
         return unproved
-    is_weak = not cheaper(result.unavoidable or 0.0, bound)
-    return f"{unproved} {room_to_improve(total, bound)}{', which is only the cost that no design can avoid' * is_weak}."
+    if cheaper(result.unavoidable or 0.0, bound):
+        return f"{unproved} {room_to_improve(total, bound)}."
+    return f"{unproved} {room_to_improve(total, bound)}, which is only the cost that no design can avoid."
 
 
 def lower_bound(result: Result) -> float:
-    """The unavoidable cost is a bound too, where the method gave none."""
+    """The method's bound, or where it gave none the unavoidable cost, or else 0."""
     return result.bound or result.unavoidable or 0.0
 
 
 def most_saved(cost: float, bound: float) -> str:
     """How much cheaper a design could be, as a share of `cost`. It is rounded up, so that "at most" stays true."""
     fraction = max(0.0, 1 - bound / cost) if cost else 0.0
-    steps = 1_000 if fraction >= 0.01 else 10_000
-    return f"{100 * math.ceil(round(fraction * steps, 9)) / steps:g}%"
+    # It goes in tenths of a per cent, or in hundredths below one per cent.
+    steps_in_whole = 1_000 if fraction >= 0.01 else 10_000
+    steps = math.ceil(round(fraction * steps_in_whole, 9))
+    return f"{100 * steps / steps_in_whole:g}%"
 
 
 def room_to_improve(cost: float, bound: float) -> str:
@@ -69,37 +88,48 @@ def room_to_improve(cost: float, bound: float) -> str:
 
 
 def both_gaps(ordinary: float | None, controllable: float | None) -> str:
-    named = (("gap", ordinary), ("controllable gap", controllable))
-    return ", ".join(f"{name} {'undefined' if value is None else percent(value)}" for name, value in named)
+    """The two gaps with their names: `gap 1.50%, controllable gap undefined`."""
+
+    def shown(gap: float | None) -> str:
+        return "undefined" if gap is None else percent(gap)
+
+    return f"gap {shown(ordinary)}, controllable gap {shown(controllable)}"
 
 
 def share(fraction: float) -> str:
     """A part of a whole, which is called 0% or 100% only if it is."""
     if 0 < fraction < 0.005:
         return "<1%"
-    return ">99%" if 0.995 <= fraction < 1 else f"{fraction:.0%}"
+    if 0.995 <= fraction < 1:
+        return ">99%"
+    return f"{fraction:.0%}"
 
 
 def saving(value: float) -> str:
-    """To four figures, which is as much as a rate needs."""
+    """What one more unit of time saves, to four significant digits, which is as much as a rate needs."""
     return amount(float(f"{value:.4g}"))
 
 
 def utilisation(load: Workload) -> str:
+    """How much of its capacity a machine uses: a percentage, `full` or `overloaded`. A dash if it has no capacity."""
     if load.capacity is None:
         return "-"
+    if load.is_overloaded:
+        return "overloaded"
     if load.is_full:
-        return "overloaded" if load.is_overloaded else "full"
+        return "full"
     return share(load.time / load.capacity)
 
 
 def against_start(result: Result, start: Baseline) -> list[str]:
+    """The sentences that say what the answer saves on the start, and what it is charged for relocation."""
     sentences = []
-    if start.saving is not None and start.cost is not None and start.saving < 0:
-        sentences.append(f"The answer costs {amount(-start.saving)} more than the start, which breaks a rule.")
-    elif start.saving is not None and start.cost is not None:
-        relative = f" ({percent(start.saving / start.cost.total)})" if start.saving else ""
-        sentences.append(f"Saving against the start: {amount(start.saving)}{relative}.")
+    if start.saving is not None and start.cost is not None:
+        if start.saving < 0:
+            sentences.append(f"The answer costs {amount(-start.saving)} more than the start, which breaks a rule.")
+        else:
+            relative = f" ({percent(start.saving / start.cost.total)})" if start.saving else ""
+            sentences.append(f"Saving against the start: {amount(start.saving)}{relative}.")
     if result.overrides.relocation is not None:
         charged = amount(result.overrides.relocation.cost * len(start.moved))
         sentences.append(f"Installation includes {charged} for relocation.")

@@ -67,7 +67,7 @@ def _show_design(shop: Shop, design: Design) -> None:
     say()
     say("Floor (location: machine, cell)", "bold")
     console().print(_floor(shop, design))
-    families = measures.lots_by_family(design) if has_parts(shop) else None
+    families = measures.shares_by_family(design) if has_parts(shop) else None
     for cell, names in measures.machines_by_cell(design).items():
         say()
         say(f"{f'Cell {cell}' if cell else 'Shared by all cells'}: {', '.join(names)}", "bold")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from enum import StrEnum
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,13 +12,15 @@ from ...files.loaded import has_parts
 from ...instances.checker import check
 from ...instances.design import Design
 from ...instances.errors import InputError
-from ...instances.result import Result
+from ...instances.result import Baseline, Result
 from ...instances.shop import Shop
 from ...instances.text import listed
 from ...runtime.atomic import write_text
 from .. import measures
+from .arrows import FlowWidths
 from .charts import cost_chart, load_chart
-from .floor_plan import FloorScale, floor_plan, floor_scale
+from .floor_plan import FloorDrawing, floor_plan
+from .grid import GridDrawing
 from .matrix import matrix_diagram
 from .shapes import Diagram
 from .svg import to_svg
@@ -24,7 +28,18 @@ from .svg import to_svg
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PICTURES = ("floor", "matrix", "costs", "loads", "before")
+
+class Picture(StrEnum):
+    """The pictures of a design, by the names that users and files call them."""
+
+    FLOOR = "floor"
+    MATRIX = "matrix"
+    COSTS = "costs"
+    LOADS = "loads"
+    BEFORE = "before"  # the floor plan of the start
+
+
+PICTURES = tuple(picture.value for picture in Picture)
 
 
 class DesignPictures:
@@ -34,31 +49,44 @@ class DesignPictures:
         design = answer.design if isinstance(answer, Result) else answer
         if design is None:
             raise InputError("the result has no design to draw")
-        self.shop, self.design = shop.expanded(), design
+        self.shop = shop.expanded()
+        self.design = design
         verdict = check(self.shop, design)
         if verdict.cost is None:
             raise InputError(f"the design cannot be drawn for this shop: {listed(verdict.violations, 3)}")
-        self.cost, self.violations = verdict.cost, verdict.violations
-        self.start = answer.start if isinstance(answer, Result) and answer.start and answer.start.cost else None
-        # The pictures that this design lacks, and why.
-        self.lacking = {} if self.start else {"before": "the result has no start with a cost"}
-        self.lacking |= {} if has_parts(shop) else {"matrix": "a from-to chart has no parts"}
-        self.names = [name for name in PICTURES if name not in self.lacking]
+        self.cost = verdict.cost
+        self.violations = verdict.violations
+        self.start = _costed_start(answer)
+        self.why_missing = {}
+        if self.start is None:
+            self.why_missing[Picture.BEFORE] = "the result has no start with a cost"
+        if not has_parts(shop):
+            self.why_missing[Picture.MATRIX] = "a from-to chart has no parts"
+        self.names = [picture.value for picture in Picture if picture not in self.why_missing]
 
-    def diagram(self, picture: str) -> Diagram:
-        if picture not in PICTURES:
-            raise InputError(f"there is no picture '{picture}'; there are {listed(PICTURES)}")
-        if picture in self.lacking:
-            raise InputError(f"there is no picture '{picture}', since {self.lacking[picture]}")
-        if picture == "matrix":
+    def diagram(self, name: str) -> Diagram:
+        """The picture of this name. One that is unknown, or that this design does not have, is refused."""
+        if name not in PICTURES:
+            raise InputError(f"there is no picture '{name}'; there are {listed(PICTURES)}")
+        picture = Picture(name)
+        if picture in self.why_missing:
+            raise InputError(f"there is no picture '{name}', since {self.why_missing[picture]}")
+        if picture is Picture.MATRIX:
             return matrix_diagram(*self.matrix)
-        if picture == "costs":
+        if picture is Picture.COSTS:
             return cost_chart(self.cost, self.start.cost if self.start else None)
-        if picture == "loads":
+        if picture is Picture.LOADS:
             return load_chart(self.design, self.workloads)
-        if picture == "before" and self.start:
-            return floor_plan(self.shop, self.start.design, self.flows_before, self.scale, self.start.moved)
-        return floor_plan(self.shop, self.design, self.flows, self.scale, self.start.moved if self.start else ())
+        if self.start is None:
+            return self.answer_plan()
+        if picture is Picture.FLOOR:
+            return self.answer_plan(relocated=self.start.moved)
+        start = self.start
+        return floor_plan(self.shop, start.design, self.flows_before, self.floor, self.flow_widths, start.moved)
+
+    def answer_plan(self, relocated: Collection[str] = ()) -> Diagram:
+        """The design's floor plan, with the mark of relocation on these machines."""
+        return floor_plan(self.shop, self.design, self.flows, self.floor, self.flow_widths, relocated)
 
     @cached_property
     def flows(self) -> list[measures.Flow]:
@@ -69,8 +97,15 @@ class DesignPictures:
         return measures.flows(self.shop, self.start.design) if self.start else []
 
     @cached_property
-    def scale(self) -> FloorScale:
-        return floor_scale(self.shop, max((flow.volume for flow in self.flows + self.flows_before), default=1.0))
+    def floor(self) -> FloorDrawing:
+        """How this shop's kind of floor is drawn."""
+        return GridDrawing(self.shop)
+
+    @cached_property
+    def flow_widths(self) -> FlowWidths:
+        """One scale of widths for the start's flows and the answer's."""
+        greatest_volume = max((flow.volume for flow in self.flows + self.flows_before), default=0.0)
+        return FlowWidths(greatest_volume or 1.0, self.floor.widest_line)
 
     @cached_property
     def matrix(self) -> measures.BlockMatrix:
@@ -81,6 +116,13 @@ class DesignPictures:
         return measures.workloads(self.shop, self.design)
 
 
+def _costed_start(answer: Design | Result) -> Baseline | None:
+    """Return the start that the answer can be compared with, if it has one whose cost is known."""
+    if isinstance(answer, Result) and answer.start and answer.start.cost:
+        return answer.start
+    return None
+
+
 def draw(shop: Shop, answer: Design | Result, picture: str = "floor") -> Figure:
     """One picture. `before` is the floor plan of the start, for a result that has one."""
     from .figures import to_figure
@@ -89,6 +131,7 @@ def draw(shop: Shop, answer: Design | Result, picture: str = "floor") -> Figure:
 
 
 def save_pictures(shop: Shop, result: Result, folder: Path, image_format: str = "svg") -> list[Path]:
+    """Write each of the result's pictures to a file in `folder`, and return their paths."""
     pictures = DesignPictures(shop, result)
     paths = [folder / f"{name}.{image_format}" for name in pictures.names]
     for path in paths:

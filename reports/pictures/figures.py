@@ -23,17 +23,20 @@ from matplotlib.transforms import Affine2D, Transform
 from ...runtime.atomic import replacing
 from .shapes import DASHES, INK, Box, Diagram, Group, Label, Line, Marks, Polygon, Shape
 
-PIXELS_PER_INCH, POINTS_PER_PIXEL = 96, 0.75
+PIXELS_PER_INCH = 96
+POINTS_PER_PIXEL = 0.75
+ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}  # Matplotlib's words for a label's anchors
 # For scripts that Matplotlib's own font lacks. Whichever are installed are used.
 FALLBACK_FONTS = (
     *("Noto Sans CJK JP", "Noto Sans CJK KR", "Noto Sans KR", "Malgun Gothic", "Microsoft YaHei", "Yu Gothic"),
     *("Apple SD Gothic Neo", "PingFang SC", "Arial Unicode MS", "Noto Sans Devanagari", "Noto Sans Thai"),
 )
 
-_numbers = count(1)
+_figure_numbers = count(1)  # ids must differ between all the figures of a page
 
 
 def to_figure(diagram: Diagram) -> Figure:
+    """The diagram as a Matplotlib figure of the same size."""
     with house_style():
         figure = Figure(figsize=(diagram.width / PIXELS_PER_INCH, diagram.height / PIXELS_PER_INCH))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, diagram.width), ylim=(diagram.height, 0))
@@ -43,29 +46,84 @@ def to_figure(diagram: Diagram) -> Figure:
 
 
 def _draw(axes: Axes, shape: Shape, transform: Transform) -> None:
+    """Add any shape to the axes. `transform` takes its coordinates to the figure's."""
     # With one zorder for all, Matplotlib draws in the order of adding.
-    common: dict[str, Any] = {"transform": transform, "zorder": 1}
+    placing: dict[str, Any] = {"transform": transform, "zorder": 1}
     match shape:
         case Group():
-            for each in shape.shapes:
-                _draw(axes, each, Affine2D().translate(*shape.at) + transform)
-        case Box(x, y, width, height, look, radius):
-            common |= {"fc": look.fill, "ec": look.edge, "lw": look.edge_width * POINTS_PER_PIXEL}
-            corners = f"round,pad=0,rounding_size={radius}"
-            axes.add_artist(patches.FancyBboxPatch((x, y), width, height, corners, hatch=look.hatch * 3, **common))
-        case Label(x, y, text, size, anchor, colour, bold, turned):
-            common |= {"size": size * POINTS_PER_PIXEL, "color": colour, "weight": "bold" if bold else "normal"}
-            common |= {"ha": {"start": "left", "middle": "center", "end": "right"}[anchor], "va": "center_baseline"}
-            axes.text(x, y, text, rotation=90 * turned, rotation_mode="anchor", **common)
-        case Line(start, end, colour, width, dashed, control):
-            curve = Outline([start, control or start, end], [Outline.MOVETO, Outline.CURVE3, Outline.CURVE3])
-            common |= {"ec": colour, "lw": width * POINTS_PER_PIXEL, "ls": (0, DASHES) if dashed else "-"}
-            axes.add_artist(patches.PathPatch(curve, fill=False, **common))
-        case Polygon(points, colour):
-            axes.add_artist(patches.Polygon(points, fc=colour, lw=0, **common))
-        case Marks(centres, size, colour, crosses):
-            common |= {"ms": size * POINTS_PER_PIXEL, "mew": size * POINTS_PER_PIXEL / 4 if crosses else 0}
-            axes.plot([x for x, _ in centres], [y for _, y in centres], "x" if crosses else "o", c=colour, **common)
+            for member in shape.shapes:
+                _draw(axes, member, Affine2D().translate(*shape.at) + transform)
+        case Box():
+            _draw_box(axes, shape, placing)
+        case Label():
+            _draw_label(axes, shape, placing)
+        case Line():
+            _draw_line(axes, shape, placing)
+        case Polygon():
+            axes.add_artist(patches.Polygon(shape.corners, facecolor=shape.colour, linewidth=0, **placing))
+        case Marks():
+            _draw_marks(axes, shape, placing)
+
+
+def _draw_box(axes: Axes, box: Box, placing: dict[str, Any]) -> None:
+    """Add a rectangle, which may be rounded or hatched."""
+    patch = patches.FancyBboxPatch(
+        (box.x, box.y),
+        box.width,
+        box.height,
+        boxstyle=f"round,pad=0,rounding_size={box.radius}",
+        facecolor=box.look.fill,
+        edgecolor=box.look.edge,
+        linewidth=box.look.edge_width * POINTS_PER_PIXEL,
+        hatch=box.look.hatch * 3,  # repeating the sign makes the hatch denser
+        **placing,
+    )
+    axes.add_artist(patch)
+
+
+def _draw_label(axes: Axes, label: Label, placing: dict[str, Any]) -> None:
+    """Add a line of text."""
+    axes.text(
+        label.x,
+        label.y,
+        label.text,
+        size=label.size * POINTS_PER_PIXEL,
+        color=label.colour,
+        weight="bold" if label.bold else "normal",
+        horizontalalignment=ALIGNMENTS[label.anchor],
+        verticalalignment="center_baseline",
+        rotation=90 if label.turned else 0,
+        rotation_mode="anchor",
+        **placing,
+    )
+
+
+def _draw_line(axes: Axes, line: Line, placing: dict[str, Any]) -> None:
+    """Add a line as a quadratic curve, which is straight if its control point is its start."""
+    points = [line.start, line.control or line.start, line.end]
+    patch = patches.PathPatch(
+        Outline(points, [Outline.MOVETO, Outline.CURVE3, Outline.CURVE3]),
+        fill=False,
+        edgecolor=line.colour,
+        linewidth=line.width * POINTS_PER_PIXEL,
+        linestyle=(0, DASHES) if line.dashed else "-",
+        **placing,
+    )
+    axes.add_artist(patch)
+
+
+def _draw_marks(axes: Axes, marks: Marks, placing: dict[str, Any]) -> None:
+    """Add dots or crosses, as the markers of one plot that has no line."""
+    size = marks.size * POINTS_PER_PIXEL
+    axes.plot(
+        [x for x, _ in marks.centres],
+        [y for _, y in marks.centres],
+        "x" if marks.crosses else "o",
+        color=marks.colour,
+        markersize=size,
+        markeredgewidth=size / 4 if marks.crosses else 0,
+        **placing,
+    )
 
 
 @contextmanager
@@ -95,6 +153,7 @@ def house_style() -> Iterator[None]:
 
 @cache
 def _fonts() -> list[str]:
+    """List Matplotlib's own font, and then the fallback fonts that are installed."""
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return ["DejaVu Sans", *(name for name in FALLBACK_FONTS if name in installed), "sans-serif"]
 
@@ -104,17 +163,26 @@ def inline_svg(figure: Figure) -> Markup:
     text = io.StringIO()
     with house_style():
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    svg, prefix = text.getvalue(), f"figure{next(_numbers)}-"
-    # Only tags are touched, since a name could look like anything.
-    svg = re.sub(
-        r"<[^>]*>", lambda tag: re.sub(r'( id="|url\(#|href="#)', rf"\1{prefix}", tag[0]), svg[svg.index("<svg") :]
-    )
+    document = text.getvalue()
+    prefix = f"figure{next(_figure_numbers)}-"
+    svg = _prefix_ids(document[document.index("<svg") :], prefix)
     svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg, count=2)
     # Its style sheet would otherwise apply to the whole page.
     svg = svg.replace(">*{stroke-linejoin", f">#{prefix}root *{{stroke-linejoin", 1)
     return Markup(svg.replace("<svg", f'<svg id="{prefix}root"', 1))
 
 
+def _prefix_ids(svg: str, prefix: str) -> str:
+    """Put `prefix` before each id and each reference to one. Text between tags is a user's, and is left alone."""
+
+    def prefixed(tag: re.Match[str]) -> str:
+        return re.sub(r'( id="|url\(#|href="#)', rf"\1{prefix}", tag[0])
+
+    return re.sub(r"<[^>]*>", prefixed, svg)
+
+
 def save_figure(figure: Figure, path: Path) -> None:
+    """Write the figure to a file, without the date or version that would make equal figures' files differ."""
+    varying_field = "Date" if path.suffix == ".svg" else "Software"
     with house_style(), replacing(path) as scratch:
-        figure.savefig(scratch, dpi=150, metadata={"Date": None} if path.suffix == ".svg" else {"Software": None})
+        figure.savefig(scratch, dpi=150, metadata={varying_field: None})

@@ -3,11 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
+from ...instances.design import SHARED_CELL
 from .shapes import FAINT, INK, MUTED, PAGE_WIDTH, RED, TEXT_SIZE, Box, Diagram, Group, Label, Line, Marks, Point, Shape
-from .style import LegendEntry, cell_look, legend, swatch, text_width, wrapped
+from .style import LegendEntry, cell_look, legend, shortened, swatch, text_width
 
-NARROWEST_NAMED_COLUMN, SMALLEST_CROSS, BLOCK_STRENGTH = 8.0, 3.0, 0.3
+NARROWEST_NAMED_COLUMN = 8.0  # in pixels; narrower columns have no names
+SMALLEST_CROSS = 3.0  # in pixels; a smaller mark is a dot
+BLOCK_STRENGTH = 0.3  # of a cell's colour in its block
+
+
+class _Frame(NamedTuple):
+    """Where the matrix's entries lie in the picture, in pixels."""
+
+    left: float
+    column_width: float
+    row_height: float
+
+    def centre(self, row: int, column: int) -> Point:
+        """An entry's centre. Columns narrower than a pixel snap to whole pixels, so that their marks coincide."""
+        x = self.left + (column + 0.5) * self.column_width
+        y = (row + 0.5) * self.row_height
+        if self.column_width < 1:
+            return round(x), y
+        return x, y
 
 
 def matrix_diagram(
@@ -24,76 +44,118 @@ def matrix_diagram(
     """
     row_height = max(12.0, min(25.0, 670 / len(machines)))
     name_size = min(TEXT_SIZE, 0.78 * row_height)
-    names = [wrapped(name, 26)[0] for name in machines]
+    names = [shortened(name, 26) for name in machines]
     left = 12 + max(text_width(name, name_size) for name in names)
     column_width = min(30.0, (PAGE_WIDTH - left - 8) / len(parts))
-    right, bottom = left + len(parts) * column_width, len(machines) * row_height
-    size = max(2.0, min(9.0, 0.62 * row_height, 0.7 * column_width))
+    frame = _Frame(left, column_width, row_height)
+    right = left + len(parts) * column_width
+    bottom = len(machines) * row_height
 
-    def centre(row: int, column: int) -> Point:
-        """In whole pixels where columns are narrower than that, so that marks which coincide are drawn once."""
-        x = left + (column + 0.5) * column_width
-        return round(x) if column_width < 1 else x, (row + 0.5) * row_height
-
-    shapes: list[Shape] = []
-    for row, name in enumerate(names):
-        y = (row + 0.5) * row_height
-        shapes += [Line((left, y), (right, y), FAINT, 0.5), Label(left - 6, y, name, name_size, "end")]
+    shapes = _machine_labels(names, name_size, frame, right)
     part_labels, label_height = _part_labels(parts, column_width, bottom)
-    shapes.append(Group("parts", part_labels, (left, 0)))
+    shapes.append(Group("parts", part_labels, at=(left, 0)))
 
-    inside: dict[Point, None] = {}
-    exceptional: dict[Point, None] = {}
-    for row, column in ones:
-        outside = cells is not None and families is not None and cells[row] not in (0, families[column])
-        (exceptional if outside else inside)[centre(row, column)] = None
-    crosses = size >= SMALLEST_CROSS
-    entries: list[LegendEntry] = []
+    mark_size = max(2.0, min(9.0, 0.62 * row_height, 0.7 * column_width))
+    crosses = mark_size >= SMALLEST_CROSS
+    inside = list(ones)
+    exceptional = []
+    entries = []
     if cells is not None and families is not None:
-        columns_of = _runs(families) | {0: range(len(parts))}
-        for cell, rows in _runs(cells).items():
-            if columns := columns_of.get(cell):
-                corner = left + columns.start * column_width, rows.start * row_height
-                extent = len(columns) * column_width, len(rows) * row_height
-                shapes.append(Box(*corner, *extent, cell_look(cell, BLOCK_STRENGTH)))
-        entries += [([Marks([(16, 0)], 8, INK)], "visit inside the block")]
-        entries += [([Marks([(16, 0)], 8, RED, crosses)], "exceptional element")]
-        entries += [swatch(cell_look(0, BLOCK_STRENGTH), "shared by all cells")] * (0 in cells)
-    shapes.append(Group("inside", [Marks(list(inside), size, INK)]))
-    shapes.append(Group("exceptional", [Marks(list(exceptional), size, RED, crosses)]))
+        inside, exceptional = _inside_and_exceptional(inside, cells, families)
+        shapes += _blocks(cells, families, frame)
+        entries = _legend_entries(cells, crosses)
+    shapes.append(Group("inside", [Marks(_distinct_centres(inside, frame), mark_size, INK)]))
+    shapes.append(Group("exceptional", [Marks(_distinct_centres(exceptional, frame), mark_size, RED, crosses)]))
 
     width = max(right + 8, 420)
-    key, height = legend(entries, width, bottom + label_height + 12)
-    return Diagram(
-        "Machine-part matrix", width, height + 4, [Group("matrix", shapes, ((width - right - 8) / 2, 2)), key]
-    )
+    matrix = Group("matrix", shapes, at=((width - right - 8) / 2, 2))
+    key, height = legend(entries, width, top=bottom + label_height + 12)
+    return Diagram("Machine-part matrix", width, height + 4, [matrix, key])
+
+
+def _machine_labels(names: Sequence[str], size: float, frame: _Frame, right: float) -> list[Shape]:
+    """Draw a faint line along each row, with the machine's name on its left."""
+    shapes: list[Shape] = []
+    for row, name in enumerate(names):
+        y = (row + 0.5) * frame.row_height
+        shapes.append(Line((frame.left, y), (right, y), FAINT, 0.5))
+        shapes.append(Label(frame.left - 6, y, name, size, "end"))
+    return shapes
 
 
 def _part_labels(parts: Sequence[str], column_width: float, bottom: float) -> tuple[list[Shape], float]:
-    """Each column's name and rule, or only their number where they are too narrow, and the height that this takes."""
+    """Draw a faint line down each column, with the part's name below. Return these, and the height of the names.
+
+    Where the columns are too narrow for names, only the number of parts is written.
+    """
     if column_width < NARROWEST_NAMED_COLUMN:
-        return [
-            Label(len(parts) * column_width / 2, bottom + 12, f"{len(parts):,} parts", TEXT_SIZE, "middle", MUTED)
-        ], 20
+        middle = len(parts) * column_width / 2
+        return [Label(middle, bottom + 12, f"{len(parts):,} parts", TEXT_SIZE, "middle", MUTED)], 20
     size = min(TEXT_SIZE, 0.9 * column_width)
-    names = [wrapped(name, 22)[0] for name in parts]
+    names = [shortened(name, 22) for name in parts]
     longest = max(text_width(name, size) for name in names)
-    turned = longest > column_width - 2
+    must_turn = longest > column_width - 2
     shapes: list[Shape] = []
     for column, name in enumerate(names):
         x = (column + 0.5) * column_width
-        label = (
-            Label(x, bottom + 5, name, size, "end", turned=True)
-            if turned
-            else Label(x, bottom + 12, name, size, "middle")
-        )
-        shapes += [Line((x, 0), (x, bottom), FAINT, 0.5), label]
-    return shapes, longest + 8 if turned else 20
+        shapes.append(Line((x, 0), (x, bottom), FAINT, 0.5))
+        if must_turn:
+            shapes.append(Label(x, bottom + 5, name, size, "end", turned=True))
+        else:
+            shapes.append(Label(x, bottom + 12, name, size, "middle"))
+    height = longest + 8 if must_turn else 20
+    return shapes, height
+
+
+def _inside_and_exceptional(
+    ones: Iterable[tuple[int, int]], cells: Sequence[int], families: Sequence[int]
+) -> tuple[list[tuple[int, int]], list[tuple[int, int]]]:
+    """Sort the entries into those whose machine is shared or in the part's cell, and the others."""
+    inside = []
+    exceptional = []
+    for row, column in ones:
+        if cells[row] in (SHARED_CELL, families[column]):
+            inside.append((row, column))
+        else:
+            exceptional.append((row, column))
+    return inside, exceptional
+
+
+def _distinct_centres(ones: Iterable[tuple[int, int]], frame: _Frame) -> list[Point]:
+    """List where the entries' marks go, with each point only once."""
+    return list(dict.fromkeys(frame.centre(row, column) for row, column in ones))
+
+
+def _blocks(cells: Sequence[int], families: Sequence[int], frame: _Frame) -> list[Shape]:
+    """Draw a coloured box where each cell's rows cross its family's columns."""
+    columns_of = _runs(families)
+    columns_of[SHARED_CELL] = range(len(families))
+    blocks: list[Shape] = []
+    for cell, rows in _runs(cells).items():
+        if columns := columns_of.get(cell):
+            x = frame.left + columns.start * frame.column_width
+            y = rows.start * frame.row_height
+            width = len(columns) * frame.column_width
+            height = len(rows) * frame.row_height
+            blocks.append(Box(x, y, width, height, cell_look(cell, BLOCK_STRENGTH)))
+    return blocks
+
+
+def _legend_entries(cells: Sequence[int], crosses: bool) -> list[LegendEntry]:
+    """List the entries that explain the two kinds of mark, and the shared machines' block if there is one."""
+    entries: list[LegendEntry] = [
+        ([Marks([(16, 0)], 8, INK)], "visit inside the block"),
+        ([Marks([(16, 0)], 8, RED, crosses)], "exceptional element"),
+    ]
+    if SHARED_CELL in cells:
+        entries.append(swatch(cell_look(SHARED_CELL, BLOCK_STRENGTH), "shared by all cells"))
+    return entries
 
 
 def _runs(cells: Sequence[int]) -> dict[int, range]:
-    """From the first position of each cell to its last."""
+    """Find the range of indices that each cell takes up in the sequence."""
     runs: dict[int, range] = {}
-    for position, cell in enumerate(cells):
-        runs[cell] = range(runs[cell].start if cell in runs else position, position + 1)
+    for index, cell in enumerate(cells):
+        first = runs[cell].start if cell in runs else index
+        runs[cell] = range(first, index + 1)
     return runs

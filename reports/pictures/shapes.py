@@ -5,8 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-INK, MUTED, FAINT, WHITE, RED = "#1a1a1a", "#5f6368", "#d9dce0", "#ffffff", "#b3261e"
-PAGE_WIDTH, TEXT_SIZE = 960.0, 12.0
+INK = "#1a1a1a"  # for text
+MUTED = "#5f6368"  # for text that matters less
+FAINT = "#d9dce0"  # for lines that only guide the eye
+WHITE = "#ffffff"
+RED = "#b3261e"
+PAGE_WIDTH = 960.0
+TEXT_SIZE = 12.0
 DASHES = (2.2, 1.1)  # on and off, in widths of the line
 
 Point = tuple[float, float]

@@ -18,67 +18,129 @@ _pattern_numbers = count(1)  # ids must differ between all the pictures of a pag
 
 
 def to_svg(diagram: Diagram) -> Markup:
-    patterns: dict[Look, str] = {}
-    body = "\n".join(_element(shape, patterns) for shape in diagram.shapes)
-    definitions = "".join(
-        f'<pattern id="{name}" width="8" height="8" patternUnits="userSpaceOnUse">'
-        f'<rect width="8" height="8" fill="{look.fill}"/>'
-        f'<path d="{HATCH_PATHS[look.hatch]}" stroke="{look.edge}" stroke-width="0.9"/></pattern>'
-        for look, name in patterns.items()
-    )
-    width, height = _number(diagram.width), _number(diagram.height)
+    """The diagram as one `<svg>` element."""
+    pattern_ids: dict[Look, str] = {}
+    body = "\n".join(_element(shape, pattern_ids) for shape in diagram.shapes)
+    definitions = "".join(_pattern(look, pattern_id) for look, pattern_id in pattern_ids.items())
+    width = _number(diagram.width)
+    height = _number(diagram.height)
     return Markup(
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
-        f'role="img" aria-label="{_text(diagram.title)}" font-family="system-ui, sans-serif" style="background: #fff">'
-        f"<defs>{definitions}</defs>\n{body}\n</svg>\n"
+        f'role="img" aria-label="{_escaped(diagram.title)}" font-family="system-ui, sans-serif" '
+        f'style="background: #fff"><defs>{definitions}</defs>\n{body}\n</svg>\n'
     )
 
 
-def _element(shape: Shape, patterns: dict[Look, str]) -> str:
-    """Each hatched look that is met is given an id in `patterns`."""
+def _pattern(look: Look, pattern_id: str) -> str:
+    """Define the tile that fills a hatched box."""
+    return (
+        f'<pattern id="{pattern_id}" width="8" height="8" patternUnits="userSpaceOnUse">'
+        f'<rect width="8" height="8" fill="{look.fill}"/>'
+        f'<path d="{HATCH_PATHS[look.hatch]}" stroke="{look.edge}" stroke-width="0.9"/></pattern>'
+    )
+
+
+def _element(shape: Shape, pattern_ids: dict[Look, str]) -> str:
+    """Write any shape as an SVG element. Each hatched look that is met is given an id in `pattern_ids`."""
     match shape:
-        case Group(role, shapes, at, tooltip):
-            title = f"<title>{_text(tooltip)}</title>" if tooltip else ""
-            content = title + "".join(_element(each, patterns) for each in shapes)
-            return _tag("g", {"class": role, "transform": any(at) and f"translate({_points(at)})"}, content)
-        case Box(x, y, width, height, look, radius):
-            if look.hatch and look not in patterns:
-                patterns[look] = f"hatch{next(_pattern_numbers)}"
-            fill = f"url(#{patterns[look]})" if look.hatch else look.fill
-            paint = {"fill": fill, "stroke": look.edge, "stroke-width": look.edge_width}
-            return _tag("rect", {"x": x, "y": y, "width": width, "height": height, "rx": radius} | paint)
-        case Label(x, y, text, size, anchor, colour, bold, turned):
-            font = {"font-size": size, "font-weight": bold and "bold", "text-anchor": anchor, "fill": colour}
-            turn = {"transform": turned and f"rotate(-90 {_points((x, y))})"}
-            return _tag("text", {"x": x, "y": y + BASELINE * size} | font | turn, _text(text))
-        case Line(start, end, colour, width, dashed, control):
-            outline = f"M{_points(start)}" + (f"Q{_points(control, end)}" if control else f"L{_points(end)}")
-            dashes = {"stroke-dasharray": dashed and " ".join(_number(each * width) for each in DASHES)}
-            return _tag("path", {"d": outline, "fill": "none", "stroke": colour, "stroke-width": width} | dashes)
-        case Polygon(corners, colour):
-            return _tag("polygon", {"points": _points(*corners), "fill": colour})
-        case Marks(centres, size, colour, crosses):
-            # One path for all: a dot is a line of no length with round ends.
-            arm, span = _number(size / 2), _number(size)
-            mark = f"m-{arm} -{arm}l{span} {span}m0 -{span}l-{span} {span}" if crosses else "h0"
-            outline = "".join(f"M{_points(centre)}{mark}" for centre in centres)
-            pen = {"stroke": colour, "stroke-width": size / 4 if crosses else size, "stroke-linecap": "round"}
-            return _tag("path", {"d": outline} | pen)
+        case Group():
+            return _group(shape, pattern_ids)
+        case Box():
+            return _box(shape, pattern_ids)
+        case Label():
+            return _label(shape)
+        case Line():
+            return _line(shape)
+        case Polygon():
+            return _tag("polygon", {"points": _points(*shape.corners), "fill": shape.colour})
+        case Marks():
+            return _marks(shape)
+
+
+def _group(group: Group, pattern_ids: dict[Look, str]) -> str:
+    """Write a group as a `<g>` that holds its tooltip and its shapes."""
+    attributes = {"class": group.role}
+    if group.at != (0, 0):
+        attributes["transform"] = f"translate({_points(group.at)})"
+    title = f"<title>{_escaped(group.tooltip)}</title>" if group.tooltip else ""
+    content = "".join(_element(shape, pattern_ids) for shape in group.shapes)
+    return _tag("g", attributes, title + content)
+
+
+def _box(box: Box, pattern_ids: dict[Look, str]) -> str:
+    """Write a box as a `<rect>`. A hatched one is filled with a pattern, whose id is added to `pattern_ids`."""
+    look = box.look
+    fill = look.fill
+    if look.hatch:
+        if look not in pattern_ids:
+            pattern_ids[look] = f"hatch{next(_pattern_numbers)}"
+        fill = f"url(#{pattern_ids[look]})"
+    outline = {"x": box.x, "y": box.y, "width": box.width, "height": box.height, "rx": box.radius}
+    paint = {"fill": fill, "stroke": look.edge, "stroke-width": look.edge_width}
+    return _tag("rect", outline | paint)
+
+
+def _label(label: Label) -> str:
+    """Write a label as a `<text>`."""
+    attributes = {
+        "x": label.x,
+        "y": label.y + BASELINE * label.size,
+        "font-size": label.size,
+        "font-weight": "bold" if label.bold else "",
+        "text-anchor": label.anchor,
+        "fill": label.colour,
+    }
+    if label.turned:
+        attributes["transform"] = f"rotate(-90 {_points((label.x, label.y))})"
+    return _tag("text", attributes, _escaped(label.text))
+
+
+def _line(line: Line) -> str:
+    """Write a straight or curved line as a `<path>`."""
+    if line.control is None:
+        outline = f"M{_points(line.start)}L{_points(line.end)}"
+    else:
+        outline = f"M{_points(line.start)}Q{_points(line.control, line.end)}"
+    attributes = {"d": outline, "fill": "none", "stroke": line.colour, "stroke-width": line.width}
+    if line.dashed:
+        attributes["stroke-dasharray"] = " ".join(_number(length * line.width) for length in DASHES)
+    return _tag("path", attributes)
+
+
+def _marks(marks: Marks) -> str:
+    """Write all the dots or crosses as one `<path>`, which keeps a large matrix's picture small."""
+    if marks.crosses:
+        arm = _number(marks.size / 2)
+        span = _number(marks.size)
+        one_mark = f"m-{arm} -{arm}l{span} {span}m0 -{span}l-{span} {span}"
+        pen_width = marks.size / 4
+    else:
+        one_mark = "h0"  # a line of no length, whose round ends make a dot
+        pen_width = marks.size
+    outline = "".join(f"M{_points(centre)}{one_mark}" for centre in marks.centres)
+    return _tag("path", {"d": outline, "stroke": marks.colour, "stroke-width": pen_width, "stroke-linecap": "round"})
 
 
 def _tag(name: str, attributes: dict[str, Any], content: str = "") -> str:
-    """Attributes that are empty, zero or False are left out. None holds a user's text."""
-    given = (f' {key}="{each if isinstance(each, str) else _number(each)}"' for key, each in attributes.items() if each)
-    return f"<{name}{''.join(given)}>{content}</{name}>"
+    """Write an element, without the attributes that are empty or zero. They are not escaped: none is a user's text."""
+    written = ""
+    for key, value in attributes.items():
+        if value:
+            text = value if isinstance(value, str) else _number(value)
+            written += f' {key}="{text}"'
+    return f"<{name}{written}>{content}</{name}>"
 
 
-def _text(text: str) -> str:
+def _escaped(text: str) -> str:
+    """Make a user's text safe to stand in SVG."""
     return str(escape(printable(text)))
 
 
 def _points(*points: Point) -> str:
+    """Write the points' coordinates with spaces between them."""
     return " ".join(f"{_number(x)} {_number(y)}" for x, y in points)
 
 
 def _number(value: float) -> str:
+    """Write a length to a tenth of a pixel."""
     return f"{value:.1f}".removesuffix(".0")

@@ -13,8 +13,8 @@ from cellwright.instances.floor import Floor
 from cellwright.reports import measures
 from cellwright.reports.pictures.drawing import PICTURES, DesignPictures, save_pictures
 from cellwright.reports.pictures.matrix import matrix_diagram
-from cellwright.reports.pictures.positions import squares
 from cellwright.reports.pictures.shapes import Box, Group, Label, Marks
+from cellwright.reports.pictures.squares import squares
 from cellwright.reports.pictures.style import text_width, wrapped
 from cellwright.reports.pictures.svg import to_svg
 from support.designs import busy_shop, result_of

@@ -11,7 +11,9 @@ import pytest
 import cellwright
 from cellwright.instances.completion import complete
 from cellwright.instances.result import Load, Result
+from cellwright.instances.text import amount
 from cellwright.reports.design import write_report
+from cellwright.reports.editor import SCRIPT_FOLDER
 from cellwright.reports.pictures.figures import inline_svg
 from support.browser import chromium, opened
 from support.designs import NAMES, busy_shop, result_of
@@ -146,6 +148,16 @@ def test_each_kind_of_rule_is_named_as_the_checker_names_it(report, tmp_path):
         assert page.locator(".broken li").all_text_contents() == list(violations)
     for words in ("maximum", "minimum", "blocked", "is fixed", "together", "apart", "scattered"):
         assert any(words in each for each in violations)
+
+
+def test_the_script_words_numbers_as_the_checker_does(report):
+    rng = random.Random(0)
+    numbers = [0, 1.0005, 100.125, 1.005, 10.005, 9.9996, 99.999, 0.1 + 0.2, 9.9996e-5, 1e-7, 1.5e-12, 1e15]
+    numbers += [10 ** rng.uniform(-7, 10) for _ in range(300)]
+    words = (SCRIPT_FOLDER / "words.js").read_text(encoding="utf-8").replace("export ", "")
+    with report() as page:
+        worded = page.evaluate(f"numbers => {{ {words}; return numbers.map(amount); }}", numbers)
+    assert worded == [amount(number) for number in numbers]
 
 
 def test_names_stay_text(report):
