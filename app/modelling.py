@@ -7,13 +7,14 @@ from typing import Any
 
 from .api import File, read
 from .compare.solving.audit import audit
-from .compare.solving.runner import Budget, catching_ctrl_c
+from .compare.solving.runner import Budget
 from .instances.checker import check
 from .instances.gaps import same_cost
 from .instances.result import Result
 from .instances.shop import Shop
 from .instances.text import amount
 from .models.milp.student import open_model, origin_of, solve_open_model
+from .runtime.interrupts import catching_ctrl_c
 
 
 def build_model(shop: Shop | File, method: str = "milp-paper") -> Any:

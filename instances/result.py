@@ -14,6 +14,8 @@ from .records import ByName, Finite, FrozenDict, Record, require_format
 RESULT_FORMAT = 2
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+# The statuses that settle a problem.
+PROVED: tuple[Status, ...] = ("optimal", "infeasible")
 
 
 class Cost(Record):

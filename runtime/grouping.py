@@ -26,7 +26,7 @@ class GroupingOutcome(NamedTuple):
 
 
 def cost_factor(matrix: Matrix) -> float:
-    """What turns the objective into a run's cost."""
+    """Return the number by which the objective is multiplied to give a run's cost."""
     return COST_OF_EFFICACY if matrix.rules.objective == "efficacy" else 1.0
 
 

@@ -16,7 +16,7 @@ import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import ExitStack, suppress
-from typing import IO, Any, Self, TypeVar
+from typing import IO, Any, NamedTuple, Self, TypeVar
 
 POLL_SECONDS = 0.05
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
@@ -29,6 +29,13 @@ class ChildCrashed(Exception):
     """The process ended before its function returned. An exception there ends it too, with the usual traceback."""
 
 
+class _Packet(NamedTuple):
+    """What a child sends: a message during a call, or the call's result."""
+
+    content: Any
+    is_result: bool = False
+
+
 class Child:
     """A process that calls one function after another. It starts at the first call, and again after it has ended."""
 
@@ -39,44 +46,55 @@ class Child:
     def call(
         self, function: Callable[..., _Result], *arguments: Any, listen: Callable[[Any], object] = lambda _: False
     ) -> _Result | None:
-        """`function(*arguments)` in the child.
+        """Call `function(*arguments)` in the child, and return its result.
 
         `listen` gets each message that the function passes to `send`, and None every 50 ms in between. Once it returns
         something true, the child is ended and the result is None.
         """
-        if self._process is None or self._process.poll() is not None:
-            self._start()
-        process, returned = self._process, False
-        assert process is not None and process.stdin is not None  # noqa: PT018
+        process = self._running_process()
+        assert process.stdin is not None
+        has_returned = False
         try:
+            # If the child has just ended, receiving will say how.
             with suppress(OSError):
                 _write(process.stdin, (function, arguments))
             while True:
-                try:
-                    packet = self._inbox.get(timeout=POLL_SECONDS)
-                except queue.Empty:
-                    # A process that the child forked can keep the pipe open after the child's end.
-                    packet = pickle.dumps((False, None)) if process.poll() is None else None
-                if packet is None:
-                    raise ChildCrashed(_how_it_ended(process))
-                returned, message = pickle.loads(packet)
-                if returned:
-                    return message
-                if listen(message):
+                packet = self._receive(process)
+                if packet.is_result:
+                    has_returned = True
+                    return packet.content
+                if listen(packet.content):
                     return None
         finally:
-            if not returned:
+            if not has_returned:
                 self.end()
+
+    def _receive(self, process: subprocess.Popen[bytes]) -> _Packet:
+        """Wait a moment for the child's next packet, and return an empty one if none comes."""
+        try:
+            pickled = self._inbox.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            if process.poll() is None:
+                return _Packet(None)
+            # A process that the child forked can keep the pipe open after the child's end.
+            pickled = None
+        if pickled is None:
+            raise ChildCrashed(_how_it_ended(process))
+        return pickle.loads(pickled)
 
     def end(self) -> None:
         """End the process and all that it started."""
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process is not None:
             _kill_with_descendants(process.pid)
             with suppress(OSError), process:
                 process.kill()
 
-    def _start(self) -> None:
+    def _running_process(self) -> subprocess.Popen[bytes]:
+        """Return the child's process, after starting a new one if it has none or that has ended."""
+        if self._process is not None and self._process.poll() is None:
+            return self._process
         self.end()
         # -P keeps the working folder's modules from shadowing ours. A group of its own keeps Ctrl-C from the child.
         self._process = subprocess.Popen(
@@ -89,6 +107,7 @@ class Child:
         )
         assert self._process.stdout is not None
         self._inbox = _read_in_background(self._process.stdout.fileno())
+        return self._process
 
     def __enter__(self) -> Self:
         return self
@@ -100,7 +119,7 @@ class Child:
 def in_processes(
     function: Callable[[_Item], Any], items: Iterable[_Item], jobs: int, environment: Mapping[str, str] | None = None
 ) -> Generator[tuple[_Item, Any], None, None]:
-    """Each item with `function(item)`, or with the `ChildCrashed` that it caused, as `jobs` children finish them."""
+    """Yield each item with `function(item)`, or with the `ChildCrashed` it caused, as `jobs` children finish."""
     from concurrent.futures import ThreadPoolExecutor, as_completed
 
     idle: queue.SimpleQueue[Child] = queue.SimpleQueue()
@@ -126,7 +145,7 @@ def in_processes(
 
 
 def thread_limit(threads: int) -> dict[str, str]:
-    """The environment in which numerical libraries start no more than this many threads."""
+    """Return the environment in which numerical libraries start no more than this many threads."""
     return dict.fromkeys(THREAD_VARIABLES, str(threads))
 
 
@@ -134,13 +153,19 @@ _to_parent: IO[bytes]
 _writing = threading.Lock()
 
 
-def send(message: Any, returned: bool = False) -> None:
-    """In a child: pass a message to the `listen` of the call that is under way."""
+def send(message: Any) -> None:
+    """In a child, pass a message to the `listen` of the call that is under way."""
+    _send_packet(_Packet(message))
+
+
+def _send_packet(packet: _Packet) -> None:
+    """Write a packet to the parent, from one thread at a time."""
     with _writing:
-        _write(_to_parent, (returned, message))
+        _write(_to_parent, packet)
 
 
 def _serve() -> None:
+    """In a child, call each function that the parent sends, and send back its result."""
     # The pipes move out of the functions' reach: what they print goes to standard error, and they read nothing.
     global _to_parent
     _to_parent = os.fdopen(os.dup(1), "wb")
@@ -150,22 +175,24 @@ def _serve() -> None:
     sys.stdout = sys.stderr
     while (packet := inbox.get()) is not None:
         function, arguments = pickle.loads(packet)
-        send(function(*arguments), returned=True)
+        _send_packet(_Packet(function(*arguments), is_result=True))
 
 
 def _follow_parent() -> None:
+    """End this child, and all that it started, because its parent has gone."""
     _kill_with_descendants(os.getpid())
     os._exit(1)
 
 
 def _write(pipe: IO[bytes], content: Any) -> None:
+    """Write one object to a pipe."""
     # Pickled twice, so that the thread that reads only has bytes to unpack, and imports nothing.
     pickle.dump(pickle.dumps(content), pipe)
     pipe.flush()
 
 
 def _read_in_background(descriptor: int, at_end: Callable[[], None] = lambda: None) -> queue.SimpleQueue[bytes | None]:
-    """A queue of all that is written to this pipe, and then None."""
+    """Start a thread that puts all that is written to this pipe on a queue, and then None."""
     inbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
 
     def read(copy: int) -> None:
@@ -180,6 +207,7 @@ def _read_in_background(descriptor: int, at_end: Callable[[], None] = lambda: No
 
 
 def _kill_with_descendants(leader: int) -> None:
+    """Kill a process that leads a group, and every process that it started."""
     with suppress(OSError):
         if sys.platform == "win32":
             subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True, check=False)
@@ -188,7 +216,10 @@ def _kill_with_descendants(leader: int) -> None:
 
 
 def _how_it_ended(process: subprocess.Popen[bytes]) -> str:
+    """Say with which signal or exit status the process ended."""
     with suppress(subprocess.TimeoutExpired):
         process.wait(1)
     code = process.returncode or 0
-    return f"ended its process with {f'signal {-code}' if code < 0 else f'exit status {code}'}"
+    if code < 0:
+        return f"ended its process with signal {-code}"
+    return f"ended its process with exit status {code}"

@@ -44,6 +44,7 @@ class Outcome:
 
 
 def available_cores() -> int:
+    """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -64,16 +65,22 @@ class Run:
     started: float = field(default_factory=time.perf_counter)
     interrupt: threading.Event = field(default_factory=threading.Event)  # set by Ctrl-C
     trace: list[TracePoint] = field(default_factory=list)
+    pauses: list[float] = field(default_factory=list)  # the stretches, in seconds, that the clock leaves out
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        """Return the seconds since the run started, without its pauses."""
+        return time.perf_counter() - self.started - sum(self.pauses)
+
+    def leave_out(self, seconds: float) -> None:
+        """Take seconds that were spent on compiling off the clock, for the whole run and all of its phases."""
+        self.pauses.append(seconds)
 
     def remaining(self) -> float:
-        """Seconds left, which is infinite without a time limit."""
+        """Return the seconds that are left, which is infinite without a time limit."""
         return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed())
 
     def should_stop(self, cost: float | None = None, evaluations: int | None = None) -> bool:
-        """Whether Ctrl-C, the time limit, the target cost or the evaluation budget ends the run here."""
+        """Say whether Ctrl-C, the time limit, the target cost or the evaluation budget ends the run here."""
         return (
             self.interrupt.is_set()
             or self.remaining() <= 0
@@ -99,11 +106,17 @@ class Run:
             self.on_progress(Progress(self.stage, now, best, bound, evaluations, done, seconds_left))
 
     def phase(self, seconds: float = math.inf, **changes: Any) -> Run:
-        """A part of this run that ends within `seconds`, with the same clock, trace and Ctrl-C."""
+        """Make a part of this run that ends within `seconds`, with the same clock, trace and Ctrl-C."""
         allowed = min(seconds, self.remaining())
         return replace(self, time_limit=self.elapsed() + allowed if math.isfinite(allowed) else None, **changes)
 
     def not_showing(self, *figures: str) -> Run:
-        """For a changed shop, whose `bound` or `cost` is not the real one's and must stay out of the progress."""
-        show, blank = self.on_progress, dict.fromkeys(figures)
-        return replace(self, on_progress=show and (lambda now: show(now._replace(**blank))))  # type: ignore[arg-type]
+        """Make a copy of this run whose progress leaves out these figures, such as "bound" or "cost".
+
+        It serves for solving a changed shop, whose figures are not the real one's.
+        """
+        show = self.on_progress
+        if show is None:
+            return replace(self)
+        blanks: dict[str, Any] = dict.fromkeys(figures)
+        return replace(self, on_progress=lambda progress: show(progress._replace(**blanks)))

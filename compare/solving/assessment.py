@@ -4,24 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import Field
 
 from ...instances.checker import Verdict, check
 from ...instances.design import Design
 from ...instances.errors import InputError
-from ...instances.gaps import gap, same_cost
+from ...instances.gaps import COST, ReferenceKind, gap, same_cost
 from ...instances.records import ByName, FrozenDict
 from ...instances.result import Load, Result
 from ...instances.shop import Shop
 from ...instances.text import amount
+from ...runtime.interrupts import catching_ctrl_c
 from ...runtime.run import Progress, Run
 from .advice import advice
 from .capacity import machine_loads, with_savings
 from .methods import method_named
 from .request import COMPLETION_SECONDS, SAVINGS_SECONDS
-from .runner import Budget, catching_ctrl_c, run_method
+from .runner import Budget, run_method
 from .starts import complete_design
 from .warmup import warm_up
 
@@ -49,7 +50,7 @@ class Assessment(Verdict):
     completion_proved: bool | None = None
     loads: ByName[Load] = Field(default_factory=FrozenDict, exclude_if=lambda loads: not loads)
     notes: tuple[str, ...] = ()
-    reference: Literal["optimum", "bound", "best_known"] | None = None
+    reference: ReferenceKind | None = None
     reference_cost: float | None = None
     best_known: float | None = None
     gap: float | None = None
@@ -115,17 +116,14 @@ def _claim_notes(shop: Shop, verdict: Verdict, claim: Result | None) -> list[str
     return notes
 
 
-def _gaps(cost: float, reference: Result) -> dict[str, Any]:
-    best = cost if reference.cost is None else min(cost, reference.cost.total)
-    if reference.status == "optimal":
-        kind, value = "optimum", best
-    else:
-        kind, value = ("best_known", best) if reference.bound is None else ("bound", reference.bound)
+def _gaps(cost: float, proof: Result) -> dict[str, Any]:
+    """Measure a feasible design's cost against a prover's result, and return the assessment's fields for that."""
+    reference = COST.reference_for(cost, proof)
     return {
-        "reference": kind,
-        "reference_cost": value,
-        "best_known": best,
-        "gap": gap(cost, value),
-        "controllable_gap": gap(cost, value, reference.unavoidable or 0.0),
-        "contradictions": reference.contradictions,
+        "reference": reference.kind,
+        "reference_cost": reference.value,
+        "best_known": reference.best_known,
+        "gap": gap(cost, reference.value),
+        "controllable_gap": gap(cost, reference.value, proof.unavoidable or 0.0),
+        "contradictions": proof.contradictions,
     }

@@ -2,86 +2,67 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-
 from ...instances.checker import Verdict, check
-from ...instances.gaps import cheaper, refutes, unavoidable_cost
-from ...instances.result import Result, Status
+from ...instances.design import Design
+from ...instances.gaps import COST, cheaper, unavoidable_cost
+from ...instances.result import Cost, Result
 from ...instances.shop import Shop
-from ...instances.text import listed
 from ...runtime.run import Outcome, Run
 from .capacity import machine_loads
+from .ruling import Claims, Findings, rule_on
 
 
 def audit(shop: Shop, outcome: Outcome, run: Run, method: str, expanded: Shop | None = None) -> Result:
-    """The outcome as a result with the checker's cost.
+    """Turn a method's outcome into a result with the checker's cost.
 
     A claim that the checker refutes is listed under `contradictions` and takes the proof and the bound with it.
     A design that breaks a rule is dropped. The answer is never worse than `run.start`, and a bound is never
     below the unavoidable cost. `expanded` spares expanding the shop again.
     """
-    seconds, expanded = run.elapsed(), expanded or shop.expanded()
+    seconds = run.elapsed()
+    expanded = expanded or shop.expanded()
     verdict = None if outcome.design is None else check(expanded, outcome.design)
-    design, cost = (outcome.design, verdict.cost) if verdict and verdict.feasible else (None, None)
-    if run.start is not None:
-        start_cost = check(expanded, run.start).cost
-        if start_cost is not None and (cost is None or cheaper(start_cost.total, cost.total)):
-            design, cost = run.start, start_cost
-    least = None if cost is None else cost.total
-    contradictions = tuple(f"{method} {fault}" for fault in _faults(outcome, verdict, least))
-
-    status: Status = "unknown" if least is None else "feasible"
+    design, cost = _cheapest_feasible(expanded, outcome.design, verdict, run.start)
     unavoidable = unavoidable_cost(expanded)
-    bound = max(outcome.bound, unavoidable) if outcome.bound is not None and math.isfinite(outcome.bound) else None
-    if contradictions:
-        bound = None
-    elif outcome.status == "infeasible":
-        status, bound = "infeasible", None
-    elif least is not None and (outcome.status == "optimal" if bound is None else not cheaper(bound, least)):
-        status, bound = "optimal", least
+    claims = Claims(outcome.status, outcome.cost, outcome.bound)
+    ruling = rule_on(claims, _findings(verdict, cost, unavoidable), COST, run, method)
     return Result(
         format=shop.format,
         shop=shop.name,
         method=method,
         seed=run.seed,
-        status=status,
+        status=ruling.status,
         cost=cost,
-        bound=None if bound is None else float(bound),
+        bound=None if ruling.bound is None else float(ruling.bound),
         seconds=seconds,
         evaluations=None if outcome.evaluations is None else int(outcome.evaluations),
         design=design,
-        unavoidable=None if status == "infeasible" else unavoidable,
+        unavoidable=None if ruling.status == "infeasible" else unavoidable,
         loads=machine_loads(expanded, design) if design else {},
         notes=outcome.notes,
-        contradictions=contradictions,
-        interrupted=run.interrupt.is_set() and status not in ("optimal", "infeasible"),
+        contradictions=ruling.contradictions,
+        interrupted=ruling.interrupted,
         fingerprint=shop.fingerprint(),
         trace=tuple(run.trace),
     )
 
 
-def _faults(outcome: Outcome, verdict: Verdict | None, least: float | None) -> Iterator[str]:
-    """The outcome's false claims. `least` is the cost of the cheapest design known to be feasible."""
-    checked = verdict.cost.total if verdict and verdict.cost else None
-    if verdict is None and outcome.status in ("optimal", "feasible"):
-        yield f"says {outcome.status}, but gave no design"
-    if verdict is not None and not verdict.feasible:
-        yield f"gave a design that breaks the rules: {listed(verdict.violations, 5)}"
-    if (
-        checked is not None
-        and outcome.cost is not None
-        and (math.isnan(outcome.cost) or refutes(*sorted([checked, outcome.cost])))
-    ):
-        yield f"puts its design at {outcome.cost:.12g}, but the checker at {checked:.12g}"
-    if least is None:
-        return
-    if outcome.status == "infeasible":
-        yield f"says infeasible, but a design that costs {least:.12g} passes the checker"
-    elif outcome.bound is not None and refutes(least, outcome.bound):
-        yield f"gives a lower bound of {outcome.bound:.12g}, but a design costs {least:.12g}"
-    elif outcome.status == "optimal" and checked is not None:
-        if refutes(least, checked):
-            yield f"calls {checked:.12g} optimal, but its start costs {least:.12g}"
-        elif outcome.bound is not None and refutes(outcome.bound, checked):
-            yield f"calls {checked:.12g} optimal, but its bound is only {outcome.bound:.12g}"
+def _cheapest_feasible(
+    shop: Shop, design: Design | None, verdict: Verdict | None, start: Design | None
+) -> tuple[Design | None, Cost | None]:
+    """Return the method's design with its cost, or the start if that is cheaper or the design is not feasible."""
+    start_cost = None if start is None else check(shop, start).cost
+    if verdict is None or not verdict.feasible or verdict.cost is None:
+        return (None, None) if start_cost is None else (start, start_cost)
+    if start_cost is not None and cheaper(start_cost.total, verdict.cost.total):
+        return start, start_cost
+    return design, verdict.cost
+
+
+def _findings(verdict: Verdict | None, least_cost: Cost | None, unavoidable: float) -> Findings:
+    """Put together the verdict on the method's design, if it gave one, and the cost of the cheapest feasible design."""
+    best = None if least_cost is None else least_cost.total
+    if verdict is None:
+        return Findings(best=best, evident_bound=unavoidable)
+    value = None if verdict.cost is None else verdict.cost.total
+    return Findings(value, verdict.violations, best, unavoidable)

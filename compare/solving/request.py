@@ -18,11 +18,12 @@ from ...instances.records import FrozenDict
 from ...instances.result import RESULT_FORMAT, Baseline, Result
 from ...instances.shop import Shop
 from ...instances.text import counted, option, suggestion
+from ...runtime.interrupts import catching_ctrl_c
 from ...runtime.run import Progress, Run
 from .advice import advice
 from .capacity import fit_work, with_savings
 from .methods import METHODS, Method, method_named
-from .runner import Budget, catching_ctrl_c, run_method
+from .runner import Budget, run_method
 from .starts import complete_design, for_this_shop, with_these_machines
 from .tie_breaking import moved_machines, with_fewest_moves
 from .warmup import warm_up

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import signal
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -40,28 +37,9 @@ class Budget(Record):
     threads: Annotated[Positive, Field(le=MOST_THREADS)] | None = None
 
     def begin(self, **more: Any) -> Run:
-        """A run whose clock starts now. Warm the method up first."""
+        """Make a run whose clock starts now. Warm the method up first."""
         settings: dict[str, Any] = dict(self) | {"threads": self.threads or available_cores()} | more
         return Run(**settings)
-
-
-@contextmanager
-def catching_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
-    """Make the first Ctrl-C set `interrupt`, so that work ends with its best design. A second one raises as usual."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def handle(*_: object) -> None:
-        if interrupt.is_set():
-            raise KeyboardInterrupt
-        interrupt.set()
-
-    previous = signal.signal(signal.SIGINT, handle)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def run_method(
@@ -74,22 +52,20 @@ def run_method(
         raise InputError(refusal, shop.name)
     expanded = expanded or shop.expanded()
     fitted, shortage = fit_work(shop, expanded)
-    reason = "; ".join(filter(None, [counting_argument(shop), shortage])) or None
-    if not reason and run.start is not None and passes_capacity(fitted, run.start):
-        # A start that leans on the checker's tolerance could cost less than a true bound.
-        run.start = complete(fitted, *layout_of(fitted, run.start))
-    outcome = Outcome("infeasible") if reason else _attempt(fitted, method, run, settings)
+    plain_reasons = [reason for reason in (counting_argument(shop), shortage) if reason]
+    outcome = Outcome("infeasible") if plain_reasons else _attempt(fitted, method, run, settings)
     if outcome.design is not None:
         outcome = replace(outcome, design=canonical(expanded, outcome.design, run.start))
     result = audit(shop, outcome, run, method.name, expanded)
-    if result.status == "infeasible":
-        reason = reason or explain_conflict(expanded, run)
-    elif result.status == "unknown" and not result.contradictions:
-        reason = "no feasible design was found, which does not prove that there is none"
+    reason = "; ".join(plain_reasons) or _why_no_design(expanded, result, run)
     return result.model_copy(update={"reason": reason, "parameters": FrozenDict(settings.to_dict())})
 
 
 def _attempt(shop: Shop, method: Method, run: Run, settings: Record) -> Outcome:
+    """Call the method, after finding it a quick design to start from if it takes one."""
+    if run.start is not None and passes_capacity(shop, run.start):
+        # A start that leans on the checker's tolerance could cost less than a true bound.
+        run.start = complete(shop, *layout_of(shop, run.start))
     module = method.load()
     if not method.quick_start:
         return module.solve(shop, run, settings)
@@ -97,8 +73,26 @@ def _attempt(shop: Shop, method: Method, run: Run, settings: Record) -> Outcome:
     if first.status == "infeasible":
         return first
     outcome = module.solve(shop, replace(run, start=first.design or run.start), settings)
-    if first.cost is not None and (outcome.cost is None or cheaper(first.cost, outcome.cost)):
-        # The design in hand is kept. If the prover's claims do not square with it, the audit will say so.
-        status = "feasible" if outcome.status == "unknown" else outcome.status
-        return replace(outcome, status=status, design=first.design, cost=first.cost)
-    return outcome
+    return _with_cheaper_design(outcome, first)
+
+
+def _with_cheaper_design(outcome: Outcome, first: Outcome) -> Outcome:
+    """Put the first design into a prover's outcome, if the prover found none as cheap.
+
+    The prover's claims are kept. If they do not square with that design, the audit will say so.
+    """
+    if first.cost is None:
+        return outcome
+    if outcome.cost is not None and not cheaper(first.cost, outcome.cost):
+        return outcome
+    status = "feasible" if outcome.status == "unknown" else outcome.status
+    return replace(outcome, status=status, design=first.design, cost=first.cost)
+
+
+def _why_no_design(shop: Shop, result: Result, run: Run) -> str | None:
+    """Say why a method came back with no design, or return None if there is nothing to explain."""
+    if result.status == "infeasible":
+        return explain_conflict(shop, run)
+    if result.status == "unknown" and not result.contradictions:
+        return "no feasible design was found, which does not prove that there is none"
+    return None

@@ -47,7 +47,7 @@ def complete_design(shop: Shop, given: Design, run: Run) -> Completed:
         )
         return Completed(complete(shop, *layout_of(shop, given)), True, note)
 
-    run.started += warm_up(METHODS["auto"], shop, run.on_progress)
+    run.leave_out(warm_up(METHODS["auto"], shop, run.on_progress))
     for obey_rules in (True, False):
         attempt = replace(
             run.phase(max(run.remaining(), 0.1)).not_showing("bound"),

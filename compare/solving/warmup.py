@@ -8,12 +8,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from ...runtime.run import Progress, available_cores
 from .methods import Method
 
 NOTICE = "Compiling {}. This happens once, and later runs start at once."
+
+
+@dataclass
+class Compilation:
+    """How far Numba has come with compiling."""
+
+    began: float | None = None  # None for as long as all was found in the cache
+    functions_done: int = 0
+
+    def seconds(self) -> float:
+        """Return the seconds since compiling began, or 0 if it has not."""
+        return 0.0 if self.began is None else time.perf_counter() - self.began
 
 
 def warm_up(method: Method, shop: Any, on_progress: Callable[[Progress], None] | None = None) -> float:
@@ -26,25 +39,27 @@ def warm_up(method: Method, shop: Any, on_progress: Callable[[Progress], None] |
         return 0.0
     helpers: dict[str, threading.Thread] = {}
 
-    def share_out() -> None:
+    def start_helpers() -> None:
         for module in waiting[: available_cores() - 1]:
             helpers[module] = threading.Thread(target=_compile_in_child, args=(module, shop), daemon=True)
             helpers[module].start()
 
-    with compilation_notice(method.name, on_progress, share_out) as began:
+    with compilation_notice(method.name, on_progress, start_helpers) as compilation:
         while waiting:
-            if (module := waiting.pop(0)) in helpers:
+            module = waiting.pop(0)
+            if module in helpers:
                 helpers[module].join()
             _load(module, shop)
-    return time.perf_counter() - began[0] if began else 0.0
+    return compilation.seconds()
 
 
 def _load(module: str, shop: Any) -> None:
+    """Load the module's kernels from the cache, or compile them."""
     importlib.import_module(module, __package__).warm_up(shop)
 
 
 def _compile_in_child(module: str, shop: Any) -> None:
-    """If the child fails, or has no cache to write to, the module is simply compiled here afterwards."""
+    """Compile the module's kernels into the cache in a child process. If that fails, `_load` compiles them later."""
     from ...runtime.processes import Child, ChildCrashed
 
     with suppress(ChildCrashed, OSError), Child() as child:
@@ -53,27 +68,25 @@ def _compile_in_child(module: str, shop: Any) -> None:
 
 @contextmanager
 def compilation_notice(
-    what: str, on_progress: Callable[[Progress], None] | None = None, at_first: Callable[[], None] = lambda: None
-) -> Iterator[list[float]]:
-    """Say so on standard error if the block compiles anything. The list then holds the moment it began to."""
+    what: str, on_progress: Callable[[Progress], None] | None = None, on_begin: Callable[[], None] = lambda: None
+) -> Iterator[Compilation]:
+    """If the block compiles anything, say so on standard error, call `on_begin`, and show the progress."""
     from numba.core import event
 
-    began: list[float] = []
+    compilation = Compilation()
 
     class Announcer(event.Listener):
-        finished = 0
-
         def on_start(self, _: object) -> None:
-            if not began:
-                began.append(time.perf_counter())
+            if compilation.began is None:
+                compilation.began = time.perf_counter()
                 print(NOTICE.format(what), file=sys.stderr, flush=True)
-                at_first()
+                on_begin()
 
         def on_end(self, _: object) -> None:
-            self.finished += 1
+            compilation.functions_done += 1
             if on_progress is not None:
-                stage = f"compiling, {self.finished} functions done"
-                on_progress(Progress(stage, time.perf_counter() - began[0], None, None, None))
+                stage = f"compiling, {compilation.functions_done} functions done"
+                on_progress(Progress(stage, compilation.seconds(), None, None, None))
 
     with event.install_listener("numba:compile", Announcer()):
-        yield began
+        yield compilation

@@ -14,6 +14,7 @@ import numpy as np
 from ...files.groupings import load_grouping
 from ...files.matrices import save_matrix
 from ...instances.errors import InputError
+from ...instances.gaps import OBJECTIVES
 from ...instances.grouping.matrix import Grouping, Matrix
 from ...instances.grouping.partitions import Partition, better, cell_limits, grouping_of, with_best_families
 from ...instances.grouping.result import GroupingResult
@@ -24,7 +25,7 @@ from ..solving.grouping.audit import GroupingClaim, audit_grouping
 from ..solving.grouping.methods import GROUPING_METHODS
 from ..solving.grouping.runner import run_grouping
 from ..solving.methods import Method
-from .problem import OBJECTIVES, Problem
+from .problem import Problem
 from .user_methods.claims import claims_in
 
 

@@ -2,78 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from ...instances.errors import InputError
-from ...instances.gaps import refutes, same_cost
-from ...instances.text import Rounding, listed, suggestion
+from ...instances.gaps import Objective
+from ...instances.text import listed, suggestion
 from ...runtime.run import Run
 from ..solving.methods import Method
 from ..solving.warmup import warm_up
-
-
-class Objective(NamedTuple):
-    """What is optimised, in which sense, and the words for it."""
-
-    name: str  # as in a result
-    noun: str
-    sign: int = 1  # -1 if more is better
-    same: Callable[[float, float], bool] = same_cost
-    instance: str = "shop"
-    instances: str = "shops"
-    solution: str = "design"
-    main_gap: str = "controllable gap"  # which is the plain gap where nothing is unavoidable
-
-    @property
-    def bound(self) -> str:
-        return "lower bound" if self.sign > 0 else "upper bound"
-
-    @property
-    def bound_rounding(self) -> Rounding:
-        """The way to round a bound so that it stays true."""
-        return Rounding.DOWN if self.sign > 0 else Rounding.UP
-
-    def counted(self, count: int) -> str:
-        return f"{count:,} {self.instance if count == 1 else self.instances}"
-
-    def better(self, first: float, second: float) -> bool:
-        return self.sign * first < self.sign * second and not self.same(first, second)
-
-    def refutes(self, value: float, bound: float) -> bool:
-        """Whether a solution with this value shows the bound to be false, beyond any rounding."""
-        return refutes(value, bound) if self == COST else self.better(value, bound)
-
-    def best(self, values: Iterable[float]) -> float | None:
-        return (min if self.sign > 0 else max)(values, default=None)
-
-    def worst(self, values: Iterable[float]) -> float | None:
-        return (max if self.sign > 0 else min)(values, default=None)
-
-    def gap(self, value: float, reference: float, unavoidable: float = 0.0) -> float | None:
-        """How much worse `value` is, as a share of the reference less `unavoidable`. None if that leaves nothing."""
-        if self.same(value, reference):
-            return 0.0
-        return (
-            None if self.same(reference, unavoidable) else self.sign * (value - reference) / (reference - unavoidable)
-        )
-
-    def value(self, result: Any) -> float | None:
-        """The checker's value of the result's solution, if it has one."""
-        value = getattr(result, self.name)
-        return getattr(value, "total", value)
-
-
-def _same_share(first: float, second: float) -> bool:
-    """Two efficacies can be far closer than the tolerance for costs."""
-    return first == second or abs(first - second) <= 1e-12
-
-
-COST = Objective("cost", "cost")
-EXCEPTIONS = Objective("exceptions", "number of exceptions", 1, _same_share, "matrix", "matrices", "grouping", "gap")
-EFFICACY = EXCEPTIONS._replace(name="efficacy", noun="efficacy", sign=-1)
-OBJECTIVES = {each.name: each for each in (COST, EFFICACY, EXCEPTIONS)}
 
 
 class Problem(Protocol):

@@ -10,7 +10,7 @@ from ...files.designs import load_design
 from ...files.shops import save_shop
 from ...instances.design import Design
 from ...instances.errors import InputError
-from ...instances.gaps import unavoidable_cost
+from ...instances.gaps import COST, unavoidable_cost
 from ...instances.planted_bound import shortest_move_bound
 from ...instances.result import Result
 from ...instances.shop import Shop
@@ -21,7 +21,7 @@ from ..solving.methods import METHODS, Method
 from ..solving.runner import run_method
 from ..solving.starts import complete_design
 from ..solving.warmup import compilation_notice
-from .problem import COST, Problem
+from .problem import Problem
 from .user_methods.claims import claims_in
 
 

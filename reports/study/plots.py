@@ -16,7 +16,7 @@ from ...compare.study.analysis.curves import LEAST_SECONDS, Effort, convergence,
 from ...compare.study.analysis.results import StudyResults
 from ...compare.study.analysis.rows import ShopRuns
 from ...compare.study.analysis.summary import Summary, time_to_target
-from ...compare.study.problem import COST, OBJECTIVES
+from ...instances.gaps import COST, OBJECTIVES
 from ...instances.text import amount
 from .axes import gap_scale, logarithmic, looks, nothing_to_show, panels, short
 

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from ...compare.study.analysis.results import StudyResults
 from ...compare.study.analysis.rows import ShopRuns
-from ...compare.study.problem import COST
+from ...instances.gaps import COST
 from ...instances.text import amount
 from ...runtime.atomic import write_text
 from ..grouping import grouping_diagram

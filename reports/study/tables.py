@@ -12,7 +12,7 @@ from ...compare.study.analysis.results import StudyResults
 from ...compare.study.analysis.rows import ShopRuns
 from ...compare.study.analysis.significance import LEVEL, Comparison
 from ...compare.study.analysis.summary import Summary
-from ...compare.study.problem import COST
+from ...instances.gaps import COST
 from ...instances.text import amount, counted, listed, percent
 
 

@@ -148,9 +148,9 @@ def test_the_checker_names_each_broken_rule(rules, grouping, violations):
 @pytest.mark.parametrize(
     ("claim", "words"),
     [
-        ({"value": 0.8}, "gives its grouping 0.8, but the checker finds"),
-        ({"bound": 0.7}, "gives a bound of 0.7"),
-        ({"bound": 0.9, "status": "optimal"}, "but its bound is 0.9"),
+        ({"value": 0.8}, "puts its grouping at 0.8, but the checker at"),
+        ({"bound": 0.7}, "gives an upper bound of 0.7"),
+        ({"bound": 0.9, "status": "optimal"}, "but its bound is only 0.9"),
         ({"status": "infeasible"}, "says infeasible"),
         ({"grouping": numbered("1122", "1111"), "status": "optimal"}, "breaks the rules"),
         ({"grouping": None, "status": "optimal"}, "gave no grouping"),

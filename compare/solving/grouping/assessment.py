@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, Literal
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
+from ....instances.gaps import OBJECTIVES, ReferenceKind
 from ....instances.grouping.checker import GroupingVerdict, check_grouping
-from ....instances.grouping.matrix import Grouping, Matrix, Objective
+from ....instances.grouping.matrix import Grouping, GroupingRules, Matrix, Objective
 from ....instances.grouping.partitions import NO_CELL, cell_limits, with_best_families
 from ....instances.grouping.result import GroupingResult
+from ....instances.notes import warning
 from ....runtime.run import Progress
 from ..runner import Budget
+from .audit import FLOAT_TOLERANCE
 from .methods import grouping_method
 from .runner import group_matrix
 
@@ -33,7 +36,7 @@ class GroupingAssessment(GroupingVerdict):
     objective: Objective
     grouping: Grouping
     notes: tuple[str, ...] = ()
-    reference: Literal["optimum", "bound", "best_known"] | None = None
+    reference: ReferenceKind | None = None
     reference_value: int | float | None = None
     best_known: int | float | None = None
     gap: float | None = None
@@ -56,50 +59,61 @@ def assess_grouping(
     on_progress: Callable[[Progress], None] | None = None,
 ) -> GroupingAssessment:
     """Check `grouping`. `claim` is the result that it came from, and `prover` the method that gives the reference."""
-    method = prover and grouping_method(prover)
-    whole, objective = complete_grouping(matrix, grouping), matrix.rules.objective
-    notes = [] if whole is grouping else ["The grouping places no parts, so each was put where it does best."]
+    method = None if prover is None else grouping_method(prover)
+    whole = complete_grouping(matrix, grouping)
     verdict = check_grouping(matrix, whole)
-    value = verdict.exact_value(objective)
-    if claim and claim.fingerprint not in (None, matrix.under(claim.rules).fingerprint()):
-        notes.append("Warning: the matrix has changed since this result was made (its fingerprint differs).")
-    if claim and claim.efficacy is not None and abs(claim.efficacy - (verdict.efficacy or claim.efficacy)) > 1e-9:
-        notes.append(f"Warning: the result says efficacy {claim.efficacy:.6g}, but it is {verdict.efficacy:.6g}.")
-    proof: dict[str, Any] = {}
-    if method and verdict.feasible and value is not None:
-        reference = group_matrix(matrix, method.name, budget, whole, on_progress)
-        proof = _gap(float(value) if objective == "efficacy" else int(value), reference)
-        notes += reference.notes
-    elif method:
+    notes = []
+    if whole is not grouping:
+        notes.append("The grouping places no parts, so each was put where it does best.")
+    if claim is not None:
+        notes += _warnings_about_claim(matrix, verdict, claim)
+    gap_fields: dict[str, Any] = {}
+    if method is not None and verdict.feasible:
+        proof = group_matrix(matrix, method.name, budget, whole, on_progress)
+        gap_fields = _gap_fields(verdict, proof)
+        notes += proof.notes
+    elif method is not None:
         notes.append("A grouping that breaks a rule has no gap.")
-    return GroupingAssessment(**dict(verdict), objective=objective, grouping=whole, notes=tuple(notes), **proof)
+    return GroupingAssessment(
+        **dict(verdict), objective=matrix.rules.objective, grouping=whole, notes=tuple(notes), **gap_fields
+    )
+
+
+def _warnings_about_claim(matrix: Matrix, verdict: GroupingVerdict, claim: GroupingResult) -> Iterator[str]:
+    """Warn if the result that the grouping came in was made for another matrix, or gives another efficacy."""
+    if claim.fingerprint not in (None, matrix.under(claim.rules).fingerprint()):
+        yield warning("the matrix has changed since this result was made (its fingerprint differs).")
+    if claim.efficacy is None or verdict.efficacy is None:
+        return
+    if abs(claim.efficacy - verdict.efficacy) > FLOAT_TOLERANCE:
+        yield warning(f"the result says efficacy {claim.efficacy:.6g}, but it is {verdict.efficacy:.6g}.")
 
 
 def complete_grouping(matrix: Matrix, grouping: Grouping) -> Grouping:
-    """With each part in its best cell, if the grouping has every machine and no part. Otherwise the grouping itself."""
+    """Put each part in its best cell, if the grouping has every machine and no part. Any other is returned as it is."""
     if grouping.parts or grouping.machines.keys() != set(matrix.machines):
         return grouping
     numbers = sorted(set(grouping.machines.values()))
     cell_of = np.array([numbers.index(grouping.machines[name]) for name in matrix.machines])
     if len(numbers) * cell_limits(matrix).min_parts > len(matrix.parts):
-        matrix = matrix.under(type(matrix.rules)(residual=True))  # The checker will say which cells lack parts.
+        # There are too few parts for these cells. They are placed freely, and the checker will say which cells lack.
+        matrix = matrix.under(GroupingRules(residual=True))
     families = with_best_families(matrix, cell_of).family_of.tolist()
-    cells = [numbers[-1] + 1 if family == NO_CELL else numbers[family] for family in families]
+    cell_without_machines = numbers[-1] + 1
+    cells = [cell_without_machines if family == NO_CELL else numbers[family] for family in families]
     return Grouping(machines=grouping.machines, parts=dict(zip(matrix.parts, cells, strict=True)))
 
 
-def _gap(value: float, reference: GroupingResult) -> dict[str, Any]:
-    best = (max if reference.objective == "efficacy" else min)(
-        value, value if reference.value is None else reference.value
-    )
-    if reference.status == "optimal":
-        kind, mark = "optimum", best
-    else:
-        kind, mark = ("best_known", best) if reference.bound is None else ("bound", reference.bound)
+def _gap_fields(verdict: GroupingVerdict, proof: GroupingResult) -> dict[str, Any]:
+    """Measure a feasible grouping against a prover's result, and return the assessment's fields for that."""
+    objective = OBJECTIVES[proof.objective]
+    value = objective.value(verdict)
+    assert value is not None
+    reference = objective.reference_for(value, proof)
     return {
-        "reference": kind,
-        "reference_value": mark,
-        "best_known": best,
-        "gap": 0.0 if value == mark else abs(value - mark) / mark if mark else None,
-        "contradictions": reference.contradictions,
+        "reference": reference.kind,
+        "reference_value": reference.value,
+        "best_known": reference.best_known,
+        "gap": objective.gap(value, reference.value),
+        "contradictions": proof.contradictions,
     }

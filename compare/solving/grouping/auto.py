@@ -16,8 +16,12 @@ DEFAULT_SECONDS = 60.0
 
 
 def solve(matrix: Matrix, run: Run, start: Partition | None = None) -> GroupingOutcome:
+    """Prove the optimum by branch and price, or only search if the matrix is too large for that."""
     if branch_and_price.refusal(matrix):
         found = search.solve(matrix, replace(run, stage="search"), start)
-        return found if found.bound is not None else found._replace(notes=("The matrix is too large for a proof.",))
-    run = run.phase(DEFAULT_SECONDS) if run.time_limit is None else run
+        if found.bound is None:
+            return found._replace(notes=("The matrix is too large for a proof.",))
+        return found
+    if run.time_limit is None:
+        run = run.phase(DEFAULT_SECONDS)
     return branch_and_price.solve(matrix, replace(run, stage="bnp"), first_grouping(matrix, run, start))

@@ -14,14 +14,15 @@ if TYPE_CHECKING:
 
 
 class GroupingMethod(Method):
-    """Its module obeys the contract in `runtime/grouping.py`."""
+    """A method whose module obeys the contract in `runtime/grouping.py`."""
 
     def refusal(self, matrix: Any) -> str | None:
-        """Why the matrix is too large for the method, or None if it is not."""
+        """Say why the matrix is too large for the method, or return None if it is not."""
         module = self.load()
         return module.refusal(matrix) if hasattr(module, "refusal") else None
 
     def parameters(self, given: Mapping[str, Any] | None = None) -> Record:
+        """Refuse any parameter, since no method for matrices has one."""
         from ....instances.records import Record
 
         if given:
@@ -29,7 +30,8 @@ class GroupingMethod(Method):
         return Record()
 
 
-_SEARCH, _BNP = "...heuristics.grouping.search", "...models.grouping.branch_and_price"
+_SEARCH = "...heuristics.grouping.search"
+_BNP = "...models.grouping.branch_and_price"
 
 GROUPING_METHODS = {
     method.name: method
@@ -45,6 +47,7 @@ GROUPING_METHODS = {
 
 
 def grouping_method(name: str) -> GroupingMethod:
+    """Look a method up by its name, and refuse an unknown one."""
     if name not in GROUPING_METHODS:
         hint = f"{suggestion(name, GROUPING_METHODS)}; the methods for a matrix are {listed(GROUPING_METHODS)}"
         raise InputError(f"unknown method '{name}'{hint}")

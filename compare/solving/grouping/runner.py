@@ -13,15 +13,18 @@ from ....instances.grouping.partitions import Partition, cell_limits, grouping_o
 from ....instances.grouping.result import GroupingResult
 from ....instances.text import counted, listed, option
 from ....runtime.grouping import cost_factor
+from ....runtime.interrupts import catching_ctrl_c
 from ....runtime.run import Progress, Run
 from ..methods import Method
-from ..runner import Budget, catching_ctrl_c
+from ..runner import Budget
 from ..warmup import warm_up
 from .audit import GroupingClaim, audit_grouping
 from .methods import GROUPING_METHODS, grouping_method
 
-# The search before a proof: its moves for each pair of machines, and the most of the time that it may take.
-FIRST_MOVES, FIRST_SHARE = 200, 0.4
+# The moves that the search before a proof makes for each pair of machines.
+FIRST_MOVES = 200
+# The largest share of the time that this search may take.
+FIRST_SHARE = 0.4
 # Checking and writing down a grouping takes about this long for each entry of the matrix.
 FINISHING_SECONDS_PER_ENTRY = 2e-7
 # However long reading and loading took, the method has this share of a time limit.
@@ -36,14 +39,16 @@ def group_matrix(
     on_progress: Callable[[Progress], None] | None = None,
     asked: float | None = None,
 ) -> GroupingResult:
-    """A run for a user, which Ctrl-C ends with its best so far. Time counts from `asked`, compiling aside."""
+    """Run a method for a user; Ctrl-C ends it with its best so far. Time counts from `asked`, compiling aside."""
     method = grouping_method(method_name)
-    asked = (asked or time.perf_counter()) + warm_up(method, matrix, on_progress)
+    asked = asked or time.perf_counter()
+    compiling = warm_up(method, matrix, on_progress)
     method.load()
     run = budget.begin(on_progress=on_progress)
     if run.time_limit is not None:
-        lost = run.started - asked + FINISHING_SECONDS_PER_ENTRY * len(matrix.machines) * len(matrix.parts)
-        run.time_limit = max(run.time_limit - lost, LEAST_SHARE * run.time_limit)
+        loading = run.started - asked - compiling
+        finishing = FINISHING_SECONDS_PER_ENTRY * len(matrix.machines) * len(matrix.parts)
+        run.time_limit = max(run.time_limit - loading - finishing, LEAST_SHARE * run.time_limit)
     with catching_ctrl_c(run.interrupt):
         return run_grouping(matrix, method, run, start=start)
 
@@ -67,7 +72,9 @@ def run_grouping(
         return result.model_copy(update={"reason": reason})
     inner = _minimising(matrix, replace(run, stage=method.name))
     first = None if start is None else partition_of(matrix, start)
-    outcome = method.load().solve(matrix, inner, first_grouping(matrix, inner, first) if method.quick_start else first)
+    if method.quick_start:
+        first = first_grouping(matrix, inner, first)
+    outcome = method.load().solve(matrix, inner, first)
     run.trace += [point._replace(cost=point.cost / cost_factor(matrix)) for point in inner.trace]
     claim = GroupingClaim(
         grouping=outcome.best and grouping_of(matrix, outcome.best),
@@ -80,13 +87,14 @@ def run_grouping(
 
 
 def first_grouping(matrix: Matrix, run: Run, start: Partition | None) -> Partition:
-    """What a prover starts from."""
+    """Search briefly for the grouping that a prover starts from."""
     moves = FIRST_MOVES * len(matrix.machines) ** 2
     phase = run.phase(FIRST_SHARE * run.remaining(), evaluations=moves, stage="search")
     return GROUPING_METHODS["search"].load().solve(matrix, phase, start).best
 
 
 def why_infeasible(matrix: Matrix) -> str | None:
+    """Say why no grouping can meet the limits on cells, or return None if one can."""
     limits = cell_limits(matrix)
     if limits.fewest_cells <= limits.most_cells:
         return None
@@ -97,13 +105,15 @@ def why_infeasible(matrix: Matrix) -> str | None:
 
 
 def _minimising(matrix: Matrix, run: Run) -> Run:
-    """The run as a method sees it, in costs."""
-    factor, show = cost_factor(matrix), run.on_progress
+    """Make the run that a method sees: its target is a cost, and its progress is turned back into the objective."""
+    factor = cost_factor(matrix)
 
     def on_progress(progress: Progress) -> None:
-        cost, bound = (None if each is None else each / factor for each in (progress.cost, progress.bound))
-        if show is not None:
-            show(progress._replace(cost=cost, bound=bound))
+        if run.on_progress is None:
+            return
+        value = None if progress.cost is None else progress.cost / factor
+        bound = None if progress.bound is None else progress.bound / factor
+        run.on_progress(progress._replace(cost=value, bound=bound))
 
     target = None if run.target is None else run.target * factor
-    return replace(run, target=target, trace=[], on_progress=show and on_progress)
+    return replace(run, target=target, trace=[], on_progress=on_progress)

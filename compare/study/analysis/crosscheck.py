@@ -10,10 +10,10 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
+from ....instances.gaps import OBJECTIVES, Objective
 from ....instances.records import Record
 from ....instances.text import amount, listed, option
 from ..plan.published import Given
-from ..problem import OBJECTIVES, Objective
 
 Kind = Literal["optimum", "bound", "best_known"]
 PLAIN_BOUND = "the shortest-move bound"

@@ -14,8 +14,8 @@ from typing import Any, Literal
 import numpy as np
 from scipy import stats
 
+from ....instances.gaps import COST, Objective
 from ....instances.records import Record
-from ..problem import COST, Objective
 from .rows import ShopRuns
 
 LEVEL = 0.05

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from ....instances.gaps import COST, Objective
 from ....instances.records import Record
-from ..problem import COST, Objective
 from .rows import RunRow
 
 CONFIDENCE = 0.95

@@ -17,9 +17,9 @@ from ....instances.records import Name, Positive, Record
 from ....instances.text import counted, option
 from ....instances.version import VERSION
 from ....runtime.cluster import NoWorkersError, connect
+from ....runtime.interrupts import catching_ctrl_c
 from ....runtime.processes import ChildCrashed, in_processes, thread_limit
 from ....runtime.run import available_cores
-from ...solving.runner import catching_ctrl_c
 from ..plan.planning import StudyPlan, plan_study
 from ..plan.settings import Settings
 from ..plan.tasks import Task

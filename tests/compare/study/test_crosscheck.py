@@ -4,7 +4,7 @@ import pytest
 
 from cellwright.compare.study.analysis.crosscheck import CheckedRun, cross_check
 from cellwright.compare.study.plan.published import Given
-from cellwright.compare.study.problem import COST
+from cellwright.instances.gaps import COST
 from cellwright.instances.result import Cost, Result
 
 

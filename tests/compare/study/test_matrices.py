@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 from cellwright.cli import app
 from cellwright.compare.study.analysis.crosscheck import CheckedRun, cross_check
 from cellwright.compare.study.plan.published import Given
-from cellwright.compare.study.problem import EFFICACY
 from cellwright.instances.errors import InputError
+from cellwright.instances.gaps import EFFICACY
 from cellwright.instances.grouping.matrix import Matrix
 from cellwright.instances.grouping.result import GroupingResult
 from cellwright.studies import run_study
