@@ -7,6 +7,7 @@ from typing import Any
 
 from .files.jsontext import format_json
 from .instances import generator
+from .instances.design import Design
 from .instances.errors import InputError
 from .instances.shop import Shop
 from .instances.text import option
@@ -40,14 +41,26 @@ def generate(
     Returns:
         The shop.
     """
-    if solution is not None and kind in generator.KINDS:
-        if kind != "planted":
-            raise InputError(f"{option('solution')} goes only with {option('kind', 'planted')}")
-        if not os.fspath(solution).lower().endswith(".json"):
-            raise InputError("cannot be written: a design's name must end in .json", str(solution))
+    if solution is not None:
+        require_solution_path(solution, kind)
     shop, optimum = generator.generate_with_optimum(
         size_class, seed=seed, kind=kind, machines=machines, parts=parts, hardness=hardness, **overrides
     )
     if solution is not None and optimum is not None:
-        write_text(solution, format_json(optimum.to_dict()))
+        save_solution(optimum, solution)
     return shop
+
+
+def require_solution_path(path: str | os.PathLike[str], kind: str) -> None:
+    """Refuse a file for the optimum unless the shop is planted and the file is JSON."""
+    if kind not in generator.KINDS:
+        return  # The generator refuses the kind itself.
+    if kind != "planted":
+        raise InputError(f"{option('solution')} goes only with {option('kind', 'planted')}")
+    if not os.fspath(path).lower().endswith(".json"):
+        raise InputError("cannot be written: a design's name must end in .json", str(path))
+
+
+def save_solution(optimum: Design, path: str | os.PathLike[str]) -> None:
+    """Save a planted shop's optimal design as JSON."""
+    write_text(path, format_json(optimum.to_dict()))

@@ -12,6 +12,7 @@ from .compare.study.analysis.results import StudyResults
 from .compare.study.plan.sources import gather_settings, with_given
 from .compare.study.work.dispatch import Execution, execute_study
 from .instances.errors import InputError
+from .instances.notes import warning
 from .instances.overrides import Overrides
 from .instances.text import counted, listed, printable, suggestion
 from .reports.study.folder import require_usable, write_folder
@@ -71,6 +72,7 @@ class Study(StudyResults):
         write_folder(self, Path(folder))
 
     def _remarks(self) -> list[str]:
+        """List what follows the tables: the legend, the notes and the contradictions."""
         return [legend(self), *self.notes, *(f"CONTRADICTION: {line}" for line in self.contradictions)]
 
     def __str__(self) -> str:
@@ -81,6 +83,7 @@ class Study(StudyResults):
         return f"<Study: {self.objective.counted(len(self.shops))}, {counts}>"
 
     def _repr_markdown_(self) -> str:
+        """Give the tables and remarks as Markdown, which notebooks show."""
         return "\n".join(map(as_markdown, on_screen(self))) + "\n" + "\n\n".join(map(markdown_text, self._remarks()))
 
 
@@ -138,7 +141,8 @@ def run_study(
         **overrides: Those of `read`, for every shop.
 
     Returns:
-        The study. After Ctrl-C it has the runs that were done. Each contradiction is also a `RuntimeWarning`.
+        The study. After Ctrl-C it has the runs that were done. Each contradiction is also a `RuntimeWarning`,
+        and so is a failure to write `out`.
 
     Raises:
         InputError: If a shop, a method or a setting cannot be used. That is found before any run begins.
@@ -168,7 +172,17 @@ def run_study(
         require_usable(Path(out))
     study = Study(*execute_study(settings, execution))
     if out is not None:
-        study.write(out)
+        _write_or_warn(study, out)
     for line in study.contradictions:
         warnings.warn(f"CONTRADICTION: {printable(line)}", RuntimeWarning, stacklevel=2)
     return study
+
+
+def _write_or_warn(study: Study, folder: str | os.PathLike[str]) -> None:
+    """Write the study's folder. A failure is only a warning, since raising it would lose the study."""
+    try:
+        study.write(folder)
+    except InputError as error:
+        text = f"{error.lines()[0]}. The study's method `write` can save it in another folder."
+        study.notes.append(warning(text))
+        warnings.warn(printable(text), RuntimeWarning, stacklevel=3)

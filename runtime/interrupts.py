@@ -10,7 +10,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 from typing import Any
 
@@ -32,6 +32,11 @@ def catching_ctrl_c(interrupt: threading.Event) -> Iterator[None]:
 
     with _handling(signal.SIGINT, on_ctrl_c), sigterm_as_ctrl_c():
         yield
+
+
+def finishing_first() -> AbstractContextManager[None]:
+    """Let a short block that saves an answer run to its end, in spite of one Ctrl-C or SIGTERM."""
+    return catching_ctrl_c(threading.Event())
 
 
 @contextmanager

@@ -12,6 +12,7 @@ import typer
 from ..instances.errors import InputError
 from ..instances.text import command_line
 from ..instances.version import VERSION
+from ..runtime.interrupts import sigterm_as_ctrl_c
 from .check import check
 from .compare import compare
 from .console import BAD_INPUT, complain, prepare_streams
@@ -35,6 +36,7 @@ for command in (solve, group, check, compare, generate, convert, explain, export
 
 
 def _print_version(asked: bool) -> None:
+    """Print the version and end the program, if `--version` was given."""
     if asked:
         print(f"cellwright {VERSION}")
         raise typer.Exit
@@ -50,12 +52,13 @@ def _cellwright(
 
 
 def main() -> None:
+    """Run the command line, and turn bad input into a message and an exit status."""
     # Imports make many objects and no garbage. Looking for it then, and at exit, would only slow a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     prepare_streams()
     try:
-        with command_line():
+        with command_line(), sigterm_as_ctrl_c():
             app(prog_name="cellwright")
     except InputError as error:
         for line in error.lines():

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from ..instances.errors import InputError
 from ..instances.text import listed, option
-from .console import FAILED, complain, note, print_json, progress_line
+from .console import FAILED, announce_contradictions, note, print_json, progress_line
 from .group import MinPartsOption, ResidualOption, TransposeOption
 from .options import JsonOption, ThreadsOption, from_flags, with_flags
 from .reading import ShopFlags
@@ -48,9 +48,11 @@ def check(
     from ..files.groupings import holds_grouping
     from ..instances.grouping.matrix import GroupingRules
 
-    budget, prover = from_flags(Budget, time_limit=time_limit, threads=threads), method if prove else None
+    budget = from_flags(Budget, time_limit=time_limit, threads=threads)
+    prover = method if prove else None
+    has_matrix_flags = any([objective, residual, min_parts is not None, transpose])
     assessment: Assessment | GroupingAssessment
-    if objective or residual or min_parts is not None or transpose or holds_grouping(design):
+    if has_matrix_flags or holds_grouping(design):
         limits = {"cells": flags.cells, "min_size": flags.min_size, "max_size": flags.max_size, "min_parts": min_parts}
         rules = from_flags(GroupingRules, objective=objective, residual=residual or None, **limits)
         assessment = _check_grouping(flags, shop, design, rules, transpose, budget, prover, as_json)
@@ -59,8 +61,7 @@ def check(
     if as_json:
         print_json(assessment.to_dict())
         note(*assessment.notes)
-    for contradiction in assessment.contradictions:
-        complain(f"CONTRADICTION: {contradiction}")
+    announce_contradictions(assessment.contradictions)
     if not assessment.feasible or assessment.contradictions:
         raise typer.Exit(FAILED)
 
@@ -68,6 +69,7 @@ def check(
 def _check_design(
     flags: ShopFlags, shop: str, design: str, budget: Budget, prover: str | None, quiet: bool
 ) -> Assessment:
+    """Read the shop and the design, assess the design, and show the verdict unless `quiet`."""
     from ..compare.solving.assessment import assess
     from ..files.designs import load_design, recorded_overrides
     from .show import show_assessment
@@ -95,6 +97,7 @@ def _check_grouping(
     prover: str | None,
     quiet: bool,
 ) -> GroupingAssessment:
+    """Read the matrix and the grouping, assess the grouping, and show the verdict unless `quiet`."""
     from ..compare.solving.grouping.assessment import assess_grouping
     from ..files.groupings import load_grouping
     from ..files.matrices import load_matrix

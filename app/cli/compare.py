@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 from ..instances.errors import InputError
 from ..instances.text import option
+from ..runtime.interrupts import finishing_first
 from .console import FAILED, note, print_json
 from .group import MinPartsOption, ResidualOption, TransposeOption
 from .options import JsonOption, assignments, from_flags, with_flags
+from .outputs import Outputs
 from .reading import ShopFlags
+
+if TYPE_CHECKING:
+    from ..compare.study.analysis.results import StudyResults
+    from ..compare.study.plan.settings import Settings
 
 SHOPS_HELP = (
     "Shop files or examples such as paper-example; or one study: FILE.toml, paper-experiment, sequential-design or "
@@ -25,6 +32,10 @@ METHODS_HELP = (
     "Built-in methods, variants such as ga:population=50, and your own as FILE.py:FUNCTION. "
     "Default: milp,bnb,ga,tabu,hybrid,tuned; for matrices bnp,search,roc,similarity."
 )
+# The overrides that are swept for one machine or pool, as in copies=Washer=1,2.
+SWEPT_BY_NAME = ("copies", "capacity", "pool", "pools")
+# The overrides whose every value is a list of machines, as in shared=Oven|Washer.
+MACHINE_LISTS = ("shared", "pool", "pools")
 
 
 @with_flags
@@ -84,9 +95,9 @@ def compare(
     """Run methods side by side, check every design, and give each one's gap to the optimum."""
     from ..compare.study.analysis.results import StudyResults
     from ..compare.study.plan.settings import Settings
-    from ..compare.study.plan.sources import gather_settings, with_given
+    from ..compare.study.plan.sources import gather_settings
     from ..compare.study.work.dispatch import Execution, execute_study
-    from ..reports.study.folder import REPORT, require_usable, write_folder
+    from ..reports.study.folder import require_usable
     from .show_study import announce, show_results, show_trouble, study_progress
 
     execution = from_flags(Execution, jobs=jobs, scheduler=scheduler, out=out, redo_failed=redo_failed)
@@ -110,52 +121,91 @@ def compare(
     )
     from_flags(Settings, shops=shops, **options)  # so that a complaint names the flag
     settings = gather_settings(shops, options)
-    for key, words in (("given", given), ("given_optimum", given_optimum)):
-        for word in words or []:
-            settings = with_given(settings, _published(word, len(settings.shops), key), key)
-
+    settings = _with_published(settings, given or [], "given")
+    settings = _with_published(settings, given_optimum or [], "given_optimum")
     if out is not None:
         require_usable(out)
+
     said: set[str] = set()
     with study_progress() as on_progress:
-        results = StudyResults(
-            *execute_study(settings, execution, lambda plan: said.update(announce(plan)), on_progress)
-        )
-    print_json(results.to_dict()) if as_json else show_results(results)
+        plan, records = execute_study(settings, execution, lambda plan: said.update(announce(plan)), on_progress)
+    with finishing_first():
+        results = StudyResults(plan, records)
+        if as_json:
+            print_json(results.to_dict())
+        else:
+            show_results(results)
     try:
         if out is not None:
-            write_folder(results, out)
-            note(f"Wrote {out / REPORT}, and the tables beside it.")
+            _save(results, out)
     finally:
         show_trouble(results, said)
     if results.failed:
         raise typer.Exit(FAILED)
 
 
-def _sweep(words: Iterable[str]) -> dict[str, Any]:
-    """`cells=2,3`, or `copies=Washer=1,2` for an override that goes by name. `none` leaves the shop as it is."""
-    from ..compare.study.plan.settings import literal
+def _save(results: StudyResults, folder: Path) -> None:
+    """Write the study's folder. If that fails, save the results in the temporary folder and raise `InputError`."""
+    from ..reports.study.folder import REPORT, write_folder, write_results
 
+    outputs = Outputs()
+    with outputs.attempt():
+        write_folder(results, folder)
+        note(f"Wrote {folder / REPORT}, and the tables beside it.")
+    outputs.rescue(partial(write_results, results))
+    outputs.raise_failures()
+
+
+def _sweep(words: Iterable[str]) -> dict[str, Any]:
+    """Read the words of `--sweep`: `cells=2,3`, or `copies=Washer=1,2` for an override that goes by name."""
     sweep: dict[str, Any] = {}
     for word in words:
-        for flag, text in assignments("--sweep", [word]).items():
-            name, values = flag.replace("-", "_"), list[Any]()
-            if name in ("copies", "capacity", "pool", "pools"):
-                key, _, text = text.rpartition("=")
-                if not key and name != "capacity":
-                    raise InputError(f"--sweep: must have the form {name}=NAME=A,B, not {word!r}")
-                values = sweep.setdefault(name, {}).setdefault(key.strip() or "*", values)
-            else:
-                values = sweep.setdefault(name, values)
-            # A pair of weights has a comma of its own, and a machine's name may have a slash.
-            signs = {"weights": "[/;]", "shared": ",", "pool": ",", "pools": ","}.get(name, "[/;,]")
-            for part in map(str.strip, re.split(signs, text)):
-                values.append(None if part == "none" else part.split("|") if signs == "," else literal(part))
+        [(flag, text)] = assignments("--sweep", [word]).items()
+        override = flag.replace("-", "_")
+        if override not in SWEPT_BY_NAME:
+            sweep.setdefault(override, []).extend(_swept_values(override, text))
+            continue
+        name, _, text = text.rpartition("=")
+        if not name and override != "capacity":
+            raise InputError(f"--sweep: must have the form {override}=NAME=A,B, not {word!r}")
+        # A capacity with no name is for every machine.
+        by_name = sweep.setdefault(override, {})
+        by_name.setdefault(name.strip() or "*", []).extend(_swept_values(override, text))
     return sweep
 
 
+def _swept_values(override: str, text: str) -> list[Any]:
+    """Split the values that an override takes in a sweep. The word `none` leaves the shop as it is."""
+    from ..compare.study.plan.settings import literal
+
+    if override in MACHINE_LISTS:
+        separators = ","  # A machine's name may have a slash.
+    elif override == "weights":
+        separators = "[/;]"  # A pair of weights has a comma of its own.
+    else:
+        separators = "[/;,]"
+    values: list[Any] = []
+    for word in map(str.strip, re.split(separators, text)):
+        if word == "none":
+            values.append(None)
+        elif override in MACHINE_LISTS:
+            values.append(word.split("|"))
+        else:
+            values.append(literal(word))
+    return values
+
+
+def _with_published(settings: Settings, words: Iterable[str], key: str) -> Settings:
+    """Add the words of `--given` or `--given-optimum`, as `key` says, to the settings."""
+    from ..compare.study.plan.sources import with_given
+
+    for word in words:
+        settings = with_given(settings, _published(word, len(settings.shops), key), key)
+    return settings
+
+
 def _published(word: str, shops: int, key: str) -> dict[str, Any]:
-    """`SHOP=VALUE`, or a bare value for the only shop, or a solution file for the shop that it is named after."""
+    """Read `SHOP=VALUE`, a bare value for the only shop, or a solution file for the shop that it is named after."""
     from ..compare.study.plan.published import TABLE_SUFFIXES, published_number
 
     shop, _, value = word.rpartition("=")

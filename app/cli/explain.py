@@ -10,6 +10,7 @@ from typer import Option
 
 from .console import console, note, print_json, progress_line, say, table
 from .options import JsonOption, ShopArgument, from_flags, with_flags
+from .outputs import Outputs
 from .reading import ShopFlags
 
 if TYPE_CHECKING:
@@ -44,17 +45,17 @@ def explain(
     note(*(given.notes if given else ()))
     with progress_line() as on_progress:
         lesson = build_lesson(loaded, budget, given.design if given else None, part, on_progress)
-    if out is not None:
-        write_lesson(lesson, out)
+    outputs = Outputs()
+    outputs.write(out, lambda path: write_lesson(lesson, path))
     if as_json:
         print_json(asdict(lesson))
     else:
         _show(lesson)
-    if out is not None:
-        note(f"Wrote {out}")
+    outputs.raise_failures()
 
 
 def _show(lesson: Lesson) -> None:
+    """Print the lesson, section by section."""
     say(lesson.title, "bold")
     for section in lesson.sections:
         say()

@@ -10,6 +10,7 @@ from typer import Argument, Option
 from ..instances.errors import InputError
 from .console import note, print_json
 from .options import JsonOption, OverrideFlags, SeedOption, with_flags
+from .outputs import Outputs
 
 KIND_HELP = (
     "table2: costs vary by location; flat: they do not; capacity: with copies, capacities and shared machines; "
@@ -33,27 +34,24 @@ def generate(
     as_json: JsonOption = False,
 ) -> None:
     """Make a random shop."""
-    from .. import generating
     from ..files.shops import output_suffix, save_shop
+    from ..generating import require_solution_path, save_solution
+    from ..instances.generator import generate_with_optimum
 
     if out is not None:
         output_suffix(out)
         if solution is not None and solution.resolve() == out.resolve():
             raise InputError("--solution and --out must be two files", str(out))
-    overrides = flags.overrides().to_dict()
-    shop = generating.generate(
-        size_class,
-        seed=seed,
-        kind=kind,
-        machines=machines,
-        parts=parts,
-        hardness=hardness,
-        solution=solution,
-        **overrides,
-    )
     if solution is not None:
-        note(f"Wrote {solution}")
-    if out is not None:
-        note(*save_shop(shop, out), f"Wrote {out}")
+        require_solution_path(solution, kind)
+    overrides = flags.overrides().to_dict()
+    shop, optimum = generate_with_optimum(
+        size_class, seed=seed, kind=kind, machines=machines, parts=parts, hardness=hardness, **overrides
+    )
+    outputs = Outputs()
+    if optimum is not None:
+        outputs.write(solution, lambda path: save_solution(optimum, path))
+    outputs.write(out, lambda path: note(*save_shop(shop, path)))
     if out is None or as_json:
         print_json(shop.to_dict())
+    outputs.raise_failures()

@@ -10,9 +10,10 @@ import typer
 from typer import Argument, Option
 
 from ..compare.solving.grouping.methods import GROUPING_METHODS
-from ..instances.errors import InputError
-from .console import FAILED, LAUNCHED, complain, note, print_json, progress_line
+from ..runtime.interrupts import finishing_first
+from .console import FAILED, LAUNCHED, announce_contradictions, note, print_json, progress_line
 from .options import JsonOption, SeedOption, ThreadsOption, from_flags, require_distinct, with_flags
+from .outputs import Outputs, require_report_path
 from .reading import ShopFlags
 
 if TYPE_CHECKING:
@@ -80,7 +81,8 @@ def group(
     with progress_line() as on_progress:
         result = group_matrix(loaded, method, budget, on_progress=on_progress, asked=LAUNCHED)
     try:
-        _save(loaded, result, reading, out, report)
+        with finishing_first():
+            outputs = _save(loaded, result, reading, out, report)
     finally:
         # The answer is printed even if saving fails, and saved even if nobody reads the output.
         if as_json:
@@ -88,8 +90,8 @@ def group(
             note(*filter(None, [result.reason]), *result.notes)
         else:
             show_grouping_result(loaded, result)
-    for contradiction in result.contradictions:
-        complain(f"CONTRADICTION: {contradiction}")
+    announce_contradictions(result.contradictions)
+    outputs.raise_failures()
     if result.grouping is None or result.contradictions:
         raise typer.Exit(FAILED)
 
@@ -97,27 +99,29 @@ def group(
 def _require_outputs(source: str, out: Path | None, report: Path | None) -> None:
     """Refuse what could not be saved, before the time is spent."""
     from ..files.shops import output_suffix
-    from ..runtime.atomic import require_writable
 
     if out is not None:
         output_suffix(out)
         require_distinct(out, source)
     if report is not None:
-        if report.suffix.lower() not in (".html", ".htm"):
-            raise InputError("--report: the file's name must end in .html", str(report))
-        require_writable(report)
+        require_report_path(report)
 
 
 def _save(
     matrix: Matrix, result: GroupingResult, reading: tuple[str, ...], out: Path | None, report: Path | None
-) -> None:
-    if out is not None:
-        from ..files.groupings import save_grouping_result
+) -> Outputs:
+    """Try every output. If one fails and `--out` does not hold the result, save that in the temporary folder."""
+    from ..files.groupings import save_grouping_result
 
-        save_grouping_result(result, matrix, out)
-        note(f"Wrote {out}")
+    def save(path: Path) -> None:
+        save_grouping_result(result, matrix, path)
+
+    outputs = Outputs()
+    is_saved = outputs.write(out, save)
     if report is not None:
         from ..reports.grouping import write_grouping_report
 
-        write_grouping_report(matrix, result, report, reading)
-        note(f"Wrote {report}")
+        outputs.write(report, lambda path: write_grouping_report(matrix, result, path, reading))
+    if not is_saved:
+        outputs.rescue(save)
+    return outputs

@@ -12,9 +12,8 @@ from ..compare.study.plan.planning import StudyPlan
 from ..instances.text import counted, printable
 from ..reports.study.formats import as_grid
 from ..reports.study.tables import budgets, legend, on_screen
-from .console import complain, console, note, say
+from .console import announce_contradictions, complain, console, note, occasional_lines, say
 
-SECONDS_BETWEEN_LINES = 20.0
 MOST_CONTRADICTIONS_SHOWN = 30
 
 
@@ -22,26 +21,27 @@ def announce(plan: StudyPlan) -> list[str]:
     """Say what is about to happen, and return the notes that were said."""
     note(*plan.notes)
     line = f"{counted(len(plan.runs), 'run')} on {plan.cases[0].problem.objective.counted(len(plan.cases))}"
-    for task in list(plan.references.values())[:1]:
-        limit = f"up to {task.identity.time_limit:g} s" + " each" * (len(plan.references) > 1)
-        line += f", with the reference from {task.identity.method} ({limit})"
+    if plan.references:
+        reference = next(iter(plan.references.values())).identity
+        limit = f"up to {reference.time_limit:g} s"
+        if len(plan.references) > 1:
+            limit += " each"
+        line += f", with the reference from {reference.method} ({limit})"
     note(f"{line}.")
     return plan.notes
 
 
 @contextmanager
 def study_progress() -> Iterator[Callable[[int, int, str], None]]:
-    """A bar on a terminal. Anywhere else, a line now and then."""
+    """Give a callback that shows a bar on a terminal. Anywhere else it writes a line now and then."""
     if not sys.stderr.isatty():
-        began = last = time.perf_counter()
+        began = time.perf_counter()
+        write_line = occasional_lines()
 
-        def write_line(done: int, total: int, label: str) -> None:
-            nonlocal last
-            if (now := time.perf_counter()) - last >= SECONDS_BETWEEN_LINES:
-                last = now
-                note(f"{done:,} of {total:,} done after {now - began:.0f} s ({label})")
+        def on_progress(done: int, total: int, label: str) -> None:
+            write_line(lambda: f"{done:,} of {total:,} done after {time.perf_counter() - began:.0f} s ({label})")
 
-        yield write_line
+        yield on_progress
         return
     from rich import progress
 
@@ -56,6 +56,7 @@ def study_progress() -> Iterator[Callable[[int, int, str], None]]:
 
 
 def show_results(results: StudyResults) -> None:
+    """Print the study's tables, their legend and the budgets."""
     for table in on_screen(results):
         say(table.title, "bold")
         if table.rows:
@@ -67,9 +68,8 @@ def show_results(results: StudyResults) -> None:
 
 
 def show_trouble(results: StudyResults, said: Collection[str]) -> None:
-    """Contradictions come last, where they stay in sight."""
+    """Print the notes that were not yet `said`, and last the contradictions, where they stay in sight."""
     note(*(line for line in results.notes if line not in said))
-    for line in results.contradictions[:MOST_CONTRADICTIONS_SHOWN]:
-        complain(f"CONTRADICTION: {line}")
+    announce_contradictions(results.contradictions[:MOST_CONTRADICTIONS_SHOWN])
     if (more := len(results.contradictions) - MOST_CONTRADICTIONS_SHOWN) > 0:
         complain(f"And {more:,} more contradictions; --json lists them all.")

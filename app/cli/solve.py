@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 from typer import Option
 
 from ..compare.solving.methods import METHODS
 from ..instances.errors import InputError
-from .console import FAILED, LAUNCHED, complain, note, print_json, progress_line
+from ..runtime.interrupts import finishing_first
+from .console import FAILED, LAUNCHED, announce_contradictions, note, print_json, progress_line
 from .options import (
     JsonOption,
     SeedOption,
@@ -21,6 +22,7 @@ from .options import (
     require_distinct,
     with_flags,
 )
+from .outputs import Outputs, require_report_path
 from .reading import ShopFlags
 
 if TYPE_CHECKING:
@@ -29,6 +31,15 @@ if TYPE_CHECKING:
     from ..instances.shop import Shop
 
 METHODS_HELP = "; ".join(f"{each.name}: {each.summary}" for each in METHODS.values()) + "."
+
+
+class _Destinations(NamedTuple):
+    """Where the user asked for the result to go."""
+
+    out: Path | None
+    report: Path | None
+    pictures: Path | None
+    picture_format: str
 
 
 @with_flags
@@ -66,7 +77,8 @@ def solve(
     budget = from_flags(
         Budget, seed=seed, time_limit=time_limit, evaluations=evaluations, target=target, threads=threads
     )
-    _require_outputs(shop, out, report, pictures, picture_format)
+    destinations = _Destinations(out, report, pictures, picture_format)
+    _require_usable(destinations, shop)
     loaded = flags.load(shop)
     today = loaded.start
     if start is not None:
@@ -93,7 +105,8 @@ def solve(
 
     recorded = result.model_copy(update={"notes": (*loaded.notes, *result.notes)})
     try:
-        _save(solved, recorded, loaded, out, report, pictures, picture_format)
+        with finishing_first():
+            outputs = _save(solved, recorded, loaded, destinations)
     finally:
         # The answer is printed even if saving fails, and saved even if nobody reads the output.
         if as_json:
@@ -101,52 +114,47 @@ def solve(
             note(*filter(None, [result.reason]), *result.notes)
         else:
             show_result(solved, result)
-    for contradiction in result.contradictions:
-        complain(f"CONTRADICTION: {contradiction}")
+    announce_contradictions(result.contradictions)
+    outputs.raise_failures()
     if result.design is None or result.contradictions:
         raise typer.Exit(FAILED)
 
 
-def _require_outputs(
-    shop: str, out: Path | None, report: Path | None, pictures: Path | None, picture_format: str
-) -> None:
+def _require_usable(destinations: _Destinations, source: str) -> None:
     """Refuse what could not be saved, before the time is spent."""
     from ..files.designs import check_result_path
     from ..runtime.atomic import require_writable
 
-    if picture_format not in ("svg", "png"):
-        raise InputError(f"--picture-format: must be svg or png, not {picture_format!r}")
-    if out is not None:
-        check_result_path(out)
-        require_distinct(out, shop)
-    if report is not None:
-        if report.suffix.lower() not in (".html", ".htm"):
-            raise InputError("--report: the file's name must end in .html", str(report))
-        require_writable(report)
-    if pictures is not None:
-        require_writable(pictures / f"floor.{picture_format}")
+    if destinations.picture_format not in ("svg", "png"):
+        raise InputError(f"--picture-format: must be svg or png, not {destinations.picture_format!r}")
+    if destinations.out is not None:
+        check_result_path(destinations.out)
+        require_distinct(destinations.out, source)
+    if destinations.report is not None:
+        require_report_path(destinations.report)
+    if destinations.pictures is not None:
+        require_writable(destinations.pictures / f"floor.{destinations.picture_format}")
 
 
-def _save(
-    shop: Shop,
-    result: Result,
-    loaded: Loaded,
-    out: Path | None,
-    report: Path | None,
-    pictures: Path | None,
-    picture_format: str,
-) -> None:
-    if out is not None:
-        from ..files.designs import save_result
+def _save(shop: Shop, result: Result, loaded: Loaded, destinations: _Destinations) -> Outputs:
+    """Try every output. If one fails and `--out` does not hold the result, save that in the temporary folder."""
+    from ..files.designs import save_result
 
-        save_result(result, shop, out)
-        note(f"Wrote {out}")
-    if report is not None:
+    def save(path: Path) -> None:
+        save_result(result, shop, path)
+
+    outputs = Outputs()
+    is_saved = outputs.write(destinations.out, save)
+    if destinations.report is not None:
         from ..reports.design import write_report
 
-        write_report(shop, result, report, loaded.reading, loaded.notes)
-        note(f"Wrote {report}")
-    if pictures is not None and result.design is not None:
+        outputs.write(destinations.report, lambda path: write_report(shop, result, path, loaded.reading, loaded.notes))
+    if destinations.pictures is not None and result.design is not None:
         from ..reports.pictures.drawing import save_pictures
 
-        note(*(f"Wrote {path}" for path in save_pictures(shop, result, pictures, picture_format)))
+        with outputs.attempt():
+            for picture in save_pictures(shop, result, destinations.pictures, destinations.picture_format):
+                note(f"Wrote {picture}")
+    if not is_saved:
+        outputs.rescue(save)
+    return outputs

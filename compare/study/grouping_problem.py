@@ -33,17 +33,20 @@ class GroupingEvaluator:
     """Evaluates the machines' cells for a user's method, with every part in its best cell."""
 
     def __init__(self, matrix: Matrix, run: Run) -> None:
-        self._matrix, self._limits, self._run = matrix, cell_limits(matrix), run
+        self._matrix = matrix
+        self._limits = cell_limits(matrix)
+        self._run = run
         self.best: Partition | None = None
         self.evaluations = 0
 
     def __call__(self, cells: Sequence[int]) -> float:
-        """The objective, or the worst infinity if a limit is broken. Machines with equal numbers share a cell."""
+        """Return the objective, or the worst infinity if a limit is broken. Machines with one number share a cell."""
         if self._run.should_stop(evaluations=self.evaluations):
             from ...heuristics.evaluator import BudgetExhausted
 
             raise BudgetExhausted(f"the budget ended after {self.evaluations:,} evaluations")
-        matrix, numbers = self._matrix, np.asarray(cells)
+        matrix = self._matrix
+        numbers = np.asarray(cells)
         if numbers.shape != (len(matrix.machines),) or numbers.dtype.kind not in "iu":
             raise InputError(f"cells: must be {len(matrix.machines)} whole numbers, one a machine, not {cells!r:.80}")
         self.evaluations += 1
@@ -58,17 +61,22 @@ class GroupingEvaluator:
 
 
 class GroupingProblem(Problem):
+    """A matrix, under the objective and the limits that it carries."""
+
     methods = GROUPING_METHODS
     default_methods = ("bnp", "search", "roc", "similarity")
 
     def __init__(self, matrix: Matrix) -> None:
-        self.instance, self.fingerprint = matrix, matrix.fingerprint()
+        self.instance = matrix
+        self.fingerprint = matrix.fingerprint()
         self.objective = OBJECTIVES[matrix.rules.objective]
 
     def variant(self) -> str:
         rules = self.instance.rules.to_dict()
         words = [name if value is True else f"{name}={value}" for name, value in rules.items() if name != "objective"]
-        return " ".join(["exceptions", *words] if rules["objective"] == "exceptions" else words) or "standard"
+        if rules["objective"] == "exceptions":
+            words.insert(0, "exceptions")
+        return " ".join(words) or "standard"
 
     def solve(self, method: Method, run: Run, parameters: Mapping[str, Any]) -> GroupingResult:
         return run_grouping(self.instance, method, run, parameters)
@@ -80,8 +88,8 @@ class GroupingProblem(Problem):
 
     def claims(self, returned: Any, evaluator: Any) -> GroupingClaim | None:
         if returned is None:
-            best = evaluator and evaluator.best
-            return best and GroupingClaim(grouping_of(self.instance, best), best.value)
+            best = None if evaluator is None else evaluator.best
+            return None if best is None else GroupingClaim(grouping_of(self.instance, best), best.value)
         if isinstance(returned, list | tuple | np.ndarray):
             returned = self._named(returned)
         claimed = claims_in(returned, "grouping", self.objective.name)
@@ -90,11 +98,13 @@ class GroupingProblem(Problem):
         return GroupingClaim(value=claimed.pop("cost"), **claimed)
 
     def _named(self, labels: Any) -> dict[str, dict[str, int]]:
-        """A grouping from the machines' cells in order, or from those and the parts'. Any whole numbers will do."""
+        """Make a grouping of the machines' cells in order, or of those and the parts'. Any whole numbers will do."""
         sides = {"machines": self.instance.machines, "parts": self.instance.parts}
         try:
-            lists = labels if len(labels) == 2 and np.ndim(labels[0]) else [labels]
-            number = {cell: at for at, cell in enumerate(sorted({index(cell) for each in lists for cell in each}), 1)}
+            is_pair = len(labels) == 2 and np.ndim(labels[0]) > 0
+            lists = labels if is_pair else [labels]
+            used = sorted({index(cell) for cells in lists for cell in cells})
+            number = {cell: position for position, cell in enumerate(used, 1)}
             return {
                 side: {name: number[cell] for name, cell in zip(sides[side], cells, strict=True)}
                 for side, cells in zip(sides, lists, strict=False)

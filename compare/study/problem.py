@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, ClassVar, Protocol
 
 from ...instances.errors import InputError
 from ...instances.gaps import Objective
@@ -19,30 +19,36 @@ class Problem(Protocol):
 
     instance: Any  # what a user's method is given
     objective: Objective
-    methods: Mapping[str, Method]
-    default_methods: tuple[str, ...]
+    methods: ClassVar[Mapping[str, Method]]
+    default_methods: ClassVar[tuple[str, ...]]
     fingerprint: str
 
-    def method(self, name: str) -> Method:
-        if name not in self.methods:
-            known = f"{suggestion(name, self.methods)}; the methods are {listed(self.methods)}"
+    @classmethod
+    def method(cls, name: str) -> Method:
+        """Look a built-in method up by its name, and refuse an unknown one."""
+        if name not in cls.methods:
+            known = f"{suggestion(name, cls.methods)}; the methods are {listed(cls.methods)}"
             raise InputError(f"unknown method '{name}'{known}")
-        return self.methods[name]
+        return cls.methods[name]
+
+    def share_memory(self, other: Any) -> None:
+        """Keep only one copy of whatever this problem has in common with another of its kind, as in a sweep."""
+        return
 
     def objection(self, method: Method, named: bool) -> str | None:
-        """Why the method cannot take this instance or, unless the user `named` it, had better not."""
+        """Say why the method cannot take this instance or, unless the user `named` it, had better not."""
         return method.refusal(self.instance)
 
     def unavoidable(self) -> float:
-        """The part of the objective that every solution has, which the controllable gap leaves out."""
+        """Return the part of the objective that every solution has, which the controllable gap leaves out."""
         return 0.0
 
     def variant(self) -> str:
-        """What a table of published values calls the rules that it is solved under."""
+        """Return what a table of published values calls the rules that it is solved under."""
         return "standard"
 
     def plain_bound(self) -> float | None:
-        """A bound that needs no solver, if the problem has one worth the name."""
+        """Return a bound that needs no solver, if the problem has a useful one."""
         return None
 
     def warm_up(self, method: Method) -> None:
@@ -51,19 +57,19 @@ class Problem(Protocol):
         warm_up(method, self.instance)
 
     def solve(self, method: Method, run: Run, parameters: Mapping[str, Any]) -> Any:
-        """A built-in method's checked result."""
+        """Run a built-in method, and return its checked result."""
 
     def evaluator(self, run: Run) -> Any:
-        """What a user's method evaluates its solutions with, within the run's budget."""
+        """Make what a user's method evaluates its solutions with, within the run's budget."""
 
     def claims(self, returned: Any, evaluator: Any) -> Any:
-        """What a user's method returned, or else its evaluator's best, in a form for `audit`."""
+        """Put what a user's method returned, or else its evaluator's best, into a form for `audit`."""
 
     def audit(self, claims: Any, run: Run, method: str) -> Any:
-        """The result that the checker confirms. With no claims, a result with no solution."""
+        """Return the result that the checker confirms. With no claims, that is a result with no solution."""
 
     def read_solution(self, path: str) -> Any:
-        """The solution in a file, unchecked."""
+        """Read the solution in a file, without checking it."""
 
     def save(self, folder: Path) -> None:
         """Write the instance as it was solved, named by its fingerprint."""

@@ -26,11 +26,20 @@ from .user_methods.claims import claims_in
 
 
 class ShopProblem(Problem):
-    objective, methods = COST, METHODS
+    """A shop, whose cost is minimised. Methods are given it with its copies and pools expanded."""
+
+    objective = COST
+    methods = METHODS
     default_methods = ("milp", "bnb", "ga", "tabu", "hybrid", "tuned")
 
     def __init__(self, shop: Shop) -> None:
-        self.shop, self.instance, self.fingerprint = shop, shop.expanded(), shop.fingerprint()
+        self.shop = shop
+        self.instance = shop.expanded()
+        self.fingerprint = shop.fingerprint()
+
+    def share_memory(self, other: ShopProblem) -> None:
+        self.shop = _sharing(self.shop, other.shop)
+        self.instance = _sharing(self.instance, other.instance)
 
     def objection(self, method: Method, named: bool) -> str | None:
         if method.name == "milp" and not named and not method.load().is_practical(self.instance):
@@ -54,8 +63,8 @@ class ShopProblem(Problem):
 
     def claims(self, returned: Any, evaluator: Any) -> Outcome | None:
         if returned is None:
-            design = evaluator and evaluator.best_design()
-            return design and Outcome("feasible", design, evaluator.best_cost)
+            design = None if evaluator is None else evaluator.best_design()
+            return None if design is None else Outcome("feasible", design, evaluator.best_cost)
         claimed = claims_in(returned, "design", "cost")
         if claimed["design"] is not None:
             claimed["design"] = _design(claimed["design"], self.instance)
@@ -71,8 +80,14 @@ class ShopProblem(Problem):
         save_shop(self.shop, folder / "shops" / f"{self.fingerprint}.json")
 
 
+def _sharing(shop: Shop, other: Shop) -> Shop:
+    """Copy the shop so that it holds the other's floor, machines and parts wherever they equal its own."""
+    equal = [name for name in ("floor", "machines", "parts") if getattr(shop, name) == getattr(other, name)]
+    return shop.model_copy(update={name: getattr(other, name) for name in equal})
+
+
 def _design(given: Any, shop: Shop) -> Design:
-    """Validated again, since an object can be made without it. Locations and cells get their best completion."""
+    """Validate a design that a user's method gave, and complete it at its best if it has only locations and cells."""
     design = Design.from_dict(given)
     if not design.is_partial or design.machines.keys() != {machine.name for machine in shop.machines}:
         return design

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...compare.study.analysis.significance import Comparison
 from ...compare.study.analysis.summary import Summary
 from ...instances.errors import InputError
 from ...instances.records import require_format
-from ...runtime.atomic import require_writable, write_text
+from ...runtime.atomic import require_writable, write_each, write_text
 from .formats import as_csv, as_latex, as_markdown, latex_text, markdown_text
 from .tables import budgets, details, headline
 
@@ -44,7 +45,6 @@ def write_folder(results: StudyResults, folder: Path) -> None:
     remarks = [*alarms, *["The study was interrupted, and is incomplete."] * results.interrupted]
     preamble = "% Needs \\usepackage{booktabs,longtable}, and XeLaTeX or LuaLaTeX for names that are not Latin.\n"
     files = {
-        RESULTS: json.dumps(document, indent=1, allow_nan=False) + "\n",
         "runs.csv": as_csv([name for name in RunRow.model_fields if name != "result"], document["runs"]),
         "summary.csv": as_csv(list(Summary.model_fields), document["summary"]),
         "tests.csv": as_csv(list(Comparison.model_fields), document["tests"]),
@@ -54,11 +54,20 @@ def write_folder(results: StudyResults, folder: Path) -> None:
         ),
         "tables.tex": "\n".join([preamble, *(f"{latex_text(line)}\n" for line in remarks), *map(as_latex, tables)]),
     }
-    for name, text in files.items():
-        write_text(folder / name, text)
-    for problem in {case.problem.fingerprint: case.problem for case in results.plan.cases}.values():
-        problem.save(folder)
-    write_report(results, folder / REPORT)
+    problems = {case.problem.fingerprint: case.problem for case in results.plan.cases}
+    write_each(
+        [
+            partial(write_results, results, folder / RESULTS),
+            *(partial(write_text, folder / name, text) for name, text in files.items()),
+            *(partial(problem.save, folder) for problem in problems.values()),
+            partial(write_report, results, folder / REPORT),
+        ]
+    )
+
+
+def write_results(results: StudyResults, path: Path) -> None:
+    """Write all the study's figures as one JSON file."""
+    write_text(path, json.dumps(results.to_dict(), indent=1, allow_nan=False) + "\n")
 
 
 def _trace_points(results: StudyResults) -> Iterator[dict[str, Any]]:

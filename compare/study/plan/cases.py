@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import json
-import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....files.designs import published_value
 from ....files.matrices import load_matrix, transposed
@@ -19,19 +15,25 @@ from ....instances.design import Design
 from ....instances.errors import InputError
 from ....instances.generator import generate
 from ....instances.grouping.matrix import GroupingRules, Matrix
-from ....instances.overrides import EVERY_MACHINE, Overrides
+from ....instances.overrides import Overrides
 from ....instances.planted import DEFAULT_HARDNESS, planted
 from ....instances.records import Finite, Name, Positive, Record, Whole
 from ....instances.shop import Shop
-from ....instances.text import listed, option, suggestion
+from ....instances.text import option
 from ....runtime.run import Run
 from ..grouping_problem import GroupingProblem
 from ..problem import Problem
 from ..shop_problem import ShopProblem
 from .published import TABLE_SUFFIXES, Given, published_in
-from .settings import MOST_RUNS, Settings, ShopEntry
+from .settings import Settings, ShopEntry
+from .sweep import point_label
 
-SWEEPABLE = [name for name in Overrides.model_fields if name != "relocation"]
+
+class KnownSolution(NamedTuple):
+    """A solution that came with a shop, such as a planted design."""
+
+    name: str  # as messages call it
+    result: Any  # what the checker made of it
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,12 @@ class Case:
     overrides: Overrides
     entry: ShopEntry
     given: Given | None = None
-    known: tuple[str, Any] | None = None  # a solution that came with it: what to call it, and its checked result
+    known: KnownSolution | None = None
 
 
 class _Generated(Record):
+    """The arguments of the generator that a study file may give."""
+
     size_class: Name | None = None
     seed: Whole = 0
     kind: Name = "table2"
@@ -56,70 +60,56 @@ class _Generated(Record):
     hardness: Finite | None = None
 
 
-def cases_of(settings: Settings, notes: list[str]) -> list[Case]:
-    """Every shop at every point of the sweep. What the readers assume is added to `notes`."""
-    points = _sweep_points(settings)
-    cases: list[Case] = []
-    for entry in settings.shops:
-        fixed, first, heard = settings.overrides.updated(entry.overrides), len(cases), set[str]()
-        for point in points:
-            case, said = _load(entry, fixed.updated(point), settings)
-            label = (entry.name or case.label) + (f" [{_worded(point)}]" if settings.sweep else "")
-            prefix = f"{label}: " if len(points) * len(settings.shops) > 1 else ""
-            notes += [prefix + line for line in said if line not in heard]
-            heard.update(said)
-            case = replace(case, label=label, origin=cases[first].origin if len(cases) > first else case.origin)
-            cases.append(_with_given(case, fixed, settings, notes))
+def cases_of(settings: Settings, points: Sequence[Overrides], notes: list[str]) -> list[Case]:
+    """Load every shop at every point of the sweep. What the readers assume is added to `notes`."""
+    cases = [case for entry in settings.shops for case in _swept_cases(entry, points, settings, notes)]
     if len({case.problem.objective for case in cases}) > 1:
         raise InputError(f"the matrices have different objectives; choose one with {option('objective')}")
     return list(_told_apart(cases))
 
 
-def _sweep_points(settings: Settings) -> list[Overrides]:
-    axes: list[list[dict[str, Any]]] = []
-    for name, values in settings.sweep.items():
-        if name not in SWEEPABLE:
-            raise InputError(f"sweep: cannot vary '{name}'{suggestion(name, SWEEPABLE)}, only {listed(SWEEPABLE)}")
-        if isinstance(values, Mapping):
-            axes += [[{} if each is None else {name: {key: each}} for each in values[key]] for key in values]
-        else:
-            axes.append([{name: each} for each in values])
-    if math.prod(map(len, axes)) * len(settings.shops) > MOST_RUNS:
-        raise InputError(f"sweep: makes more than the {MOST_RUNS:,} runs that a study may have")
-    steps = [[Overrides.from_dict(step, "sweep") for step in axis] for axis in axes]
-    return list(dict.fromkeys(reduce(Overrides.updated, point, Overrides()) for point in product(*steps)))
-
-
-def _worded(point: Overrides) -> str:
-    def word(name: str, value: Any) -> str:
-        if isinstance(value, dict):
-            return " ".join(word(name if key == EVERY_MACHINE else f"{name}={key}", value[key]) for key in value)
-        items = value if isinstance(value, list) else [value]
-        words = [each if isinstance(each, str) else json.dumps(each).removesuffix(".0") for each in items]
-        return f"{name}=" + {"grid": "x", "weights": ","}.get(name, "|").join(words or ["none"])
-
-    return " ".join(word(name, value) for name, value in point.to_dict().items()) or "as given"
+def _swept_cases(entry: ShopEntry, points: Sequence[Overrides], settings: Settings, notes: list[str]) -> list[Case]:
+    """Load one shop at every point of the sweep. Each of the reader's notes is passed on once."""
+    unswept = settings.overrides.updated(entry.overrides)
+    is_only_case = len(points) * len(settings.shops) == 1
+    cases: list[Case] = []
+    heard: set[str] = set()
+    for point in points:
+        case, said = _load(entry, unswept.updated(point), settings)
+        label = entry.name or case.label
+        if settings.sweep:
+            label += f" [{point_label(point)}]"
+        notes += [line if is_only_case else f"{label}: {line}" for line in said if line not in heard]
+        heard.update(said)
+        if cases:
+            case.problem.share_memory(cases[-1].problem)
+            case = replace(case, origin=cases[0].origin)
+        cases.append(_with_given(replace(case, label=label), unswept, settings, notes))
+    return cases
 
 
 def _load(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[Case, tuple[str, ...]]:
-    """The case under its shop's own name, and what the reader said."""
+    """Read or generate one case, under its shop's own name, and return it with what the reader said."""
     if settings.on_matrices:
         matrix, said = _load_matrix(entry, overrides, settings)
         return Case(matrix.name, GroupingProblem(matrix), matrix.fingerprint(), overrides, entry), said
-    design, said = None, ()
+    design = None
+    said = ()
     if entry.generate is not None:
         shop, design = _generate(entry.generate, overrides)
     elif isinstance(entry.shop, Shop):
         shop = overrides.apply(entry.shop)
     else:
         loaded = load_shop(entry.shop, overrides, entry.read or settings.read)
-        shop, said = loaded.shop, (*loaded.reading, *loaded.notes)
+        shop = loaded.shop
+        said = (*loaded.reading, *loaded.notes)
     problem = ShopProblem(shop)
-    known = ("the planted design", _checked(problem, design)) if design else None
+    known = KnownSolution("the planted design", _checked(problem, design)) if design else None
     return Case(shop.name, problem, problem.fingerprint, overrides, entry, known=known), said
 
 
 def _load_matrix(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[Matrix, tuple[str, ...]]:
+    """Read or generate a matrix under the study's rules, and return it with what the reader said."""
     rules = overrides.to_dict() | settings.model_dump(include={"objective", "residual", "min_parts"}, exclude_none=True)
     if stray := sorted(rules.keys() - GroupingRules.model_fields.keys()):
         raise InputError(f"{option(stray[0])}: is for shops, and a matrix has no floor")
@@ -127,12 +117,15 @@ def _load_matrix(entry: ShopEntry, overrides: Overrides, settings: Settings) -> 
         matrix, said = load_matrix(entry.shop, None, entry.read or settings.read, bool(settings.transpose))
     else:
         source = _generate(entry.generate, Overrides())[0] if entry.generate is not None else entry.shop
-        matrix, said = source if isinstance(source, Matrix) else Matrix.of_shop(source), ()
-        matrix = transposed(matrix) if settings.transpose else matrix
+        matrix = source if isinstance(source, Matrix) else Matrix.of_shop(source)
+        said = ()
+        if settings.transpose:
+            matrix = transposed(matrix)
     return matrix.under(matrix.rules.updated(GroupingRules.from_dict(rules))), said
 
 
 def _generate(arguments: Mapping[str, Any], overrides: Overrides) -> tuple[Shop, Design | None]:
+    """Generate a shop, and return it with its optimal design if it is planted."""
     renamed = {"size_class" if key == "class" else key: value for key, value in arguments.items()}
     wanted = _Generated.from_dict(renamed, "generate")
     shop = generate(**wanted.model_dump(exclude_none=True), **overrides.to_dict())
@@ -143,46 +136,72 @@ def _generate(arguments: Mapping[str, Any], overrides: Overrides) -> tuple[Shop,
 
 
 def _checked(problem: Problem, solution: Any) -> Any:
+    """Pass a solution through the checker, and return the result."""
     return problem.audit(problem.claims(solution, None), Run(), "given")
 
 
-def _with_given(case: Case, fixed: Overrides, settings: Settings, notes: list[str]) -> Case:
-    """A solution is checked. A number is about the shop before the sweep, and a .sln file before any override."""
-    entry, problem, optimal = case.entry, case.problem, case.entry.given_optimum is not None
-    value = entry.given_optimum if optimal else entry.given
+def _with_given(case: Case, unswept: Overrides, settings: Settings, notes: list[str]) -> Case:
+    """Attach the entry's published value or solution to the case, or note why it is left out.
+
+    A number is about the shop before the sweep, which has the `unswept` overrides, and a .sln file before any override.
+    """
+    optimal = case.entry.given_optimum is not None
+    value = case.entry.given_optimum if optimal else case.entry.given
     if value is None:
         return case
-    suffix, about = Path(value).suffix.lower() if isinstance(value, str) else None, fixed
-    if suffix in TABLE_SUFFIXES:
-        if (found := published_in(str(value), entry.aliases(), problem.variant())) is None:
-            notes.append(f"{case.label}: {value} has no value for it ({problem.variant()}).")
-            return case
-        # A matrix's row names its limits, and so is about this very point of a sweep.
-        value, optimal, about = found.cost, optimal and found.optimal, case.overrides if settings.on_matrices else fixed
-    elif suffix == ".sln" and not settings.on_matrices:
-        about = Overrides()
-    elif suffix is not None:
-        name, read = f"the {problem.objective.solution} in {Path(str(value)).name}", problem.read_solution(str(value))
-        if problem.objective.value(result := _checked(problem, read)) is not None:
-            return replace(case, known=(name, result))
+    if not isinstance(value, str):
+        return _with_value(case, value, optimal, unswept, settings, notes)
+    suffix = Path(value).suffix.lower()
+    if suffix == ".sln" and not settings.on_matrices:
+        return _with_value(case, value, optimal, Overrides(), settings, notes)
+    if suffix not in TABLE_SUFFIXES:
+        return _with_solution(case, value, notes)
+    variant = case.problem.variant()
+    found = published_in(value, case.entry.aliases(), variant)
+    if found is None:
+        notes.append(f"{case.label}: {value} has no value for it ({variant}).")
+        return case
+    # A matrix's row names its limits, and so is about this very point of a sweep.
+    about = case.overrides if settings.on_matrices else unswept
+    return _with_value(case, found.cost, optimal and found.optimal, about, settings, notes)
+
+
+def _with_solution(case: Case, path: str, notes: list[str]) -> Case:
+    """Attach the solution in this file to the case, if it passes the checker."""
+    objective = case.problem.objective
+    name = f"the {objective.solution} in {Path(path).name}"
+    result = _checked(case.problem, case.problem.read_solution(path))
+    if objective.value(result) is None:
         notes.append(f"{case.label}: {name} is left out, because it breaks a rule here.")
         return case
-    if about != case.overrides and _load(entry, about, settings)[0].origin != problem.fingerprint:
-        notes.append(f"{case.label}: the given value is left out, because overrides make this another problem.")
-        return case
-    cost, said = published_value(value, problem.instance) if isinstance(value, str) else (value, ())
-    if problem.objective.name == "efficacy" and cost > 1:
-        raise InputError(f"the given efficacy {cost:g} is above 1; write a percentage as {cost:g}%", case.label)
-    notes += said
-    return replace(case, given=Given(float(cost), optimal))
+    return replace(case, known=KnownSolution(name, result))
+
+
+def _with_value(
+    case: Case, value: float | str, optimal: bool, about: Overrides, settings: Settings, notes: list[str]
+) -> Case:
+    """Attach a number, or that of a .sln file, if the shop with the overrides that it is `about` is this very case."""
+    problem = case.problem
+    if about != case.overrides:
+        published_case, _ = _load(case.entry, about, settings)
+        if published_case.problem.fingerprint != problem.fingerprint:
+            notes.append(f"{case.label}: the given value is left out, because overrides make this another problem.")
+            return case
+    if isinstance(value, str):
+        value, said = published_value(value, problem.instance)
+        notes += said
+    if problem.objective.name == "efficacy" and value > 1:
+        raise InputError(f"the given efficacy {value:g} is above 1; write a percentage as {value:g}%", case.label)
+    return replace(case, given=Given(float(value), optimal))
 
 
 def _told_apart(cases: list[Case]) -> Iterator[Case]:
-    """Shops that share a name are numbered in their order."""
+    """Number the cases that share a label, in their order."""
     counts = Counter(case.label for case in cases)
     taken = set(counts)
     for case in cases:
-        label, number = case.label, 0
+        label = case.label
+        number = 0
         while counts[case.label] > 1 and label in taken:
             number += 1
             label = f"{case.label} #{number}"

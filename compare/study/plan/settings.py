@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -21,9 +22,10 @@ from .published import published_number
 
 STUDY_FORMAT = 1
 MOST_RUNS = 200_000
+MOST_SECONDS = 1e8
 DEFAULT_SEEDS = 5
 
-Seconds = Annotated[Finite, Field(gt=0, le=1e8)]
+Seconds = Annotated[Finite, Field(gt=0, le=MOST_SECONDS)]
 Seed = Annotated[Whole, Field(ge=0, lt=2**63)]
 
 
@@ -44,6 +46,7 @@ class MethodEntry(Limits):
     @model_validator(mode="before")
     @classmethod
     def _accept_short_form(cls, data: Any) -> Any:
+        """Take a bare name, a variant such as `ga:population=50`, or a function for a whole entry."""
         if isinstance(data, str):
             return _parse_variant(data.strip())
         return {"method": data} if callable(data) else data
@@ -51,6 +54,7 @@ class MethodEntry(Limits):
     @field_validator("method")
     @classmethod
     def _check_method(cls, method: Any) -> Any:
+        """Refuse a method that is neither text nor a function."""
         if not isinstance(method, str) and not callable(method):
             raise ValueError(f"must be a method's name, FILE.py:FUNCTION or a function, not {method!r:.60}")
         return method
@@ -69,14 +73,18 @@ class ShopEntry(Limits):
     parameters: ByName[ByName[Any]] = Field(default_factory=FrozenDict)
 
     def aliases(self) -> list[str]:
-        """What a published value may call it."""
+        """List the names by which a published value may call this shop."""
+        names = [self.name] if self.name else []
         if isinstance(self.shop, str):
-            return [*filter(None, [self.name]), Path(self.shop).stem, Path(self.shop).name, self.shop]
-        return [*filter(None, [self.name, self.shop and self.shop.name])]
+            names += [Path(self.shop).stem, Path(self.shop).name, self.shop]
+        elif self.shop is not None:
+            names.append(self.shop.name)
+        return names
 
     @model_validator(mode="before")
     @classmethod
     def _accept_short_form(cls, data: Any) -> Any:
+        """Take a bare path, shop or matrix for a whole entry, and turn paths into text."""
         if isinstance(data, Mapping):
             return {key: os.fspath(value) if isinstance(value, os.PathLike) else value for key, value in data.items()}
         if isinstance(data, str | os.PathLike):
@@ -86,11 +94,13 @@ class ShopEntry(Limits):
     @field_validator("given", "given_optimum", mode="before")
     @classmethod
     def _accept_printed_number(cls, given: Any) -> Any:
+        """Read a value that is written as papers print it, such as `14/17` or `82.35%`."""
         number = published_number(str(given)) if isinstance(given, str | Fraction) else None
         return given if number is None else number
 
     @model_validator(mode="after")
     def _check_choices(self) -> Self:
+        """Require exactly one source of the shop, and at most one published value."""
         if (self.shop is None) == (self.generate is None):
             raise ValueError("needs either shop or generate")
         if not isinstance(self.shop, Shop | Matrix | str | None):
@@ -123,19 +133,21 @@ class Settings(Limits):
 
     @property
     def on_matrices(self) -> bool:
-        has_matrix = any(isinstance(entry.shop, Matrix) for entry in self.shops)
-        return bool(
-            self.objective not in (None, "cost") or self.residual or self.min_parts or self.transpose or has_matrix
-        )
+        """Whether the study groups machine-part matrices, which a matrix or any setting for one makes it do."""
+        if self.objective not in (None, "cost") or any([self.residual, self.min_parts, self.transpose]):
+            return True
+        return any(isinstance(entry.shop, Matrix) for entry in self.shops)
 
     @model_validator(mode="before")
     @classmethod
     def _check_format(cls, data: Any) -> Any:
+        """Refuse a study file of a later release."""
         return require_format(data, STUDY_FORMAT, "study")
 
     @field_validator("methods", mode="before")
     @classmethod
     def _accept_one_or_commas(cls, methods: Any) -> Any:
+        """Take one method, or names with commas between them, for a list of methods."""
         if isinstance(methods, str):
             return [word for word in methods.split(",") if word.strip()]
         return [methods] if callable(methods) or isinstance(methods, Mapping) else methods
@@ -143,20 +155,13 @@ class Settings(Limits):
     @field_validator("sweep")
     @classmethod
     def _check_sweep(cls, sweep: Mapping[str, Any]) -> Mapping[str, Any]:
-        """Each override has a list of values, or one such list for each machine or pool that it names."""
-
-        def values(name: str, given: Any) -> Any:
-            if isinstance(given, Mapping) and given:
-                return {key: values(f"{name}.{key}", each) for key, each in given.items()}
-            if isinstance(given, Iterable) and not isinstance(given, str) and (listed := tuple(given)):
-                return listed
-            raise ValueError(f"{name} must be a list of at least one value, not {given!r:.60}")
-
-        return {"pools" if name == "pool" else name: values(name, given) for name, given in sweep.items()}
+        """Require a list of values for each override, or one such list for each machine or pool that it names."""
+        return {"pools" if name == "pool" else name: _swept(name, given) for name, given in sweep.items()}
 
     @field_validator("seeds", mode="before")
     @classmethod
     def _accept_count(cls, seeds: Any) -> Any:
+        """Take a count of seeds for the seeds from 0 upwards."""
         if not isinstance(seeds, int) or isinstance(seeds, bool):
             return seeds
         if not 1 <= seeds <= MOST_RUNS:
@@ -166,27 +171,41 @@ class Settings(Limits):
     @field_validator("seeds")
     @classmethod
     def _refuse_repeats(cls, seeds: tuple[int, ...]) -> tuple[int, ...]:
+        """Refuse a seed that is named twice."""
         if len(set(seeds)) < len(seeds):
             raise ValueError("names a seed twice, and the same run would count as two")
         return seeds
 
 
+def _swept(place: str, given: Any) -> Any:
+    """Turn what a sweep has at this place into a tuple of values, or a table of such tuples."""
+    if isinstance(given, Mapping) and given:
+        return {key: _swept(f"{place}.{key}", each) for key, each in given.items()}
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        # One value more than any study may have is enough for it to be refused.
+        values = tuple(islice(given, MOST_RUNS + 1))
+        if values:
+            return values
+    raise ValueError(f"{place} must be a list of at least one value, not {given!r:.60}")
+
+
 def is_user_method(method: Any) -> bool:
-    """Whether this is a user's method, not a built-in one."""
+    """Say whether this is a user's method, not a built-in one."""
     return not isinstance(method, str) or ":" in method or method.endswith(".py")
 
 
 def literal(text: str) -> Any:
-    """A word from the command line as the number or truth value that it spells, or else as text."""
+    """Read a word from the command line as the number or truth value that it spells, or else as text."""
     try:
         return json.loads(text.lower() if text in ("True", "False") else text, parse_constant=str)
-    except ValueError:
+    except (ValueError, RecursionError):
         return text
 
 
 def _parse_variant(text: str) -> dict[str, Any]:
-    """`ga:population=50:mutation=0.1`, or `mine.py:search:cooling=0.9`."""
-    words, parameters = text.split(":"), {}
+    """Split `ga:population=50:mutation=0.1` or `mine.py:search:cooling=0.9` into a method and its parameters."""
+    words = text.split(":")
+    parameters = {}
     while len(words) > 1 and "=" in words[-1]:
         name, _, value = words.pop().partition("=")
         parameters[name] = value

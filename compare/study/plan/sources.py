@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,14 @@ from ....instances.errors import InputError
 from ....instances.records import Record
 from ....instances.text import listed, option, suggestion
 from .published import TABLE_SUFFIXES
-from .settings import Settings, ShopEntry, is_user_method
+from .settings import MethodEntry, Settings, ShopEntry, is_user_method
+from .study_file import read_study_file
 
 BUNDLED = {path.stem: path for path in sorted(Path(__file__).parent.glob("*.toml"))}
-MOST_BYTES = 5_000_000
 
 
 def gather_settings(shops: Any, options: Mapping[str, Any]) -> Settings:
-    """The settings for these shops, or for this study file. Each option that is not None wins over the file."""
+    """Build the settings for these shops, or for this study file. Each option that is not None wins over the file."""
     is_one = isinstance(shops, Record | str | os.PathLike | Mapping) or not hasattr(shops, "__iter__")
     sources = [shops] if is_one else list(shops)
     given = {name: value for name, value in options.items() if value is not None}
@@ -33,26 +32,34 @@ def gather_settings(shops: Any, options: Mapping[str, Any]) -> Settings:
 
 
 def with_given(settings: Settings, values: Mapping[str, Any], key: str) -> Settings:
-    """The settings with published values, each for the shop with that name, file or file name.
+    """Add published values to the settings, each for the shop with that name, file or file name.
 
-    "" is the only shop, or for a table of values every shop.
+    "" is the only shop, or for a table of values every shop. `key` is "given" or "given_optimum".
     """
     entries = list(settings.shops)
-    for wanted, value in values.items():
-        matches = [index for index, entry in enumerate(entries) if str(wanted) in entry.aliases()]
-        if wanted == "" and (len(entries) == 1 or str(value).lower().endswith(TABLE_SUFFIXES)):
-            matches = list(range(len(entries)))
-        elif len(matches) != 1:
-            known = [alias for entry in entries for alias in entry.aliases()[:1]]
-            cause = f"'{wanted}' names {'several' if matches else 'none'} of the shops{suggestion(str(wanted), known)}"
-            cause = cause if wanted else f"say which shop {value} is for, as SHOP={value}"
-            raise InputError(f"{option(key)}: {cause}; the shops are {listed(known)}")
-        for index in matches:
+    for name, value in values.items():
+        for index in _shops_meant(entries, str(name), value, key):
             entries[index] = ShopEntry.from_dict(dict(entries[index]) | {key: value})
     return _with(settings, shops=tuple(entries))
 
 
+def _shops_meant(entries: Sequence[ShopEntry], name: str, value: Any, key: str) -> Sequence[int]:
+    """Find the positions of the shops that a published value is for, and refuse a name that fits none or several."""
+    if not name and (len(entries) == 1 or str(value).lower().endswith(TABLE_SUFFIXES)):
+        return range(len(entries))
+    matches = [index for index, entry in enumerate(entries) if name in entry.aliases()]
+    if len(matches) == 1:
+        return matches
+    known = [entry.aliases()[0] for entry in entries if entry.aliases()]
+    if name:
+        cause = f"'{name}' names {'several' if matches else 'none'} of the shops{suggestion(name, known)}"
+    else:
+        cause = f"say which shop {value} is for, as SHOP={value}"
+    raise InputError(f"{option(key)}: {cause}; the shops are {listed(known)}")
+
+
 def _study_file(source: Any) -> Path | None:
+    """Return the study file that this source names, or None if it names a shop."""
     if not isinstance(source, str | os.PathLike):
         return None
     if Path(source).suffix.lower() == ".toml":
@@ -61,64 +68,78 @@ def _study_file(source: Any) -> Path | None:
 
 
 def _read(path: Path) -> Settings:
-    try:
-        with path.open("rb") as file:
-            content = file.read(MOST_BYTES + 1)
-        if len(content) > MOST_BYTES:
-            raise InputError(f"is larger than the {MOST_BYTES:,} bytes that a study file may have", str(path))
-        data = tomllib.loads(content.decode("utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}", str(path)) from None
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise InputError(f"is not TOML in UTF-8: {error}", str(path)) from None
-    return _anchored(Settings.from_dict({"name": path.stem} | data, str(path)), path.parent)
+    """Read a study file's settings. The files that it names lie beside it, wherever it is run from."""
+    settings = Settings.from_dict({"name": path.stem} | read_study_file(path), str(path))
+    folder = path.parent
+    shops = tuple(_shop_in(folder, entry) for entry in settings.shops)
+    methods = None if settings.methods is None else tuple(_method_in(folder, entry) for entry in settings.methods)
+    return _with(settings, shops=shops, methods=methods, read=_read_options_in(folder, settings.read))
 
 
-def _anchored(settings: Settings, folder: Path) -> Settings:
-    """The files that a study file names lie beside it, wherever it is run from."""
-
-    def read_anchored(read: ReadOptions | None) -> ReadOptions | None:
-        if read is None:
-            return None
-        tables = {"demand": read.demand, "machines": read.machines}
-        return _with(read, **{key: str(folder / str(path)) for key, path in tables.items() if path})
-
-    def shop_anchored(entry: ShopEntry) -> ShopEntry:
-        paths = {key: getattr(entry, key) for key in ("shop", "given", "given_optimum")}
+def _shop_in(folder: Path, entry: ShopEntry) -> ShopEntry:
+    """Make the files that a shop's entry names relative to this folder."""
+    files = {}
+    for key in ("shop", "given", "given_optimum"):
+        value = getattr(entry, key)
         # A name with no suffix is a bundled example.
-        files = {key: path for key, path in paths.items() if isinstance(path, str) and Path(path).suffix}
-        return _with(entry, **{key: str(folder / path) for key, path in files.items()}, read=read_anchored(entry.read))
+        if isinstance(value, str) and Path(value).suffix:
+            files[key] = str(folder / value)
+    return _with(entry, **files, read=_read_options_in(folder, entry.read))
 
-    methods = settings.methods and tuple(
-        _with(entry, method=str(folder / entry.method), name=entry.name or entry.method)
-        if is_user_method(entry.method)
-        else entry
-        for entry in settings.methods
-    )
-    shops = tuple(map(shop_anchored, settings.shops))
-    return _with(settings, shops=shops, methods=methods, read=read_anchored(settings.read))
+
+def _method_in(folder: Path, entry: MethodEntry) -> MethodEntry:
+    """Make the file of a user's method relative to this folder. The method keeps the name that it was written with."""
+    if not is_user_method(entry.method):
+        return entry
+    return _with(entry, method=str(folder / entry.method), name=entry.name or entry.method)
+
+
+def _read_options_in(folder: Path, options: ReadOptions | None) -> ReadOptions | None:
+    """Make the table of demands that the options name relative to this folder."""
+    if options is None or not options.demand:
+        return options
+    return _with(options, demand=str(folder / options.demand))
 
 
 def _updated(filed: Settings, given: Settings) -> Settings:
-    changes = {name: getattr(given, name) for name in given.model_fields_set - {"shops"}}
-    changes["overrides"] = filed.overrides.updated(given.overrides)
-    shops = [_with(entry, overrides=entry.overrides.updated(given.overrides)) for entry in filed.shops]
-    methods: Sequence[Any] = filed.methods or ()
+    """Lay the settings that were given beside a study file over the file's own."""
+    changes = {name: getattr(given, name) for name in given.model_fields_set - {"shops", "methods", "overrides"}}
+    settings = _with(_with_overrides(filed, given), **changes)
     if given.methods is not None:
-        # A method that the file has too keeps what the file says of it.
-        known = {entry.name or entry.method: entry for entry in methods}
-        methods = [known.get(entry.name, entry) for entry in given.methods]
-        kept = {word for entry in methods for word in (entry.name, entry.method) if isinstance(word, str)}
-        shops = [_with(each, parameters={k: v for k, v in each.parameters.items() if k in kept}) for each in shops]
+        settings = _with_methods(settings, given.methods)
     if changes.keys() & {"time_limit", "evaluations"}:
-        # A budget that is given beside the file is the budget of every run.
-        changes |= {"time_limit": given.time_limit, "evaluations": given.evaluations}
-        shops = [_with(entry, time_limit=None, evaluations=None) for entry in shops]
-        methods = [_with(entry, time_limit=None, evaluations=None) for entry in methods]
-    swept = [name for name in given.overrides.to_dict() if not isinstance(filed.sweep.get(name), Mapping)]
-    changes.setdefault("sweep", {name: values for name, values in filed.sweep.items() if name not in swept})
-    return _with(filed, **changes | {"shops": tuple(shops), "methods": tuple(methods) or None})
+        settings = _with_one_budget(settings, given)
+    return settings
+
+
+def _with_overrides(filed: Settings, given: Settings) -> Settings:
+    """Apply the given overrides to the study and to each shop. One that is given is not swept, unless by name."""
+    shops = tuple(_with(entry, overrides=entry.overrides.updated(given.overrides)) for entry in filed.shops)
+    fixed = given.overrides.to_dict()
+    sweep = {name: values for name, values in filed.sweep.items() if name not in fixed or isinstance(values, Mapping)}
+    return _with(filed, overrides=filed.overrides.updated(given.overrides), shops=shops, sweep=sweep)
+
+
+def _with_methods(filed: Settings, chosen: Sequence[MethodEntry]) -> Settings:
+    """Put the chosen methods in place of the file's. One that the file has too keeps what the file says of it."""
+    in_file = {entry.name or entry.method: entry for entry in filed.methods or ()}
+    methods = tuple(in_file.get(entry.name, entry) for entry in chosen)
+    names = {name for entry in methods for name in (entry.name, entry.method) if isinstance(name, str)}
+    shops = []
+    for entry in filed.shops:
+        parameters = {method: values for method, values in entry.parameters.items() if method in names}
+        shops.append(_with(entry, parameters=parameters))
+    return _with(filed, methods=methods, shops=tuple(shops))
+
+
+def _with_one_budget(settings: Settings, given: Settings) -> Settings:
+    """Make the given budget that of every run, by removing those of the shops and the methods."""
+    no_budget = {"time_limit": None, "evaluations": None}
+    shops = tuple(_with(entry, **no_budget) for entry in settings.shops)
+    methods = None if settings.methods is None else tuple(_with(entry, **no_budget) for entry in settings.methods)
+    return _with(settings, time_limit=given.time_limit, evaluations=given.evaluations, shops=shops, methods=methods)
 
 
 def _with(record: Any, **changes: Any) -> Any:
+    """Copy a record with some fields changed, without validating it again."""
     return record.model_copy(update=changes)

@@ -30,13 +30,15 @@ class Identity(Record):
     threads: int | None = None  # None: an exact method takes its share of the cores
 
     def key(self) -> str:
-        """The identity's digest. A proof holds however it was come by, so a reference's leaves out time and threads."""
+        """Digest the identity. A proof holds however it was found, so a reference's key omits time and threads."""
         left_out = {"time_limit", "threads"} if self.role == "reference" else set()
         return digest({name: value for name, value in self.to_dict().items() if name not in left_out})
 
 
 @dataclass(frozen=True)
 class Task:
+    """One run, with the problem that it is on and any method of a user."""
+
     identity: Identity
     problem: Problem
     overrides: Overrides
@@ -50,4 +52,5 @@ class Task:
 
 
 def digest(document: Any) -> str:
+    """Digest a JSON document, whatever the order of its keys."""
     return hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()[:32]

@@ -32,6 +32,8 @@ LAST_RESORT_SECONDS = 10.0
 
 
 class Call(NamedTuple):
+    """What one run of a user's method is given."""
+
     problem: Problem
     seed: int
     time_limit: float
@@ -39,11 +41,13 @@ class Call(NamedTuple):
     parameters: dict[str, Any]
 
     def allowed_seconds(self) -> float:
-        """A run that takes longer than this has overrun."""
+        """Return the time beyond which a run has overrun: its limit, with 10% and half a second more."""
         return 1.1 * self.time_limit + 0.5
 
 
 class Reply(NamedTuple):
+    """What comes back from the process of a user's method."""
+
     claims: Any = None
     seconds: float = 0.0
     trace: tuple[TracePoint, ...] = ()
@@ -71,13 +75,16 @@ def reply_to(method: PackedMethod, call: Call | None, folder: str, search_path: 
 
 
 def _run(function: Callable[..., Any], signature: Signature, call: Call) -> Reply:
+    """Call the function with the keywords that it takes, time it, and turn what it returns or raises into a reply."""
     import numpy as np
 
     from ....heuristics.evaluator import BudgetExhausted
 
     run = Run(seed=call.seed, time_limit=call.time_limit, evaluations=call.evaluations, threads=1)
     evaluator = call.problem.evaluator(run) if "evaluator" in signature.keywords else None
-    offered = {"seed": call.seed, "time_limit": call.time_limit} | ({"evaluator": evaluator} if evaluator else {})
+    offered = {"seed": call.seed, "time_limit": call.time_limit}
+    if evaluator is not None:
+        offered["evaluator"] = evaluator
     keywords = {name: value for name, value in offered.items() if signature.takes_any or name in signature.keywords}
     # A method that draws from the global generators is reproducible too.
     random.seed(call.seed)
@@ -95,7 +102,7 @@ def _run(function: Callable[..., Any], signature: Signature, call: Call) -> Repl
     except InputError as error:
         reason = f"returned no usable {call.problem.objective.solution}: {error.problems[0]}"
         return Reply(seconds=seconds, failure="malformed", reason=reason)
-    return Reply(claims, seconds, tuple(run.trace), evaluator and evaluator.evaluations)
+    return Reply(claims, seconds, tuple(run.trace), None if evaluator is None else evaluator.evaluations)
 
 
 @contextmanager
@@ -104,7 +111,8 @@ def _on_the_clock(run: Run, allowed: float) -> Iterator[None]:
     from numba.core import event
 
     class Pauser(event.Listener):
-        depth, since = 0, 0.0
+        depth = 0  # Numba takes its lock again for each function that it compiles on the way
+        since = 0.0
 
         def on_start(self, _: object) -> None:
             self.depth += 1
@@ -115,7 +123,7 @@ def _on_the_clock(run: Run, allowed: float) -> Iterator[None]:
         def on_end(self, _: object) -> None:
             self.depth -= 1
             if self.depth == 0:
-                run.started += time.perf_counter() - self.since
+                run.leave_out(time.perf_counter() - self.since)
                 _due_in(max(0.0, allowed - run.elapsed()))
 
     _due_in(allowed)
@@ -126,20 +134,23 @@ def _on_the_clock(run: Run, allowed: float) -> Iterator[None]:
 
 
 def _due_in(seconds: float) -> None:
+    """Tell the supervisor when it may stop this process, and set the timer of last resort a little later."""
     faulthandler.dump_traceback_later(seconds + LAST_RESORT_SECONDS, exit=True, file=2)
     send(seconds)
 
 
 def _described(error: BaseException) -> str:
-    """The exception, and the last line of the user's own code that it passed through."""
+    """Word an exception, with the last line of the user's own code that it passed through."""
     frames = traceback.walk_tb(error.__traceback__)
     lines = [(frame.f_code.co_filename, line) for frame, line in frames if not _is_library(frame.f_globals)]
     where = f" ({Path(lines[-1][0]).name}, line {lines[-1][1]})" if lines else ""
     if isinstance(error, SystemExit):
-        return f"called sys.exit({'' if error.code is None else f'{error.code!r:.100}'}){where}"
+        argument = "" if error.code is None else f"{error.code!r:.100}"
+        return f"called sys.exit({argument}){where}"
     message = traceback.format_exception_only(error)[-1].strip().removeprefix(f"{type(error).__module__}.")
     return f"raised {message:.300}{where}"
 
 
 def _is_library(module: dict[str, Any]) -> bool:
+    """Say whether the module with these globals is Cellwright's or an installed library's, and not the user's."""
     return str(module.get("__name__")).startswith("cellwright.") or str(module.get("__file__")).startswith(LIBRARIES)

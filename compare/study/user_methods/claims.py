@@ -13,7 +13,7 @@ from ....instances.text import listed
 
 
 def claims_in(returned: Any, solution: str, objective: str) -> dict[str, Any]:
-    """The claims of a solution or a result, as an object or in its JSON form. Anything else raises `InputError`."""
+    """Read the claims of a solution or a result, as an object or in JSON form. Anything else raises `InputError`."""
     result = _plain(returned)
     if not isinstance(result, dict):
         raise InputError(f"it must be a {solution} or a result, not {type(returned).__name__}")
@@ -22,18 +22,21 @@ def claims_in(returned: Any, solution: str, objective: str) -> dict[str, Any]:
     status = result.get("status") or ("unknown" if result.get(solution) is None else "feasible")
     if status not in get_args(Status):
         raise InputError(f"status: must be one of {listed(get_args(Status))}, not {status!r:.60}")
-    value, evaluations = result.get(objective), result.get("evaluations")
+    value = result.get(objective)
+    if isinstance(value, dict):
+        value = value.get("total")
+    evaluations = result.get("evaluations")
     return {
         "status": status,
         solution: result.get(solution),
-        "cost": _number(value.get("total") if isinstance(value, dict) else value, objective),
+        "cost": _number(value, objective),
         "bound": _number(result.get("bound"), "bound"),
         "evaluations": evaluations if isinstance(evaluations, int) and 0 <= evaluations < 2**62 else None,
     }
 
 
 def _plain(value: Any) -> Any:
-    """Without records, and without NumPy's numbers and arrays."""
+    """Turn records into dicts, and NumPy's numbers and arrays into Python's, at every depth."""
     if isinstance(value, Record | Mapping):
         return {_plain(key): _plain(each) for key, each in dict(value).items()}
     if isinstance(value, list | tuple):
@@ -42,6 +45,7 @@ def _plain(value: Any) -> Any:
 
 
 def _number(value: Any, name: str) -> float | None:
+    """Return a claimed value as a float, or None for none, and refuse what is not a number."""
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, numbers.Real):

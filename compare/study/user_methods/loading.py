@@ -30,6 +30,7 @@ class Signature(NamedTuple):
 
 @contextmanager
 def loaded(method: PackedMethod) -> Iterator[Callable[..., Any]]:
+    """Give the user's function for the length of the block, and afterwards forget the modules that it imported."""
     if method.pickled:
         yield pickle.loads(method.pickled)
         return
@@ -48,6 +49,7 @@ def loaded(method: PackedMethod) -> Iterator[Callable[..., Any]]:
 
 
 def read_signature(function: Callable[..., Any]) -> Signature:
+    """Find out which keywords the function takes and needs, and refuse one that cannot take the shop first."""
     parameters = list(inspect.signature(function).parameters.values())
     if not parameters or parameters[0].kind in (inspect.Parameter.KEYWORD_ONLY, inspect.Parameter.VAR_KEYWORD):
         raise InputError("must take the shop as its first argument")
@@ -60,7 +62,7 @@ def read_signature(function: Callable[..., Any]) -> Signature:
 
 
 def _is_intact(method: PackedMethod) -> bool:
-    """Whether this machine has the very files that the study began with. Then data beside them is within reach."""
+    """Say whether this machine has the very files that the study began with, and so any data beside them."""
     try:
         return all(Path(method.folder, name).read_bytes() == source for name, source in method.sources.items())
     except OSError:
@@ -68,6 +70,7 @@ def _is_intact(method: PackedMethod) -> bool:
 
 
 def _unpacked(method: PackedMethod, cleanup: ExitStack) -> Path:
+    """Write the method's source files into a temporary folder that lasts until `cleanup`, and return that."""
     folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="cellwright-")))
     for name, source in method.sources.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
@@ -76,6 +79,7 @@ def _unpacked(method: PackedMethod, cleanup: ExitStack) -> Path:
 
 
 def _function(method: PackedMethod, folder: Path) -> Callable[..., Any]:
+    """Run the method's file as a new module, and return the function that the user named."""
     # A file such as random.py must not take the place of the module with that name.
     name = Path(method.file).stem
     module = ModuleType(name)

@@ -43,10 +43,12 @@ class PackedMethod:
 
 
 def pack(method: str | Callable[..., Any]) -> PackedMethod:
+    """Pack a method that is given as `FILE.py:FUNCTION` or as a callable."""
     return _pack_file(method) if isinstance(method, str) else _pack_callable(method)
 
 
 def _pack_file(text: str) -> PackedMethod:
+    """Pack `FILE.py:FUNCTION` with the source of every file that it imports from its own folder."""
     name, _, function = text.rpartition(":")
     if not name.endswith(".py") or not function.isidentifier():
         raise InputError(f"methods: your own must have the form FILE.py:FUNCTION, not '{text}'")
@@ -55,7 +57,8 @@ def _pack_file(text: str) -> PackedMethod:
     frontier = [path]
     while frontier:
         found = frontier.pop()
-        if (relative := found.relative_to(path.parent).as_posix()) in sources:
+        relative = found.relative_to(path.parent).as_posix()
+        if relative in sources:
             continue
         try:
             sources[relative] = found.read_bytes()
@@ -70,33 +73,43 @@ def _pack_file(text: str) -> PackedMethod:
 
 
 def _imported_files(tree: ast.AST, importer: Path, folder: Path) -> Iterator[Path]:
-    """The files under `folder` that the module's import statements can reach, wherever in it they stand."""
+    """Yield the files under `folder` that a module's import statements can reach, wherever in it they stand."""
+    for base, dotted_name in _imported_names(tree, importer, folder):
+        # Importing `a.b` also runs `a`, and each of them may be a package or a module.
+        place = base
+        for word in dotted_name.split("."):
+            place = place / word
+            for file in (place / "__init__.py", place.with_name(f"{word}.py")):
+                if file.is_relative_to(folder) and file.is_file():
+                    yield file
+
+
+def _imported_names(tree: ast.AST, importer: Path, folder: Path) -> Iterator[tuple[Path, str]]:
+    """Yield each dotted name that a module imports, after the folder from which that name is looked up."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            base, names = folder, [alias.name for alias in node.names]
+            for alias in node.names:
+                yield folder, alias.name
         elif isinstance(node, ast.ImportFrom) and node.level <= len(importer.parents):
+            # The level is the number of dots in a relative import.
             base = importer.parents[node.level - 1] if node.level else folder
-            names = [".".join(filter(None, [node.module, alias.name])) for alias in node.names]
-        else:
-            continue
-        for name in names:
-            place = base
-            for word in name.split("."):
-                place = place / word
-                files = (place / "__init__.py", place.with_name(f"{word}.py"))
-                yield from (file for file in files if file.is_relative_to(folder) and file.is_file())
+            for alias in node.names:
+                yield base, f"{node.module}.{alias.name}" if node.module else alias.name
 
 
 def name_of(function: Any) -> str:
+    """Return the name of a function, of the function inside a partial, or of a callable object's class."""
     function = getattr(function, "func", function)
     return getattr(function, "__name__", type(function).__name__)
 
 
 def _pack_callable(function: Callable[..., Any]) -> PackedMethod:
-    """Functions from the user's own modules travel by value: a worker may not have those modules, or older ones."""
-    name, home = name_of(function), getattr(getattr(function, "func", function), "__module__", None)
+    """Pickle a callable with the code that it uses from the user's own modules, which a worker may not have."""
+    name = name_of(function)
+    home = getattr(getattr(function, "func", function), "__module__", None)
     local = [module for module in list(sys.modules.values()) if _is_users(module)]
     problem: Exception | None = None
+    # If one of the user's modules cannot be pickled, the function's own may still be enough.
     for by_value in (local, [module for module in local if module.__name__ == home]):
         with ExitStack() as registered:
             for module in by_value:
@@ -104,7 +117,8 @@ def _pack_callable(function: Callable[..., Any]) -> PackedMethod:
                     cloudpickle.register_pickle_by_value(module)
                     registered.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
-                _Digester(canonical := io.BytesIO()).dump(function)
+                canonical = io.BytesIO()
+                _Digester(canonical).dump(function)
                 return PackedMethod(name, _digest(canonical.getvalue()), pickled=cloudpickle.dumps(function))
             except Exception as error:
                 problem = error
@@ -112,9 +126,10 @@ def _pack_callable(function: Callable[..., Any]) -> PackedMethod:
 
 
 def _is_users(module: object) -> bool:
-    """Whether this is a Python file outside the standard library, the installed packages and Cellwright."""
+    """Say whether this is a Python file outside the standard library, the installed packages and Cellwright."""
     known = vars(module) if type(module) is ModuleType else {}
-    name, file = known.get("__name__", ""), known.get("__file__")
+    name = known.get("__name__", "")
+    file = known.get("__file__")
     if not isinstance(file, str) or not file.endswith(".py") or sys.modules.get(name) is not module:
         return False
     return name.partition(".")[0] not in ("cellwright", "__main__") and not file.startswith(LIBRARIES)
@@ -132,6 +147,7 @@ class _Digester(cloudpickle.Pickler):
 
 
 def _canonical(value: Any) -> str:
+    """Write code, a set or a constant as text that is the same at every start of the program."""
     if isinstance(value, CodeType):
         shape = (value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount, value.co_flags)
         names = (value.co_names, value.co_varnames, value.co_freevars, value.co_cellvars)
@@ -142,4 +158,5 @@ def _canonical(value: Any) -> str:
 
 
 def _digest(content: bytes) -> str:
+    """Digest the content into the short text that a run's identity holds."""
     return hashlib.sha256(content).hexdigest()[:32]

@@ -16,7 +16,31 @@ from .packing import PackedMethod
 # Sets repeat their order, and no cached bytecode can stand in for a file that was edited within the same second.
 REPRODUCIBLE = {"PYTHONHASHSEED": "0", "PYTHONDONTWRITEBYTECODE": "1"}
 
-_child, _in_use = Child(), threading.RLock()
+_child = Child()
+_in_use = threading.RLock()
+
+
+class _Deadline:
+    """The moment by which the method's process must be heard from. The process moves it as it loads and runs."""
+
+    def __init__(self, interrupt: threading.Event) -> None:
+        self._interrupt = interrupt
+        self._due = time.perf_counter() + LOADING_SECONDS
+        self.run_began: float | None = None  # None while the method is still loading
+
+    def has_passed(self, seconds_more: float | None) -> bool:
+        """Take in a message that asks for more seconds, if one came, and say whether the deadline has passed."""
+        if self._interrupt.is_set():
+            raise KeyboardInterrupt
+        now = time.perf_counter()
+        if seconds_more is not None:
+            self._due = now + seconds_more
+            self.run_began = self.run_began or now
+        return now > self._due
+
+    def seconds_run(self) -> float:
+        """Return the seconds since the run began, or 0 if the method never finished loading."""
+        return 0.0 if self.run_began is None else time.perf_counter() - self.run_began
 
 
 def signature_of(method: PackedMethod) -> Signature:
@@ -28,30 +52,23 @@ def signature_of(method: PackedMethod) -> Signature:
 
 
 def call_user_method(method: PackedMethod, call: Call | None, threads: int, interrupt: threading.Event) -> Reply:
-    """One run. Raises KeyboardInterrupt once `interrupt` is set."""
-    due, began = time.perf_counter() + LOADING_SECONDS, 0.0
-
-    def is_overdue(seconds_more: float | None) -> bool:
-        nonlocal due, began
-        if interrupt.is_set():
-            raise KeyboardInterrupt
-        now = time.perf_counter()
-        if seconds_more is not None:
-            due, began = now + seconds_more, began or now
-        return now > due
-
+    """Do one run in the method's process, and stop it if it is late. Raises KeyboardInterrupt at `interrupt`."""
+    deadline = _Deadline(interrupt)
+    environment = thread_limit(threads) | REPRODUCIBLE
     with _in_use:
-        if _child.environment != (environment := thread_limit(threads) | REPRODUCIBLE):
+        if _child.environment != environment:
             _child.end()
             _child.environment = environment
         try:
-            reply = _child.call(reply_to, method, call, os.getcwd(), sys.path, listen=is_overdue)
+            reply = _child.call(reply_to, method, call, os.getcwd(), sys.path, listen=deadline.has_passed)
         except ChildCrashed as crash:
-            return Reply(seconds=began and time.perf_counter() - began, failure="crashed", reason=str(crash))
+            return Reply(seconds=deadline.seconds_run(), failure="crashed", reason=str(crash))
     if reply is None:
-        late = "was still running past its time limit" if began else f"did not load in {LOADING_SECONDS:g} s"
-        reason = f"{late}, and was stopped"
-        return Reply(seconds=began and time.perf_counter() - began, failure="overran", reason=reason)
+        if deadline.run_began is None:
+            reason = f"did not load in {LOADING_SECONDS:g} s, and was stopped"
+        else:
+            reason = "was still running past its time limit, and was stopped"
+        return Reply(seconds=deadline.seconds_run(), failure="overran", reason=reason)
     if call is not None and reply.failure is None and reply.seconds > call.allowed_seconds():
         reason = f"took {reply.seconds:.2f} s, but its time limit was {call.time_limit:g} s"
         return reply._replace(failure="overran", reason=reason)
@@ -59,5 +76,6 @@ def call_user_method(method: PackedMethod, call: Call | None, threads: int, inte
 
 
 def end_user_process() -> None:
+    """End the process that is kept for users' methods."""
     with _in_use:
         _child.end()

@@ -7,11 +7,12 @@ from contextlib import nullcontext
 from typing import Any
 
 from ....instances.errors import InputError
-from ....instances.result import TracePoint
+from ....instances.gaps import Objective
+from ....instances.result import PROVED, TracePoint
 from ....instances.text import command_line
 from ....runtime.run import Run
 from ..plan.tasks import Task
-from ..user_methods.calling import Call, Failure
+from ..user_methods.calling import Call, Failure, Reply
 from ..user_methods.supervisor import call_user_method
 from .records import RunRecord, versions
 
@@ -21,17 +22,19 @@ _one_at_a_time = threading.Lock()
 
 def run_task(task: Task, cores: int = 1, interrupt: threading.Event | None = None) -> RunRecord:
     """Run the task, on `cores` threads if it names none. A failure is recorded, and only Ctrl-C is raised."""
-    identity, interrupt = task.identity, interrupt or threading.Event()
-    threads = identity.threads or cores
-    with _one_at_a_time, command_line() if task.names_flags else nullcontext():
-        record = (_run_user_method if task.user_method else _run_built_in)(task, threads, interrupt)
-    if interrupt.is_set() and record.result.status not in ("optimal", "infeasible"):
+    interrupt = interrupt or threading.Event()
+    threads = task.identity.threads or cores
+    run = _run_built_in if task.user_method is None else _run_user_method
+    wording = command_line() if task.names_flags else nullcontext()
+    with _one_at_a_time, wording:
+        record = run(task, threads, interrupt)
+    if interrupt.is_set() and record.result.status not in PROVED:
         raise KeyboardInterrupt
     return record
 
 
 def record_of(task: Task, threads: int, result: Any, failure: Failure | None = None, **fields: Any) -> RunRecord:
-    """The record of this result, or of none, with `fields` in place of the result's own."""
+    """Make the record of this result, or of none, with `fields` in place of the result's own."""
     identity = task.identity
     result = result or task.problem.audit(None, Run(seed=identity.seed), identity.method)
     fields |= {"overrides": task.overrides, "parameters": identity.parameters}
@@ -40,7 +43,9 @@ def record_of(task: Task, threads: int, result: Any, failure: Failure | None = N
 
 
 def _run_built_in(task: Task, threads: int, interrupt: threading.Event) -> RunRecord:
-    identity, method = task.identity, task.problem.method(task.identity.method)
+    """Run a built-in method, and record its result, its refusal or the exception that it raised."""
+    identity = task.identity
+    method = task.problem.method(identity.method)
     task.problem.warm_up(method)
     run = Run(identity.seed, identity.time_limit, identity.evaluations, threads=threads, interrupt=interrupt)
     try:
@@ -54,21 +59,38 @@ def _run_built_in(task: Task, threads: int, interrupt: threading.Event) -> RunRe
 
 
 def _run_user_method(task: Task, threads: int, interrupt: threading.Event) -> RunRecord:
-    identity, objective = task.identity, task.problem.objective
+    """Call a user's method in its own process, pass what it returns through the checker, and record the run."""
+    identity = task.identity
+    objective = task.problem.objective
     assert task.user_method is not None
     assert identity.time_limit is not None
     call = Call(task.problem, identity.seed, identity.time_limit, identity.evaluations, dict(identity.parameters))
     reply = call_user_method(task.user_method, call, threads, interrupt)
     result = task.problem.audit(reply.claims, Run(seed=identity.seed), identity.method)
-    value, failure, reason = objective.value(result), reply.failure, reply.reason
-    if failure is None and value is None:
-        reason = f"gave no {objective.solution}"
-        if getattr(reply.claims, objective.solution, None) is not None:
-            failure, reason = "broke_rules", f"gave a {objective.solution} that breaks the rules"
+    value = objective.value(result)
     evaluations = result.evaluations if reply.evaluations is None else reply.evaluations
-    # The trace ends at the solution that was returned, which the method is judged by.
-    trace = [] if value is None else [point for point in reply.trace if not objective.better(point.cost, value)]
-    if value is not None and (not trace or objective.better(value, trace[-1].cost)):
-        trace.append(TracePoint(reply.seconds, evaluations, value))
-    fields = {"seconds": reply.seconds, "reason": reason, "evaluations": evaluations, "trace": tuple(trace)}
+    if value is None:
+        failure, reason = _why_no_solution(reply, objective)
+        trace: tuple[TracePoint, ...] = ()
+    else:
+        failure, reason = reply.failure, reply.reason
+        trace = _trace_up_to(TracePoint(reply.seconds, evaluations, value), reply.trace, objective)
+    fields = {"seconds": reply.seconds, "reason": reason, "evaluations": evaluations, "trace": trace}
     return record_of(task, threads, result, failure, **fields)
+
+
+def _why_no_solution(reply: Reply, objective: Objective) -> tuple[Failure | None, str | None]:
+    """Return the failure and the reason for a run that left no checked solution. Giving none is no failure."""
+    if reply.failure is not None:
+        return reply.failure, reply.reason
+    if getattr(reply.claims, objective.solution, None) is None:
+        return None, f"gave no {objective.solution}"
+    return "broke_rules", f"gave a {objective.solution} that breaks the rules"
+
+
+def _trace_up_to(end: TracePoint, trace: tuple[TracePoint, ...], objective: Objective) -> tuple[TracePoint, ...]:
+    """Make the trace end at the solution that was returned, which the method is judged by, even if it saw better."""
+    kept = tuple(point for point in trace if not objective.better(point.cost, end.cost))
+    if kept and not objective.better(end.cost, kept[-1].cost):
+        return kept
+    return (*kept, end)
