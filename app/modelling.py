@@ -7,8 +7,10 @@ from typing import Any
 
 from .api import File, read
 from .compare.solving.audit import audit
+from .compare.solving.methods import METHODS
 from .compare.solving.runner import Budget
 from .instances.checker import check
+from .instances.errors import InputError
 from .instances.gaps import same_cost
 from .instances.result import Result
 from .instances.shop import Shop
@@ -27,7 +29,10 @@ def build_model(shop: Shop | File, method: str = "milp-paper") -> Any:
     Returns:
         A `ConcreteModel` for `solve_model`.
     """
-    return open_model(shop if isinstance(shop, Shop) else read(shop), method)
+    shop = shop if isinstance(shop, Shop) else read(shop)
+    if method == "milp" and (refusal := METHODS[method].refusal(shop)):
+        raise InputError(refusal, shop.name)
+    return open_model(shop, method)
 
 
 def solve_model(model: Any, *, solver: str = "highs", time_limit: float | None = None) -> Result:

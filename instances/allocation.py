@@ -1,7 +1,7 @@
-"""The cheapest shares for a layout and cells: a linear program over routes, solved by column generation.
+"""The cheapest shares for a layout and cells, with a bound that says whether they are proved so.
 
-It has a row for each part, whose shares add up to 1, and one for each machine with a capacity. The duals of the latter
-are prices of machine time, and the route that is worth adding for a part is its shortest path at those prices.
+HiGHS's answer is never taken on trust. Its shares must fit, and their cost must meet the dual bound at its prices.
+If they do not, the program is solved again at another scale, and then in exact fractions if the shop is small enough.
 """
 
 from __future__ import annotations
@@ -12,41 +12,55 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from .design import SHARED_CELL, Design, Placement, Routing, Share
-from .route_graph import Floats, Ints, RouteGraph
+from .exact_shares import ExactShareProgram, is_small_enough
+from .gaps import refutes, tolerance
+from .loads import LOAD_ROUNDING, permitted_overload
+from .route_graph import NO_CELL, Costs, Floats, Ints, RouteGraph
+from .share_program import UNIT_ROUNDOFF, ShareProgram, Solution, dual_bound
 from .shop import Shop
 
-# Costs are scaled to about this much a part, and capacities to at most this much, to suit HiGHS's tolerances.
-TYPICAL = 1e3
-OPTIONS = {"primal_feasibility_tolerance": 1e-9, "presolve": "off", "solver": "simplex", "simplex_strategy": 4}
-LEAST_SHARE = 1e-13
+# A cost and its bound must agree within this part of the tolerance. The rest is left to the provers.
+SHARE_OF_TOLERANCE = 0.5
+# The part of the permitted overload that rounding may use. The rest is kept for work that fits only with it.
+SHARE_OF_OVERLOAD = 0.005
+# HiGHS gets another try if the cost that it finds is this many times off the guess by which it was scaled.
+WORST_GUESS = 100
+MOST_TRIES = 3
+# HiGHS cannot tell a smaller share from none.
+LEAST_CLEAR_SHARE = 1e-9
 
 
 class Allocation(NamedTuple):
+    """The best shares that were found for a layout and cells."""
+
     cost: float  # in all, installation included
+    bound: float  # no shares that fit the capacities give a lower cost
     prices: Floats  # [machine] of a unit of time, never negative
     design: Callable[[], Design]
 
 
 class Overtime(NamedTuple):
+    """The time that machines lack."""
+
     by_machine: Floats  # with the least total that lets all the work be done
+    is_needed: bool  # whether that is more than rounding
     is_proved: bool  # that no shares fit
 
 
-class _MoveCosts(NamedTuple):
-    """What it costs to move a unit between machines, as `RouteGraph.shortest_paths` takes it."""
+class _Costed(NamedTuple):
+    """A solution of the linear program, with what it costs and what it asks of the machines."""
 
-    outside: Floats
-    inside: Floats
-    cell_of: Ints
-    families: int
+    solution: Solution
+    cost: float  # without installation
+    families: Ints  # [route]
+    excess: Floats  # [machine] its load less its capacity
 
 
 class Allocator:
-    """One shop's linear program. Routes and the basis are kept, so that a similar layout is solved quickly."""
+    """Finds the shares for one shop, under one layout after another."""
 
     def __init__(self, shop: Shop) -> None:
         self._shop = shop = shop.expanded()
@@ -55,157 +69,161 @@ class Allocator:
         self._transport = np.full((shop.floor.size, shop.floor.size), np.nan)  # filled in as it is needed
         self._shared = np.array([machine.shared for machine in shop.machines])
         self._capacity = np.array([np.inf if each.capacity is None else each.capacity for each in shop.machines])
-        self._row_scale = np.where(np.isfinite(self._capacity), np.maximum(self._capacity / TYPICAL, 1.0), 1.0)
-        self._routes = np.empty((0, max(len(plan.operations) for part in shop.parts for plan in part.plans)), np.int64)
-        self._known: set[bytes] = set()
-        self._shares = np.empty(0)  # [route] the latest that fit
+        self._program = ShareProgram(self._graph, self._capacity)
+        self._exact_program: ExactShareProgram | None = None
         self._overtime: Overtime | None = None
-        # The rows are the machines and then the parts. The columns are the machines' overtime and then the routes.
-        self._highs = highspy.Highs()
-        self._highs.silent()
-        for name, value in OPTIONS.items():
-            self._highs.setOptionValue(name, value)
-        machines, ones = np.arange(len(shop.machines)), np.ones(len(shop.parts))
-        lower, upper = (
-            np.append(np.full(len(machines), -np.inf), ones),
-            np.append(self._capacity / self._row_scale, ones),
-        )
-        self._highs.addRows(len(lower), lower, upper, 0, [], [], [])
-        self._add_columns(self._row_scale, machines, machines, -np.ones(len(machines)))
+        self._fitting: Solution  # the shares with the least overtime, once that is known
 
     def overtime(self) -> Overtime:
         """The least overtime, which depends on neither layout nor cells. `solve` allows no more than this."""
         if self._overtime is None:
-            count, nothing = len(self._capacity), np.zeros_like(self._graph.load)
-            free = _MoveCosts(np.zeros((count, count)), np.zeros((count, count)), np.zeros(count, np.int64), 0)
-            # Routes that take the least of the limited time are a good beginning.
-            self._add_routes(self._priced(nothing, 1 / np.maximum(self._capacity, 1e-9), free)[1], nothing, free, 1.0)
-            prices = self._generate(nothing, free, 1.0, math.inf)
-            overtime = np.maximum(self._loads(self._routes, self._shares) - self._capacity, 0.0)
-            # At any prices, work that is worth more than all the time there is cannot fit.
-            worth = prices @ np.where(np.isfinite(self._capacity), self._capacity, 0.0)
-            is_proved = self._priced(nothing, prices, free)[0].sum() > worth * (1 + 1e-12)
-            self._overtime = Overtime(overtime, bool(is_proved))
-            self._highs.changeColsBounds(count, np.arange(count), np.zeros(count), overtime / self._row_scale)
-            self._highs.changeColsCost(count, np.arange(count), np.zeros(count))
+            self._overtime = self._least_overtime()
+            self._program.allow_overtime(self._overtime.by_machine)
         return self._overtime
 
     def solve(self, location_of: Iterable[int], cell_of: Iterable[int], seconds: float = math.inf) -> Allocation:
         """The cheapest shares, or the best within `seconds`. Locations and cells count from 0."""
         deadline = time.perf_counter() + seconds
         locations = np.fromiter(location_of, np.int64)
-        moves = self._move_costs(locations, np.where(self._shared, -1, np.fromiter(cell_of, np.int64)))
-        processing, prices = self._graph.processing, np.zeros(len(self._capacity))
-        least, routes = self._priced(processing, prices, moves)
-        shares = np.ones(len(routes))
-        if (self._loads(routes, shares) > self._capacity).any():
-            self.overtime()
-            costs = self._route_costs(self._routes, processing, moves)[0]
-            scale = float(least.mean() or np.median(costs[costs > 0] if costs.any() else 1.0)) / TYPICAL
-            self._highs.changeColsCost(len(costs), len(prices) + np.arange(len(costs)), _scaled(costs, scale))
-            self._add_routes(routes, processing, moves, scale)
-            prices = self._generate(processing, moves, scale, deadline)
-            routes, shares = self._routes[self._shares > 0], self._shares[self._shares > 0]
-        costs, families = self._route_costs(routes, processing, moves)
-        installation = sum(
-            each.install_cost_at(at + 1) for each, at in zip(self._shop.machines, locations, strict=True)
-        )
-        design = partial(self._design, locations, moves.cell_of, routes, families, shares)
-        return Allocation(float(installation + costs @ shares), prices, design)
+        costs = self._costs(locations, np.where(self._shared, NO_CELL, np.fromiter(cell_of, np.int64)))
+        machines = zip(self._shop.machines, locations, strict=True)
+        installation = sum(machine.install_cost_at(at + 1) for machine, at in machines)
+
+        unlimited = self._ignoring_capacity(costs)
+        best = unlimited
+        if (unlimited.excess > 0).any():
+            best = self._solve_in_floats(costs, unlimited, installation, deadline)
+        is_doubtful = not self._is_proved(best, installation) or self._may_owe_to_rounding(best, costs, installation)
+        if is_doubtful and is_small_enough(self._graph) and time.perf_counter() < deadline:
+            best = self._solve_in_fractions(costs, best, deadline)
+        if not self._fits(best):
+            best = self._costed(self._fitting._replace(prices=best.solution.prices, bound=best.solution.bound), costs)
+
+        bound = min(best.cost, max(best.solution.bound, unlimited.solution.bound))
+        design = partial(self._design, locations, costs.cell_of, best)
+        return Allocation(float(installation + best.cost), float(installation + bound), best.solution.prices, design)
 
     def set_capacity(self, machine: int, capacity: float) -> None:
         """Change what a limited machine may work, to no less than the shop gives it."""
         self.overtime()
         self._capacity[machine] = capacity
-        self._highs.changeRowBounds(machine, -np.inf, capacity / self._row_scale[machine])
+        self._program.set_capacity(machine, capacity)
+        self._exact_program = None
 
-    def _generate(self, node_cost: Floats, moves: _MoveCosts, scale: float, deadline: float) -> Floats:
-        """Add routes until none pays. The shares are kept, and the prices returned."""
-        count = len(self._capacity)
-        prices = np.zeros(count)
-        while self._run_highs():
-            solution = self._highs.getSolution()
-            shares, part = np.array(solution.col_value)[count:], self._graph.part[self._routes[:, -1]]
-            shares[shares < LEAST_SHARE] = 0.0
-            self._shares = shares / np.bincount(part, shares)[part]
-            duals = scale * np.array(solution.row_dual)
-            prices = np.maximum(-duals[:count], 0.0) / self._row_scale * np.isfinite(self._capacity)
-            if time.perf_counter() > deadline:
+    def _least_overtime(self) -> Overtime:
+        """Find shares that fit, or prices that prove that none do. If HiGHS gives neither, use fractions."""
+        self._fitting = self._program.least_overtime()
+        loads = self._graph.machine_loads(self._fitting.routes, self._fitting.shares)
+        overtime = self._judged(np.maximum(loads - self._capacity, 0.0))
+        if overtime.is_needed and not overtime.is_proved and is_small_enough(self._graph):
+            weights = np.ones(len(self._capacity))
+            exact = ExactShareProgram(self._graph, self._capacity, weights, self._fitting.routes)
+            self._fitting = exact.fitting
+            overtime = self._judged(exact.overtime)
+        return overtime
+
+    def _judged(self, overtime: Floats) -> Overtime:
+        """Say whether the overtime of the fitting shares is more than rounding, and whether their bound proves it."""
+        is_needed = bool((overtime > LOAD_ROUNDING * self._capacity).any())
+        return Overtime(overtime, is_needed, is_proved=is_needed and self._fitting.bound > 0)
+
+    def _ignoring_capacity(self, costs: Costs) -> _Costed:
+        """Send each part along its cheapest route, whatever that overloads."""
+        prices = np.zeros(len(self._capacity))
+        least, routes = self._graph.shortest_paths(costs, prices)
+        bound = dual_bound(self._graph, least, prices, self._capacity)
+        return self._costed(Solution(routes, np.ones(len(routes)), prices, bound), costs)
+
+    def _solve_in_floats(self, costs: Costs, unlimited: _Costed, installation: float, deadline: float) -> _Costed:
+        """Solve with HiGHS. While its answer is not proved and its scale was far off, try again at a better one."""
+        self.overtime()
+        guess = unlimited.cost
+        for _ in range(MOST_TRIES):
+            solution = self._program.cheapest(
+                costs, unlimited.solution.routes, guess / self._graph.part_count, deadline
+            )
+            found = self._costed(solution, costs)
+            was_well_scaled = guess / WORST_GUESS <= found.cost <= guess * WORST_GUESS
+            if was_well_scaled or self._is_proved(found, installation) or time.perf_counter() > deadline:
                 break
-            least, routes = self._priced(node_cost, prices, moves)
-            if not self._add_routes(routes[least < duals[count:] - 1e-9 * scale], node_cost, moves, scale):
-                break
-        return prices
+            guess = found.cost
+        return found
 
-    def _run_highs(self) -> bool:
-        """A basis that has gone bad is dropped, and the program solved once more."""
-        for _ in range(2):
-            self._highs.run()
-            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
-                return True
-            self._highs.clearSolver()
-        return False
+    def _solve_in_fractions(self, costs: Costs, rough: _Costed, deadline: float) -> _Costed:
+        """Solve exactly, beginning with the routes of a rough answer. That is kept if time ends before it is beaten."""
+        if self._exact_program is None:
+            self.overtime()
+            # If the work fits only by rounding, the overtime goes where the model permits the most.
+            weights = 1 / permitted_overload(self._capacity)
+            self._exact_program = ExactShareProgram(self._graph, self._capacity, weights, self._fitting.routes)
+        exact = self._costed(self._exact_program.cheapest(costs, rough.solution.routes, deadline), costs)
+        if time.perf_counter() > deadline and self._fits(rough) and rough.cost < exact.cost:
+            return rough
+        return exact
 
-    def _priced(self, node_cost: Floats, prices: Floats, moves: _MoveCosts) -> tuple[Floats, Ints]:
-        return self._graph.shortest_paths(node_cost + prices[self._graph.machine] * self._graph.load, *moves)
+    def _costed(self, solution: Solution, costs: Costs) -> _Costed:
+        """Work out a solution's cost and loads from its shares."""
+        route_costs, families = self._graph.route_costs(solution.routes, costs)
+        excess = self._graph.machine_loads(solution.routes, solution.shares) - self._capacity
+        return _Costed(solution, float(route_costs @ solution.shares), families, excess)
 
-    def _add_routes(self, routes: Ints, node_cost: Floats, moves: _MoveCosts, scale: float) -> bool:
-        """Whether any of them is new."""
-        routes = routes[[route.tobytes() not in self._known for route in routes]]
-        if not len(routes):
+    def _fits(self, found: _Costed) -> bool:
+        """Say whether no load passes its capacity by more than the least overtime and a trace of rounding."""
+        allowed = SHARE_OF_OVERLOAD * permitted_overload(self._capacity)
+        if self._overtime is not None:
+            allowed += self._overtime.by_machine
+        return bool((found.excess <= allowed).all())
+
+    def _is_proved(self, found: _Costed, installation: float) -> bool:
+        """Say whether the shares fit and their cost meets the bound. A cost below the bound comes of an overload."""
+        shortfall = abs(found.cost - max(found.solution.bound, 0.0))
+        return self._fits(found) and shortfall <= SHARE_OF_TOLERANCE * tolerance(installation + found.cost)
+
+    def _may_owe_to_rounding(self, found: _Costed, costs: Costs, installation: float) -> bool:
+        """Say whether an overload too small to see could be saving a cost that is large enough to see.
+
+        Where each full machine has a divided part to take up the rounding, the prices tell what that is worth. If more
+        machines are full than that, the last of their time may be worth as much as the dearest route.
+        """
+        graph = self._graph
+        is_full = found.excess > -LOAD_ROUNDING * self._capacity
+        divisions = np.count_nonzero(found.solution.shares > LEAST_CLEAR_SHARE) - graph.part_count
+        if np.count_nonzero(is_full) <= divisions or not graph.time.any():
             return False
-        self._known.update(route.tobytes() for route in routes)
-        self._routes, self._shares = np.vstack([self._routes, routes]), np.append(self._shares, np.zeros(len(routes)))
-        graph, rows = self._graph, len(self._capacity) + len(self._shop.parts)
-        column, nodes = np.nonzero(routes >= 0)[0], routes[routes >= 0]
-        machine, part_row = graph.machine[nodes], len(self._capacity) + graph.part[routes[:, -1]]
-        # A route that returns to a machine has one entry for it.
-        places = np.append(column * rows + machine, np.arange(len(routes)) * rows + part_row)
-        places, entry = np.unique(places, return_inverse=True)
-        load = graph.load[nodes] / self._row_scale[machine] * np.isfinite(self._capacity[machine])
-        values = np.bincount(entry, np.append(np.minimum(load, 1e12), np.ones(len(routes)))).astype(np.float64)
-        self._add_columns(_scaled(self._route_costs(routes, node_cost, moves)[0], scale), *divmod(places, rows), values)
-        return True
+        unseen = np.maximum(found.excess[is_full], 0.0) + 4 * UNIT_ROUNDOFF * self._capacity[is_full]
+        dearest_step = (graph.time * graph.rate).max() + costs.outside.max()
+        highest_price = graph.longest_route * dearest_step / graph.time[graph.time > 0].min()
+        total = installation + found.cost
+        return refutes(total, total + highest_price * unseen.sum())
 
-    def _add_columns(self, costs: Floats, column: Ints, row: Ints, values: Floats) -> None:
-        count, starts = len(costs), np.searchsorted(column, np.arange(len(costs)))
-        self._highs.addCols(count, costs, np.zeros(count), np.full(count, np.inf), len(values), starts, row, values)
+    def _costs(self, location_of: Ints, cell_of: Ints) -> Costs:
+        """Work out what routes pay under this layout and these cells."""
+        weights = self._shop.moves
+        transport = self._transport_between_machines(location_of)
+        outside = weights.intercell_weight * transport
+        inside = weights.intracell_weight * transport
+        if weights.intracell_rule == "family":
+            return Costs(self._graph.processing, outside, inside, cell_of, self._shop.cells.count)
+        in_one_cell = (cell_of[:, None] == cell_of) & (cell_of != NO_CELL)
+        return Costs(self._graph.processing, np.where(in_one_cell, inside, outside), inside, cell_of, families=0)
 
-    def _loads(self, routes: Ints, shares: Floats) -> Floats:
-        loads = np.where(routes >= 0, self._graph.load[routes] * shares[:, None], 0.0)
-        return np.bincount(self._graph.machine[routes].ravel(), loads.ravel(), len(self._capacity)).astype(np.float64)
-
-    def _route_costs(self, routes: Ints, node_cost: Floats, moves: _MoveCosts) -> tuple[Floats, Ints]:
-        """The cost of each route in the family that suits it best, and that family."""
-        origin, destination = self._graph.machine[routes[:, :-1]], self._graph.machine[routes[:, 1:]]
-        demand = np.where(routes[:, :-1] >= 0, self._graph.demand[routes[:, 1:]], 0.0)
-        outside, inside = demand * moves.outside[origin, destination], demand * moves.inside[origin, destination]
-        cell = np.where(moves.cell_of[origin] == moves.cell_of[destination], moves.cell_of[origin], -1)
-        least, family_of = outside.sum(axis=1), np.zeros(len(routes), np.int64)
-        for family in range(moves.families):
-            cost = np.where(cell == family, inside, outside).sum(axis=1)
-            family_of[cost < least] = family
-            least = np.minimum(least, cost)
-        return least + np.where(routes >= 0, node_cost[routes], 0.0).sum(axis=1), family_of
-
-    def _move_costs(self, location_of: Ints, cell_of: Ints) -> _MoveCosts:
-        floor, weights = self._shop.floor, self._shop.moves
+    def _transport_between_machines(self, location_of: Ints) -> Floats:
+        """Tabulate the transport cost of each move that some route makes. The floor is asked once for each trip."""
+        floor = self._shop.floor
         here, there = location_of[self._pairs[0]], location_of[self._pairs[1]]
         unknown = np.isnan(self._transport[here, there])
         for a, b in zip(here[unknown].tolist(), there[unknown].tolist(), strict=True):
             self._transport[a, b] = floor.distance(a + 1, b + 1) * floor.handling(a + 1, b + 1)
-        transport = np.zeros((len(cell_of), len(cell_of)))
+        transport = np.zeros((len(location_of), len(location_of)))
         transport[self._pairs] = self._transport[here, there]
-        outside, inside = weights.intercell_weight * transport, weights.intracell_weight * transport
-        if weights.intracell_rule == "family":
-            return _MoveCosts(outside, inside, cell_of, self._shop.cells.count)
-        one_cell = (cell_of[:, None] == cell_of) & (cell_of >= 0)
-        return _MoveCosts(np.where(one_cell, inside, outside), inside, cell_of, 0)
+        return transport
 
-    def _design(self, location_of: Ints, cell_of: Ints, routes: Ints, families: Ints, shares: Floats) -> Design:
+    def _design(self, location_of: Ints, cell_of: Ints, found: _Costed) -> Design:
+        """Write the layout, the cells and the shares down by name."""
         shop, graph = self._shop, self._graph
         lots: dict[str, list[Share]] = {part.name: [] for part in shop.parts}
-        for route, family, share in zip(routes, families.tolist(), shares.tolist(), strict=True):
+        shares = found.solution.shares.tolist()
+        for route, family, share in zip(found.solution.routes, found.families.tolist(), shares, strict=True):
             part = shop.parts[graph.part[route[-1]]]
             names = tuple(shop.machines[each].name for each in graph.machine[route[route >= 0]].tolist())
             plan = part.plans[graph.plan[route[-1]]].name
@@ -215,8 +233,3 @@ class Allocator:
             for machine, location, cell in zip(shop.machines, location_of.tolist(), cell_of.tolist(), strict=True)
         }
         return Design(machines=machines, parts={name: Routing.of(each) for name, each in lots.items()})
-
-
-def _scaled(costs: Floats, scale: float) -> Floats:
-    """HiGHS takes a cost of 1e20 for infinite."""
-    return np.minimum(costs / scale, 1e18)

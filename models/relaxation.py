@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..instances.checker import load_tolerance
+from ..instances.loads import permitted_overload
 from ..instances.shop import Part, Shop
 from ..runtime.run import Run
 from .linear_program import LinearProgram
@@ -152,7 +152,7 @@ class _PairModel:
     def _add_capacities(self, shop: Shop, routes: list[tuple[int, Route]], capacities: dict[str, float]) -> None:
         """The listed parts alone must fit. Each row is in shares of the most that a load may be."""
         row_of = {name: row for row, name in enumerate(capacities)}
-        allowed = {name: capacity + load_tolerance(capacity) for name, capacity in capacities.items()}
+        allowed = {name: capacity + permitted_overload(capacity) for name, capacity in capacities.items()}
         entries = [
             (row_of[name], variable, min(shop.parts[part].demand * time / allowed[name], LARGEST_LOAD))
             for variable, (part, route) in zip(self.chosen, routes, strict=True)

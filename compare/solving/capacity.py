@@ -10,8 +10,9 @@ from ...instances import limits
 from ...instances.checker import load_tolerance, loads
 from ...instances.design import Design
 from ...instances.gaps import cheaper
+from ...instances.loads import LOAD_ROUNDING
 from ...instances.result import Load
-from ...instances.shop import Shop
+from ...instances.shop import Machine, Shop
 from ...instances.text import amount, listed, option
 from ...runtime.arrays import Ints, layout_of
 from ...runtime.run import Run
@@ -30,38 +31,58 @@ def fit_work(shop: Shop, expanded: Shop) -> tuple[Shop, str | None]:
         return expanded, None
     from ...instances.allocation import Allocator
 
-    overtime = Allocator(expanded).overtime().by_machine.tolist()
-    short = {each.name: time for each, time in zip(expanded.machines, overtime, strict=True)}
-    if all(short[each.name] <= 1e-12 * (each.capacity or 0) for each in expanded.machines):
+    overtime = Allocator(expanded).overtime()
+    if not overtime.is_needed:
         return expanded, None
-    machines = tuple(
-        each
-        if each.capacity is None
-        else each.model_copy(update={"capacity": each.capacity + 0.99 * load_tolerance(each.capacity)})
-        for each in expanded.machines
-    )
-    widened = expanded.model_copy(update={"machines": machines})
-    return widened, _shortage(shop, short) if Allocator(widened).overtime().is_proved else None
+    widened = expanded.model_copy(update={"machines": tuple(map(_with_tolerance, expanded.machines))})
+    if not Allocator(widened).overtime().is_proved:
+        return widened, None
+    names = (machine.name for machine in expanded.machines)
+    return widened, _shortage(shop, dict(zip(names, overtime.by_machine.tolist(), strict=True)))
+
+
+def _with_tolerance(machine: Machine) -> Machine:
+    """Add nearly all of the checker's tolerance to the machine's capacity. The rest is left for rounding."""
+    if machine.capacity is None:
+        return machine
+    return machine.model_copy(update={"capacity": machine.capacity + 0.99 * load_tolerance(machine.capacity)})
 
 
 def _shortage(shop: Shop, overtime: dict[str, float]) -> str:
-    clauses, copies, remedies = [], {}, []
+    """Say which machines are short of time, and what would make the work fit."""
+    lacking: list[tuple[Machine, float]] = []
+    clauses = []
     for machine in shop.machines:
-        short, capacity = math.fsum(overtime[name] for name in machine.copy_names()), machine.capacity or 0.0
-        if short <= 1e-12 * capacity:
-            continue
-        clauses.append(f"{machine.name} is short by {amount(short)} (it has {amount(machine.count * capacity)})")
+        short = math.fsum(overtime[name] for name in machine.copy_names())
+        capacity = machine.capacity or 0.0
+        if short > LOAD_ROUNDING * capacity:
+            lacking.append((machine, short))
+            clauses.append(f"{machine.name} is short by {amount(short)} (it has {amount(machine.count * capacity)})")
+    shortages = listed(clauses, len(clauses))
+    return (
+        f"the work does not fit: at the least total overtime, {shortages}. It would fit with {_remedy(shop, lacking)}"
+    )
+
+
+def _remedy(shop: Shop, lacking: list[tuple[Machine, float]]) -> str:
+    """Name the copies that would make up the time that each machine lacks, and the floor that they would need."""
+    copies: dict[str, int] = {}
+    remedies = []
+    for machine, short in lacking:
+        capacity = machine.capacity or 0.0
         if short > limits.MACHINES * capacity:
             remedies.append(f"more capacity for {machine.name}")
             continue
-        copies[machine.name] = machine.count + math.ceil(short / capacity * (1 - 1e-12))
+        copies[machine.name] = machine.count + math.ceil(short / capacity * (1 - LOAD_ROUNDING))
         condition = "" if may_be_copied(shop, machine) else ", freed of its rules"
         remedies.append(f"{copies[machine.name]} of {machine.name}{condition}")
-    remedy = listed(remedies, len(remedies)) + (f" ({option('copies', copies)})" if copies else "")
-    if (places := sum(copies.get(each.name, each.count) for each in shop.machines)) > len(shop.floor.open_locations):
+    remedy = listed(remedies, len(remedies))
+    if copies:
+        remedy += f" ({option('copies', copies)})"
+    places = sum(copies.get(each.name, each.count) for each in shop.machines)
+    if places > len(shop.floor.open_locations):
         remedy += f", on a floor with {places} open locations"
-    shortages = listed(clauses, len(clauses))
-    return f"the work does not fit: at the least total overtime, {shortages}. It would fit with {remedy}"
+    return remedy
 
 
 def machine_loads(shop: Shop, design: Design) -> dict[str, Load]:
@@ -92,8 +113,9 @@ def with_savings(shop: Shop, design: Design, run: Run) -> dict[str, Load]:
 def _savings(
     allocator: Allocator, layout: tuple[Ints, Ints], full: list[tuple[int, float]], run: Run
 ) -> Iterator[tuple[int, float]]:
-    """A price need not be unique, and may hold for less than a unit, so the program is solved again.
+    """Solve the program again with one more unit for each full machine, and yield the machine and its saving.
 
+    The price alone will not do, since it need not be unique and may hold for less than a unit.
     No saving is above its machine's price, so the dearest machines come first and those with no price are skipped.
     """
     today = allocator.solve(*layout, run.remaining())

@@ -24,33 +24,44 @@ FEATURES = {
 }
 # `auto` tries the branch and bound on no larger shop.
 MOST_MACHINES_PROBED = 40
+# The features that methods list. They are written out, so that a new one is refused until a method is given it.
 IN_THE_PAPER = frozenset({"contiguous", "copies", "pools"})
+WITH_CAPACITY_AND_SHARED = IN_THE_PAPER | {"capacity", "shared"}
 
 
 class Method(NamedTuple):
+    """What is known of a method without importing it."""
+
     name: str
     module: str  # has `Parameters` and `solve`
     exact: bool  # whether it can prove an optimum
     summary: str = ""  # its line in the help
     quick_start: bool = False  # whether it is handed a heuristic's design before it begins
     kernels: tuple[str, ...] = ()  # the modules whose `warm_up(shop)` compiles what it runs
-    last_kernel_up_to: int | None = None  # the machines beyond which it has no use for the last of them
-    supports: frozenset[str] = frozenset(FEATURES)
+    small_shop_kernels: tuple[str, ...] = ()  # those that it runs only up to `MOST_MACHINES_PROBED` machines
+    supports: frozenset[str] = frozenset()  # it refuses a shop with any other feature
     resumes: bool = False  # whether it takes a checkpoint and a cluster
 
     def refusal(self, shop: Shop) -> str | None:
         """Why the method cannot take this shop, and which can; or None if it can."""
-        if not (lacking := shop.features() - self.supports):
+        lacking = shop.features() - self.supports
+        if not lacking:
             return None
-        what = listed(words for feature, words in FEATURES.items() if feature in lacking)
-        able = [each.name for each in METHODS.values() if each.exact == self.exact and lacking <= each.supports]
-        return f"{self.name} does not handle {what}; {listed(able)} {'does' if len(able) == 1 else 'do'}"
+        words = [words for feature, words in FEATURES.items() if feature in lacking] + sorted(lacking - FEATURES.keys())
+        refusal = f"{self.name} does not handle {listed(words)}"
+        able = [each.name for each in METHODS.values() if each.exact == self.exact and shop.features() <= each.supports]
+        if not able:
+            return refusal
+        return f"{refusal}; {listed(able)} {'does' if len(able) == 1 else 'do'}"
 
     def kernels_for(self, shop: Shop) -> tuple[str, ...]:
-        most = self.last_kernel_up_to
-        return self.kernels[:-1] if most and sum(each.count for each in shop.machines) > most else self.kernels
+        """The modules whose kernels the method runs on this shop."""
+        if self.small_shop_kernels and sum(each.count for each in shop.machines) <= MOST_MACHINES_PROBED:
+            return self.kernels + self.small_shop_kernels
+        return self.kernels
 
     def load(self) -> ModuleType:
+        """Import the method's module."""
         return importlib.import_module(self.module, __package__)
 
     def parameters(self, given: Mapping[str, Any] | None = None) -> Record:
@@ -65,45 +76,77 @@ class Method(NamedTuple):
         return record.from_dict(dict(given or {}), f"parameters of {self.name}")
 
 
-_TUNED, _BNB, _PAPER = "...heuristics.tuned.search", "...models.bnb.prover", "...heuristics.paper"
-_AUTO = Method(
-    "auto",
-    ".auto",
-    True,
-    "a proof if time allows, else a design and a bound",
-    kernels=(_TUNED, _BNB),
-    last_kernel_up_to=MOST_MACHINES_PROBED,
-    resumes=True,
-)
+_TUNED = "...heuristics.tuned.search"
+_BNB = "...models.bnb.prover"
+
+
+def _papers_search(name: str, summary: str) -> Method:
+    """Describe one of the paper's three searches, which differ only in their module."""
+    module = f"...heuristics.paper.{name}"
+    return Method(name, module, exact=False, summary=summary, kernels=(module,), supports=IN_THE_PAPER)
+
 
 METHODS = {
     method.name: method
     for method in (
-        _AUTO,
-        Method("bnb", _BNB, True, "branch and bound, the fastest prover", True, (_TUNED, _BNB), resumes=True),
-        Method("milp", "...models.milp.fast", True, "a MILP made for speed", True, (_TUNED,)),
-        Method("milp-paper", "...models.milp.paper", True, "the paper's 0-1 model", supports=IN_THE_PAPER),
-        *(
-            Method(name, f"{_PAPER}.{name}", False, summary, kernels=(f"{_PAPER}.{name}",), supports=IN_THE_PAPER)
-            for name, summary in (
-                ("ga", "the paper's genetic algorithm"),
-                ("tabu", "the paper's tabu search"),
-                ("hybrid", "the paper's hybrid of the two"),
-            )
+        Method(
+            "auto",
+            ".auto",
+            exact=True,
+            summary="a proof if time allows, else a design and a bound",
+            kernels=(_TUNED,),
+            small_shop_kernels=(_BNB,),
+            supports=WITH_CAPACITY_AND_SHARED,
+            resumes=True,
         ),
-        Method("tuned", _TUNED, False, "simulated annealing, the best heuristic here", kernels=(_TUNED,)),
-        _AUTO._replace(
-            name="sequential",
-            module=".sequential",
+        Method(
+            "bnb",
+            _BNB,
+            exact=True,
+            summary="branch and bound, the fastest prover",
+            quick_start=True,
+            kernels=(_TUNED, _BNB),
+            supports=WITH_CAPACITY_AND_SHARED,
+            resumes=True,
+        ),
+        Method(
+            "milp",
+            "...models.milp.fast",
+            exact=True,
+            summary="a MILP made for speed",
+            quick_start=True,
+            kernels=(_TUNED,),
+            supports=WITH_CAPACITY_AND_SHARED,
+        ),
+        Method(
+            "milp-paper", "...models.milp.paper", exact=True, summary="the paper's 0-1 model", supports=IN_THE_PAPER
+        ),
+        _papers_search("ga", "the paper's genetic algorithm"),
+        _papers_search("tabu", "the paper's tabu search"),
+        _papers_search("hybrid", "the paper's hybrid of the two"),
+        Method(
+            "tuned",
+            _TUNED,
+            exact=False,
+            summary="simulated annealing, the best heuristic here",
+            kernels=(_TUNED,),
+            supports=WITH_CAPACITY_AND_SHARED,
+        ),
+        Method(
+            "sequential",
+            ".sequential",
             exact=False,
             summary="cells first, then their layout",
-            resumes=False,
+            kernels=(_TUNED,),
+            small_shop_kernels=(_BNB,),
+            supports=WITH_CAPACITY_AND_SHARED,
         ),
     )
 }
 
 
 def method_named(name: str) -> Method:
+    """The built-in method of this name. Any other name is refused."""
     if name not in METHODS:
         raise InputError(f"unknown method '{name}'{suggestion(name, METHODS)}; the methods are {listed(METHODS)}")
     return METHODS[name]

@@ -8,10 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ...instances.completion import complete, passes_capacity
+from ...instances.completion import complete
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError
 from ...instances.gaps import cheaper
+from ...instances.loads import passes_capacity
 from ...instances.records import Finite, FrozenDict, Positive, Record, Whole
 from ...instances.result import Result
 from ...instances.shop import Shop

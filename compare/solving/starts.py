@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ...instances.checker import check
-from ...instances.completion import complete, settle_families
+from ...instances.completion import cheapest_completion, settle_families
 from ...instances.design import SHARED_CELL, Design, Placement
 from ...instances.shop import Shop
 from ...runtime.arrays import layout_of
@@ -30,23 +30,47 @@ def complete_design(shop: Shop, given: Design, run: Run) -> Completed:
     If what is given already breaks a rule, the design is still completed where it can be, so that it has a cost.
     """
     shop = shop.expanded()
-    names, shared = {each.name for each in shop.machines}, {each.name for each in shop.machines if each.shared}
-    placements = given.machines.values()
-    if not given.is_partial or not names >= given.machines.keys():
+    if not _can_be_completed(shop, given):
         return Completed(given, None)
-    if any(not 1 <= each.location <= shop.floor.size for each in placements):
-        return Completed(given, None)
-    cells = {name: each.cell for name, each in given.machines.items() if each.cell is not None}
-    if not all(
-        cell == SHARED_CELL if name in shared else 1 <= cell <= shop.cells.count for name, cell in cells.items()
-    ):
-        return Completed(given, None)
-    if names - shared <= cells.keys() and names == given.machines.keys():
-        note = (
-            "The design gives only locations and cells; the families, plans and routes added are proved the cheapest."
-        )
-        return Completed(complete(shop, *layout_of(shop, given)), True, note)
+    if _leaves_only_routes_open(shop, given):
+        return _with_routes(shop, given)
+    return _with_cells_and_routes(shop, given, run)
 
+
+def _can_be_completed(shop: Shop, given: Design) -> bool:
+    """Say whether the design is partial, and names only machines, locations and cells that the shop has."""
+    machines = {machine.name: machine for machine in shop.machines}
+    if not given.is_partial or not machines.keys() >= given.machines.keys():
+        return False
+    for name, placement in given.machines.items():
+        cells = [SHARED_CELL] if machines[name].shared else range(1, shop.cells.count + 1)
+        if not 1 <= placement.location <= shop.floor.size:
+            return False
+        if placement.cell is not None and placement.cell not in cells:
+            return False
+    return True
+
+
+def _leaves_only_routes_open(shop: Shop, given: Design) -> bool:
+    """Say whether every machine has its location, and its cell unless it is shared."""
+    if len(given.machines) < len(shop.machines):
+        return False
+    return all(machine.shared or given.machines[machine.name].cell is not None for machine in shop.machines)
+
+
+def _with_routes(shop: Shop, given: Design) -> Completed:
+    """Add the cheapest families, plans and routes, and say whether they are proved so."""
+    design, is_proved = cheapest_completion(shop, *layout_of(shop, given))
+    note = "The design gives only locations and cells; the families, plans and routes added are "
+    if is_proved:
+        note += "proved the cheapest."
+    else:
+        note += "the cheapest found. The shop's costs or loads differ too much in size for the shares to be proved so."
+    return Completed(design, is_proved, note)
+
+
+def _with_cells_and_routes(shop: Shop, given: Design, run: Run) -> Completed:
+    """Solve the shop with what is given held fast. If the rules on cells leave no design, solve it without them."""
     run.leave_out(warm_up(METHODS["auto"], shop, run.on_progress))
     for obey_rules in (True, False):
         attempt = replace(
@@ -72,7 +96,9 @@ def with_these_machines(shop: Shop, start: Design) -> Design:
     kinds = {machine.name: machine for machine in shop.machines}
     machines = {}
     for name, placement in start.machines.items():
-        kind, _, number = (name, "", "1") if name in kinds else name.rpartition(" #")
+        kind, _, number = name.rpartition(" #")
+        if name in kinds:
+            kind, number = name, "1"
         if name in known or kind not in kinds or not number.isdecimal():
             machines[name] = placement
         elif int(number) == 1:
@@ -86,18 +112,15 @@ def for_this_shop(shop: Shop, start: Design) -> Design:
         return start
     shared = {machine.name for machine in shop.machines if machine.shared}
     keep_cells = max((each.cell or 0 for each in start.machines.values()), default=0) <= shop.cells.count
-    return Design(
-        machines={
-            name: Placement(
-                location=each.location, cell=each.cell or None if keep_cells and name not in shared else None
-            )
-            for name, each in start.machines.items()
-        }
-    )
+    machines = {}
+    for name, placement in start.machines.items():
+        keeps_its_cell = keep_cells and name not in shared and placement.cell != SHARED_CELL
+        machines[name] = Placement(location=placement.location, cell=placement.cell if keeps_its_cell else None)
+    return Design(machines=machines)
 
 
 def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
-    """The shop in which what is given is a rule. Its own blocked and fixed places give way where they disagree."""
+    """Make what is given a rule of the shop. Its own blocked and fixed places give way where they disagree."""
     taken = {placement.location for placement in given.machines.values()}
     machines = tuple(
         each.model_copy(update={"fixed_location": given.machines[each.name].location})
@@ -106,9 +129,9 @@ def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
         for each in shop.machines
     )
     groups = list(given.cells().values())
-    cells = (
-        shop.cells if obey_rules else shop.cells.model_copy(update={"together": (), "apart": (), "contiguous": False})
-    )
+    cells = shop.cells
+    if not obey_rules:
+        cells = cells.model_copy(update={"together": (), "apart": (), "contiguous": False})
     rules = {
         "together": (*cells.together, *((group[0], other) for group in groups for other in group[1:])),
         "apart": (*cells.apart, *combinations((group[0] for group in groups), 2)),
@@ -118,6 +141,7 @@ def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
 
 
 def _note(shop: Shop, given: Design, design: Design, proved: bool, obeyed_rules: bool) -> str:
+    """Say what was added to the design, and whether it is proved the cheapest."""
     what = "locations" if len(given.machines) == len(shop.machines) else "some of the locations"
     added = f"The design gives only {what}; the cells, families, plans and routes added are "
     added += "proved the cheapest" if proved else "the cheapest found in the time allowed, not proved so"

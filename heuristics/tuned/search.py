@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from ...instances.checker import cost_of
+from ...instances.completion import cost_as_routed
 from ...instances.design import Design
 from ...instances.gaps import tolerance
 from ...instances.records import Record
@@ -89,7 +89,7 @@ class Search:
         if start is None:
             return
         if self.capacity_binds:
-            self.incumbent.cost = cost_of(shop, given).total
+            self.incumbent.cost = cost_as_routed(shop, given)
             self.incumbent.design = lambda: given
         start = self.incumbent.offer(start, run)
         self.strategy.admit(start._replace(cost=self.incumbent.cost))

@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from ..machine import Machine
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 # Where each machine stands, by its name.
 Layout = Mapping[str, int]
@@ -41,6 +46,12 @@ class Geometry(ABC):
     def transport_cost(self, origin: int, destination: int) -> float:
         """Return d_ab * H_ab, the cost of moving one unit before the move is weighted."""
         return self.distance(origin, destination) * self.handling(origin, destination)
+
+    def transport_matrix(self, locations: Sequence[int]) -> NDArray[np.float64]:
+        """Return the transport cost from each of these locations to each. The diagonal means nothing."""
+        import numpy as np
+
+        return np.array([[self.transport_cost(origin, to) for to in locations] for origin in locations], np.float64)
 
     @abstractmethod
     def least_transport_cost(self) -> float:

@@ -7,11 +7,16 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import permutations, product
 from statistics import fmean
+from typing import TYPE_CHECKING
 
 from ..floor import Floor
 from ..machine import Machine
 from ..text import counted, listed
 from .geometry import Geometry, Layout
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 class GridGeometry(Geometry):
@@ -35,6 +40,22 @@ class GridGeometry(Geometry):
 
     def handling(self, origin: int, destination: int) -> float:
         return self.floor.handling(origin, destination)
+
+    def transport_matrix(self, locations: Sequence[int]) -> NDArray[np.float64]:
+        """A floor may have millions of pairs of locations, so they are worked out all at once."""
+        import numpy as np
+
+        floor = self.floor
+        numbers = np.array(locations) - 1
+        among = np.ix_(numbers, numbers)
+        if floor.distances is not None:
+            distances = np.array(floor.distances, float)[among]
+        else:
+            rows, columns = np.array([floor.position(at) for at in locations], float).T
+            down = np.abs(rows[:, None] - rows) * floor.row_spacing
+            across = np.abs(columns[:, None] - columns) * floor.column_spacing
+            distances = np.hypot(down, across) if floor.metric == "euclidean" else down + across
+        return distances * np.broadcast_to(floor.handling_cost, (floor.size, floor.size))[among]
 
     def least_transport_cost(self) -> float:
         is_regular = self.floor.distances is None and not isinstance(self.floor.handling_cost, tuple)

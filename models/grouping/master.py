@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
 
 from ...instances.grouping.partitions import CellLimits
+from ...instances.highs import new_highs
 from ...runtime.arrays import Flags, Floats, Ints
 
 # Duals from the middle of the optimal face need far fewer rounds of pricing than those of a vertex.
@@ -40,10 +40,7 @@ class Master:
         lower[machines:] = -np.inf if limits.residual else upper[machines:]
         lower[-1], upper[-1] = limits.fewest_cells, limits.most_cells
         self.columns, self._known = np.zeros((0, len(self._row_of)), np.bool_), set[bytes]()
-        self._solver = highspy.Highs()
-        self._solver.silent()
-        for name, value in OPTIONS.items():
-            self._solver.setOptionValue(name, value)
+        self._solver = new_highs(OPTIONS)
         self._solver.addRows(self._rows, lower, upper, 0, [], [], [])
         # A surplus and a shortage variable for each row: their costs are the box, and they keep the program feasible.
         rows, signs = np.tile(np.arange(self._rows), 2), np.repeat([1.0, -1.0], self._rows)

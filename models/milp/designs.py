@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
-from ...instances.checker import load_tolerance
 from ...instances.design import SHARED_CELL, Design, Placement
+from ...instances.loads import permitted_overload
 from ...instances.shop import Shop
 
 
@@ -29,7 +29,7 @@ def exact_cost(shop: Shop, design: Design) -> float:
                 inside = cell is not None and (moves.intracell_rule == "machines" or cell == lot.family)
                 terms.append(units * transport * (moves.intracell_weight if inside else moves.intercell_weight))
     capacities = {each.name: each.capacity for each in shop.machines if each.capacity is not None}
-    fits = all(load[name] <= capacity + load_tolerance(capacity) for name, capacity in capacities.items())
+    fits = all(load[name] <= capacity + permitted_overload(capacity) for name, capacity in capacities.items())
     return math.fsum(terms) if fits else math.inf
 
 

@@ -9,7 +9,7 @@ from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
 from . import partitions
 from .routes import binding_capacities
-from .solving import SolverChoice, build_and_solve, require_buildable
+from .solving import SolverChoice, build_and_solve, contiguity_size, require_buildable
 from .transport import Transport
 
 if TYPE_CHECKING:
@@ -32,28 +32,44 @@ WITH_START: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
 
 def size(shop: Shop) -> int:
     """About how many variables the model has, if no route is dropped. Rows that tie pairs to places count too."""
-    machines, locations = len(shop.machines), shop.floor.size
     transport = Transport(shop)
+    machines = len(shop.machines)
+    locations = shop.floor.size
     levels = len(transport.levels) + 1 if transport.by_level else 2
     plans = (plan for part in shop.parts for plan in part.plans)
     arcs = sum(len(a.options) * len(b.options) for plan in plans for a, b in pairwise(plan.operations))
-    divided = "capacity" in shop.features() and binding_capacities(shop)
-    shares = shop.cells.count + 4 * locations * (not transport.by_level) if divided else 1
-    pairs, sets = min(arcs, machines**2 // 2), partitions.set_count(shop)
-    cells = sets if sets <= partitions.MOST_SETS else machines**2 * shop.cells.count // 2
+    pairs = min(arcs, machines**2 // 2)
+
+    routing = arcs * (levels + _share_variables_per_arc(shop, transport))
     placing = machines * locations + pairs * levels * locations**2 // 20
-    return arcs * (levels + shares) + cells + placing + shop.cells.contiguous * machines**2 * locations // 3
+    cells = partitions.set_count(shop)
+    if cells > partitions.MOST_SETS:
+        cells = machines**2 * shop.cells.count // 2
+    return routing + placing + cells + contiguity_size(shop)
+
+
+def _share_variables_per_arc(shop: Shop, transport: Transport) -> int:
+    """Estimate the variables that say how much of a part makes one move."""
+    if not binding_capacities(shop):
+        return 1
+    if transport.by_level:
+        return shop.cells.count
+    return shop.cells.count + 4 * shop.floor.size
 
 
 def is_practical(shop: Shop) -> bool:
     """Whether a proof within about a minute is likely."""
+    if size(shop) > 20_000:
+        return False
     movable = sum(machine.fixed_location is None for machine in shop.machines)
     layout_matters = movable > 1 and (len(Transport(shop).levels) > 1 or shop.cells.contiguous)
-    small = movable <= 9 and len(shop.floor.open_locations) <= 12 and len(shop.machines) <= 12
-    return size(shop) <= 20_000 and (small if layout_matters else len(shop.machines) <= 24)
+    if layout_matters:
+        return movable <= 9 and len(shop.floor.open_locations) <= 12 and len(shop.machines) <= 12
+    return len(shop.machines) <= 24
 
 
 def solve(shop: Shop, run: Run, parameters: SolverChoice) -> Outcome:
+    """Build the model of an expanded shop, and minimise it from the run's start."""
     variables = size(shop)
     require_buildable(shop, "milp", variables, "auto or tuned")
     options = OPTIONS if run.start is None else OPTIONS | WITH_START
@@ -65,4 +81,4 @@ def formulate(shop: Shop, reduce: bool = True) -> Formulation:
     from .fast_model import build_fast_model
 
     require_buildable(shop, "milp", size(shop), "auto or tuned")
-    return build_fast_model(shop, reduce)._replace(fractional="capacity" in shop.features())
+    return build_fast_model(shop, reduce)

@@ -15,14 +15,17 @@ from . import fast_cells
 from .designs import best_family, exact_cost
 from .fast_layout import add_places
 from .fast_moves import add_moves
-from .fast_parts import add_parts, decode_routes
+from .fast_parts import add_parts
+from .fast_shares import decode_shares
 from .fast_symmetry import Symmetry
 from .floor_rules import add_contiguity, add_place_rules
+from .magnitudes import beyond_range
 from .minimising import Formulation, is_on
 from .transport import Transport
 
 
 def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
+    """With `reduce`, dominated routes are dropped and symmetry is broken."""
     transport = Transport(shop)
     model = pyo.ConcreteModel("milp")
     model.locations = pyo.RangeSet(shop.floor.size)
@@ -48,16 +51,24 @@ def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
         yield from ((each, machines[name].location == at) for (at, name), each in model.M.items())
         yield from fast_cells.encode_cells(model, {name: each.cell for name, each in machines.items()})
 
-    reductions = ("dominated routes are dropped", "symmetry is broken") if reduce else ()
-    return Formulation(model, encode, partial(decode, model, shop), partial(exact_cost, shop), reductions=reductions)
+    return Formulation(
+        model,
+        encode,
+        decode=partial(decode, model, shop),
+        evaluate=partial(exact_cost, shop),
+        reductions=("dominated routes are dropped", "symmetry is broken") if reduce else (),
+        fractional="capacity" in shop.features(),
+        beyond_range=beyond_range(shop),
+    )
 
 
 def decode(model: Any, shop: Shop) -> Design:
-    """A route's family is not read from the model, which mostly has no variable for it."""
+    """The design in the variables' values. A route's family is not read, since it seldom has a variable."""
     cell_of = {each.name: SHARED_CELL for each in shop.machines if each.shared} | fast_cells.decode_cells(model)
     location_of = {name: at for (at, name), each in model.M.items() if is_on(each)}
     machines = {name: Placement(location=location_of[name], cell=cell_of[name]) for name in model.machines}
-    taken, parts = decode_routes(model), {}
+    taken = decode_shares(model)
+    parts = {}
     for part in shop.parts:
         total = sum(share for share, _, _ in taken[part.name])
         parts[part.name] = Routing.of(

@@ -8,12 +8,13 @@ from ...instances.errors import InputError
 from ...instances.shop import Shop
 from ...instances.text import option
 from ...runtime.run import Outcome, Run
-from .solving import SolverChoice, build_and_solve, require_buildable
+from .solving import SolverChoice, build_and_solve, contiguity_size, require_buildable
 
 if TYPE_CHECKING:
     from .minimising import Formulation
 
 Parameters = SolverChoice
+FEATURES_TAKEN = frozenset({"contiguous", "copies", "pools"})
 NOT_IN_THE_PAPER = {"capacity": "capacities", "shared": "shared machines"}
 
 
@@ -22,17 +23,19 @@ def size(shop: Shop) -> int:
     plans = [plan for part in shop.parts for plan in part.plans]
     steps = sum(len(plan.operations) for plan in plans)
     options = sum(len(operation.options) for plan in plans for operation in plan.operations)
-    machines, locations, cells = len(shop.machines), shop.floor.size, shop.cells.count
+    machines = len(shop.machines)
+    locations = shop.floor.size
+    cells = shop.cells.count
     moves = (steps - len(plans)) * (2 * locations * (locations - 1) + cells)
-    contiguity = shop.cells.contiguous * machines**2 * locations // 3
-    return moves + (machines + options) * (locations + cells) + 2 * machines * steps + contiguity
+    return moves + (machines + options) * (locations + cells) + 2 * machines * steps + contiguity_size(shop)
 
 
 def require_suitable(shop: Shop) -> None:
-    if lacking := [words for feature, words in NOT_IN_THE_PAPER.items() if feature in shop.features()]:
-        raise InputError(
-            f"milp-paper does not handle {' or '.join(lacking)}; use {option('method', 'milp')}", shop.name
-        )
+    """Refuse a shop that has what the paper lacks, or whose model would be too large."""
+    lacking = shop.features() - FEATURES_TAKEN
+    if lacking:
+        words = [NOT_IN_THE_PAPER.get(feature, feature) for feature in sorted(lacking)]
+        raise InputError(f"milp-paper does not handle {' or '.join(words)}; use {option('method', 'milp')}", shop.name)
     require_buildable(shop, "milp-paper", size(shop), "milp, bnb or auto")
 
 

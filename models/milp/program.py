@@ -10,7 +10,8 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from ...runtime.processes import Child, send
+from ...instances.highs import new_highs
+from ...runtime.processes import Child, ChildCrashed, send
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -41,22 +42,26 @@ class Update(NamedTuple):
 Listener = Callable[[Update], bool]
 
 
+class SolverFailed(Exception):
+    """The solver stopped with no answer. The message says what happened, in a user's words."""
+
+
 def new_solver(program: Program, options: dict[str, Any]) -> Any:
     """A new solver each time, since a used one keeps its limits and a change of threads fails in silence."""
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = len(program.row_lower), len(program.costs)
-    model.col_cost_, model.col_lower_, model.col_upper_ = program.costs, program.lower, program.upper
+    model.col_cost_ = program.costs
+    model.col_lower_, model.col_upper_ = program.lower, program.upper
     model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
-    matrix, kinds = model.a_matrix_, highspy.HighsVarType
+    matrix = model.a_matrix_
     matrix.format_ = highspy.MatrixFormat.kRowwise
-    matrix.start_, matrix.index_, matrix.value_ = program.first_entry, program.entry_column, program.entry
+    matrix.start_ = program.first_entry
+    matrix.index_ = program.entry_column
+    matrix.value_ = program.entry
+    kinds = highspy.HighsVarType
     model.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in program.whole]
     highspy.Highs.resetGlobalScheduler(True)
-    solver = highspy.Highs()
-    solver.silent()
-    for name, value in options.items():
-        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise RuntimeError(f"HiGHS does not take the option {name} = {value!r}")
+    solver = new_highs(options)
     solver.passModel(model)
     return solver
 
@@ -77,7 +82,7 @@ def search(program: Program, start: Floats | None, options: dict[str, Any], list
         solver.setSolution(given)
 
     def on_pause(event: Any) -> None:
-        """This is also where Python gets the chance to see a Ctrl-C."""
+        """Pass on the bound, and stop if asked. This is also where Python gets the chance to see a Ctrl-C."""
         bound = min(event.data_out.mip_dual_bound, event.data_out.mip_primal_bound)
         if listen(Update(bound if math.isfinite(bound) else -math.inf)):
             event.interrupt()
@@ -85,14 +90,26 @@ def search(program: Program, start: Floats | None, options: dict[str, Any], list
     solver.cbMipImprovingSolution.subscribe(lambda event: listen(Update(values=np.array(event.data_out.mip_solution))))
     solver.cbMipInterrupt.subscribe(on_pause)
     solver.run()
-    status, info = solver.getModelStatus(), solver.getInfo()
+    listen(_last_update(solver))
+
+
+def _last_update(solver: Any) -> Update:
+    """Read the bound and the solution of a search that has ended. One that ended in an error has no bound."""
+    status = solver.getModelStatus()
+    info = solver.getInfo()
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
-    trusted = status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt) and math.isfinite(info.mip_dual_bound)
-    bound = math.inf if status == Status.kInfeasible else info.mip_dual_bound if trusted else -math.inf
-    listen(Update(bound, np.array(solver.getSolution().col_value) if found else None))
+    values = np.array(solver.getSolution().col_value) if found else None
+    if status == Status.kInfeasible:
+        return Update(math.inf, values)
+    if status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt) and math.isfinite(info.mip_dual_bound):
+        return Update(info.mip_dual_bound, values)
+    return Update(-math.inf, values)
 
 
 def search_in_child(program: Program, start: Floats | None, options: dict[str, Any], listen: Listener) -> None:
     """As `search`, in a process that can be stopped at once: HiGHS calls nobody back during a long first LP."""
-    with Child() as child:
-        child.call(search, program, start, options, send, listen=lambda update: listen(update or Update()))
+    try:
+        with Child() as child:
+            child.call(search, program, start, options, send, listen=lambda update: listen(update or Update()))
+    except ChildCrashed as crash:
+        raise SolverFailed(f"HiGHS {crash}") from None

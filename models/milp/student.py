@@ -6,27 +6,32 @@ from typing import Any
 
 # All of Pyomo, so that its transformations and writers work on the model that is handed out.
 import pyomo.environ as pyo
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
 from . import fast, fast_model, paper, paper_formulation
+from .magnitudes import WIDEST_RANGE, beyond_range, too_wide
 from .minimising import Formulation, minimise
-from .solving import outcome_of
+from .solving import outcome_of, require_some_answer
 
 
 class _Origin:
     """What a model was built from. It is shared, not copied, when Pyomo clones the model."""
 
-    def __init__(self, shop: Shop, method: str) -> None:
-        self.shop, self.method = shop, method
+    def __init__(self, shop: Shop, method: str, model: Any) -> None:
+        self.shop = shop
+        self.method = method
+        self.own_constraints = {each.name for each in model.component_objects(pyo.Constraint)}
 
     def __deepcopy__(self, _: Any) -> _Origin:
         return self
 
 
 def formulate(shop: Shop, method: str, reduce: bool) -> Formulation:
+    """Build the formulation that has this name."""
     if method not in ("milp-paper", "milp"):
         raise InputError(f"the formulation must be milp-paper or milp, not {method!r}")
     shop = shop.expanded()
@@ -36,7 +41,7 @@ def formulate(shop: Shop, method: str, reduce: bool) -> Formulation:
 def open_model(shop: Shop, method: str) -> Any:
     """A model to which any constraint may be added: no route is dropped and no symmetry broken."""
     model = formulate(shop, method, reduce=False).model
-    model._cellwright = _Origin(shop, method)
+    model._cellwright = _Origin(shop, method, model)
     if method == "milp-paper":
         intracell = "the move is made and is intracell"
         model.GW = pyo.Expression(model.G.index_set(), rule=lambda m, *key: m.G[key] - m.GE[key], doc=intracell)
@@ -44,6 +49,7 @@ def open_model(shop: Shop, method: str) -> Any:
 
 
 def origin_of(model: Any) -> tuple[Shop, str]:
+    """The shop and the formulation that a model was built from."""
     origin = getattr(model, "_cellwright", None)
     if not isinstance(origin, _Origin):
         raise InputError("the model must be one that build_model returned")
@@ -51,7 +57,7 @@ def origin_of(model: Any) -> tuple[Shop, str]:
 
 
 def solve_open_model(model: Any, run: Run, solver: str) -> Outcome:
-    """The outcome's cost is the model's own objective, which may have been changed."""
+    """Minimise the model as it stands. The outcome's cost is the model's own objective, which may have been changed."""
     declared, method = origin_of(model)
     shop = declared.expanded()
 
@@ -65,10 +71,27 @@ def solve_open_model(model: Any, run: Run, solver: str) -> Outcome:
     )
     try:
         best = minimise(formulation, run, on_answer=lambda now: run.report(now.cost), solver=solver)
-        return outcome_of(best._replace(solution=best.solution and best.solution[0]), solver)
+        require_some_answer(best, solver)
+        design = None if best.solution is None else best.solution[0]
+        return outcome_of(best._replace(solution=design), solver, beyond_range(shop) or _added_row_beyond_range(model))
     except KeyError as missing:
         raise InputError(f"the changed model leaves a decision open, for {missing}, so it gives no design") from None
     except InputError:
         raise
     except ValueError as error:
         raise InputError(f"the changed model cannot be solved as a MILP: {error}") from None
+
+
+def _added_row_beyond_range(model: Any) -> str | None:
+    """Say which of the user's own constraints has numbers too far apart for a solver, if any has."""
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if row.parent_component().name in model._cellwright.own_constraints:
+            continue
+        lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+        form = generate_standard_repn(body, quadratic=False)
+        entries = [abs(each) for each in form.linear_coefs if each]
+        limits = [abs(side - form.constant) for side in (lower, upper) if side is not None]
+        ratio = max(entries + limits) / min(entries) if entries else 1.0
+        if ratio > WIDEST_RANGE:
+            return too_wide(f"the largest number in the constraint {row.name}", ratio, "coefficient")
+    return None

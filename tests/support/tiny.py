@@ -154,3 +154,96 @@ def _widen(rng, shop, size):
     for machine in shop["machines"]:
         if rng.random() < 0.2:
             machine["install_cost"] = [huge if rng.random() < 0.3 else rng.randint(0, 40) for _ in range(size)]
+
+
+def extreme_shop(seed):
+    """A shop of 2 to 4 machines whose costs, demands or times differ by up to 10^15. Most have capacities."""
+    rng = random.Random(f"extreme {seed}")
+    names = "ABCD"[: rng.choice([2, 3, 3, 3, 3, 4])]
+    size = len(names) + rng.choice([0, 0, 1]) if len(names) < 4 else 4
+    rates = rng.choice([[0], [0, 1, 5, 50], [1, 2]])
+    shop = {
+        "name": f"extreme-{seed}",
+        "floor": {"distances": _matrix(rng, size, 1, 9)},
+        "cells": {"count": rng.choice([1, 2, 2])},
+        "moves": {"intracell_weight": rng.choice([0, 0.1, 0.1]), "intracell_rule": rng.choice(["family", "machines"])},
+        "machines": [{"name": name, "install_cost": [rng.randint(0, 19) for _ in range(size)]} for name in names],
+        "parts": [_short_part(rng, f"P{number}", names, rates) for number in range(rng.randint(2, 3))],
+    }
+    for stretch in rng.sample(_STRETCHES, rng.choice([1, 1, 2, 3])):
+        stretch(rng, shop, 10 ** rng.choice([4, 5, 6, 7, 8, 9, 10, 12, 13, 15, 15]))
+    if rng.random() < 0.85:
+        _add_tight_capacities(rng, shop)
+    return Shop.from_dict(shop)
+
+
+def _short_part(rng, name, machines, rates):
+    def operation(number):
+        capable = rng.sample(machines, min(len(machines), rng.choice([1, 2, 2, 3])))
+        options = [{"machine": each, "time": rng.choice([1, 2, 3]), "rate": rng.choice(rates)} for each in capable]
+        return {"name": f"O{number}", "options": options}
+
+    lengths = rng.choice([[1], [2], [2], [2], [3], [1, 2]])
+    plans = [
+        {"name": str(number), "operations": [operation(step) for step in range(length)]}
+        for number, length in enumerate(lengths)
+    ]
+    return {"name": name, "demand": rng.randint(1, 30), "plans": plans}
+
+
+def _options(parts):
+    return [each for part in parts for plan in part["plans"] for step in plan["operations"] for each in step["options"]]
+
+
+def _build_walls(rng, shop, factor):
+    rows = shop["floor"]["distances"]
+    shop["floor"]["distances"] = [[factor if rng.random() < 0.35 else each for each in row] for row in rows]
+
+
+def _forbid_places(rng, shop, factor):
+    for machine in shop["machines"]:
+        machine["install_cost"] = [factor if rng.random() < 0.25 else each for each in machine["install_cost"]]
+
+
+def _stretch_a_demand(rng, shop, factor):
+    """The part often costs nothing, so that the others decide the optimum and it only fills the machines."""
+    part = shop["parts"][0]
+    part["demand"] = min(rng.randint(1, 9) * factor, 10**15)
+    if rng.random() < 0.7:
+        part["plans"] = [{"name": "0", "operations": part["plans"][0]["operations"][:1]}]
+        for option in _options([part]):
+            option["rate"] = 0
+
+
+def _shrink_a_demand(rng, shop, factor):
+    shop["parts"][-1]["demand"] /= factor
+
+
+def _stretch_times(rng, shop, factor):
+    for option in rng.sample(_options(shop["parts"]), 2):
+        option["time"] = rng.choice([factor, 1 / factor, 1 + 1 / factor])
+
+
+def _stretch_rates(rng, shop, factor):
+    for option in rng.sample(_options(shop["parts"]), 2):
+        option["rate"] = rng.choice([factor, factor, 1 / factor])
+
+
+_STRETCHES = [
+    *(_build_walls, _build_walls, _forbid_places),
+    *(_stretch_a_demand, _stretch_a_demand, _shrink_a_demand),
+    *(_stretch_times, _stretch_rates),
+]
+
+
+def _add_tight_capacities(rng, shop):
+    """Each machine gets what one choice of routes asks of it, or a little more, or now and then a little less."""
+    load = {machine["name"]: 0 for machine in shop["machines"]}
+    for part in shop["parts"]:
+        for operation in rng.choice(part["plans"])["operations"]:
+            option = rng.choice(operation["options"])
+            load[option["machine"]] += part["demand"] * option["time"]
+    for machine in shop["machines"]:
+        capacity = load[machine["name"]] + rng.choice([0, 0, 0, 0.5, 1, 3, 7, 12, 20, -2])
+        if capacity <= 10**15 and rng.random() < 0.9:
+            machine["capacity"] = max(capacity, 0)
