@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,13 @@ from .references import by_reference
 from .tree import explore
 from .workspace import MOST_SUBTREES_AT_ONCE, new_workspace
 
+if TYPE_CHECKING:
+    from ...instances.allocation import Allocation
+
 # The kernel cannot be interrupted, so each call of it is given about as many nodes as take this long.
 SECONDS_IN_KERNEL = 0.004
+# The most that rounding takes off a leaf's bound, as a fraction of what all capacity is worth at its prices.
+ROUNDING_OF_WORTH = 1e-11
 
 
 class Subtree(NamedTuple):
@@ -66,6 +71,7 @@ class Searcher:
         self._kernel_arguments = by_reference(problem), by_reference(self.work)
         self._nodes_in_call = 1
         self.allocator = None
+        self._allocation: Allocation | None = None  # of the leaf that was costed last
         if len(problem.limited):
             from ...instances.allocation import Allocator
 
@@ -157,7 +163,7 @@ class Searcher:
         cell_of = tuple(np.maximum(self.work.node.cell_of, -1).tolist())
         if self.allocator is None:
             return Incumbent(float(stack.bound[stack.size[0] - 1]), location_of, cell_of)
-        allocation = self.allocator.solve(location_of, cell_of)
+        allocation = self._allocation = self.allocator.solve(location_of, cell_of)
         self._remember_prices(allocation.prices)
         return Incumbent(allocation.cost, location_of, cell_of)
 
@@ -180,4 +186,18 @@ class Searcher:
         if stack.bound[top] < cutoff:
             _, falls_short = self._explore(cutoff, most_nodes=1, at_newest_prices=True)
         stack.size[0] = top
-        return float(stack.bound[top]) if falls_short else cutoff
+        return self._without_rounding(float(stack.bound[top])) if falls_short else cutoff
+
+    def _without_rounding(self, bound: float) -> float:
+        """Raise the kernel's bound of a leaf to the allocator's, if the two differ by no more than rounding.
+
+        The kernel subtracts the worth of all capacity, and where that dwarfs the cost, rounding spoils its bound.
+        The allocator then has the same bound in exact fractions. A wider difference is a fault, and proves nothing.
+        """
+        if self._allocation is None:
+            return bound
+        limited = self.problem.limited
+        worth = self._allocation.prices[limited] @ self.problem.capacity[limited]
+        if bound < self._allocation.bound <= bound + ROUNDING_OF_WORTH * worth:
+            return self._allocation.bound
+        return bound
