@@ -219,7 +219,7 @@ def test_whole_objectives_of_either_sign_are_minimised_without_a_shop():
         evaluate=lambda chosen: 6 - np.dot([5, 3, 3], chosen),
         integral=True,
     )
-    assert minimising.minimise(formulation, Run(threads=1), [1, 0, 0]) == ([0, 1, 1], 0, 0)
+    assert minimising.minimise(formulation, Run(threads=1), [1, 0, 0]) == minimising.Minimum([0, 1, 1], 0, 0)
 
 
 @both
