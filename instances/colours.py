@@ -13,4 +13,6 @@ FILL = 0.38
 def cell_colour(cell: int, strength: float = 1.0) -> str:
     """The cell's colour as `#rrggbb`, mixed with white below full strength."""
     colour = COLOURS[(cell - 1) % len(COLOURS)] if cell else SHARED
-    return "#" + bytes(round(255 - strength * (255 - part)) for part in bytes.fromhex(colour[1:])).hex()
+    red_green_blue = bytes.fromhex(colour.removeprefix("#"))
+    mixed = bytes(round(255 - strength * (255 - channel)) for channel in red_green_blue)
+    return f"#{mixed.hex()}"

@@ -3,25 +3,49 @@
 from __future__ import annotations
 
 import math
-import random
+from collections import Counter
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from . import limits
 from .counting import counting_argument
 from .design import Design
+from .draws import Draws
 from .errors import InputError
 from .overrides import Overrides
 from .planted import DEFAULT_HARDNESS, planted
 from .shop import Shop
 from .text import listed, option, suggestion
 
-KINDS = ("table2", "flat", "capacity", "planted")
 
-# Table 2. The paper gives no plan lengths; those are ours.
-PLANS, DEMAND, TIME, RATE, INSTALLATION, HANDLING = (1, 3), (10, 100), (1, 9), (1, 5), (200, 700), (1, 3)
+class Kind(StrEnum):
+    """The kinds of shop that can be generated."""
+
+    TABLE2 = "table2"  # the paper's, whose costs vary by location
+    FLAT = "flat"  # the same parts, with costs that do not
+    CAPACITY = "capacity"  # a job shop with capacities, copies and shared machines
+    PLANTED = "planted"  # built around a known optimum
+
+
+KINDS = tuple(kind.value for kind in Kind)
+
+# The least and the most of each whole number that is drawn. These are from the paper's Table 2.
+PLANS = (1, 3)  # of a part
+DEMAND = (10, 100)
+TIME = (1, 9)  # of an operation
+RATE = (1, 5)  # the cost of a unit of time
+INSTALLATION = (200, 700)
+HANDLING = (1, 3)  # the cost of moving one unit over one unit of distance
+# This is ours, since the paper gives none.
 PLAN_LENGTH = (2, 4)
-# Ours, for the kind "capacity". Utilisation is in percent, with every part on its first plan and its copies evenly.
-COPIES, ROUTE_LENGTH, UTILISATION, MACHINES_PER_SHARED = (1, 1, 1, 2, 2, 3), (3, 5), (70, 95), 15
+
+# These are ours, for the job shop.
+JOB_SHOP_PLANS = (1, 2)  # of a part
+ROUTE_LENGTH = (3, 5)  # without any shared machine
+UTILISATION = (70, 95)  # in per cent, with every part on its first plan and a machine's copies loaded evenly
+COPIES = (1, 1, 1, 2, 2, 3)  # a machine's count is one of these
+MACHINES_PER_SHARED = 15  # one machine in so many is shared
+SHARED_VISIT_CHANCE = 0.6  # that a plan calls at a shared machine
 
 
 class Sizes(NamedTuple):
@@ -69,9 +93,11 @@ def generate_with_optimum(
     """
     if kind not in KINDS:
         raise InputError(f"kind: must be one of {', '.join(KINDS)}, not {kind!r}")
+    shop_kind = Kind(kind)
     wanted = Overrides.from_dict(overrides, "overrides")
-    label, sizes = _sizes(size_class, machines, parts, wanted, kind)
-    if kind == "planted":
+    label, sizes = _label_and_sizes(size_class, machines, parts, wanted, shop_kind)
+    if shop_kind is Kind.PLANTED:
+        # Without a class, a planted shop chooses its own cells and its own number of parts.
         if size_class is not None:
             of_class = Overrides(cells=sizes.cells, min_size=sizes.min_size, max_size=sizes.max_size, grid=sizes.grid)
             wanted = of_class.updated(wanted)
@@ -79,138 +105,219 @@ def generate_with_optimum(
         return planted(sizes.machines, parts, seed, DEFAULT_HARDNESS if hardness is None else hardness, wanted)
     if hardness is not None:
         raise InputError(f"{option('hardness')} goes only with {option('kind', 'planted')}")
-    rng = random.Random(f"{sizes.machines} {sizes.parts} {seed}")
-    data = {
-        "name": f"{label}-{kind}-seed{seed}",
-        "cells": {"count": sizes.cells, "min_size": sizes.min_size, "max_size": sizes.max_size},
-        **(_job_shop(rng, sizes) if kind == "capacity" else _paper_shop(rng, sizes, kind == "table2")),
-    }
-    shop = wanted.apply(Shop.from_dict(data, "the generated shop"))
+    shop = wanted.apply(_random_shop(label, shop_kind, sizes, seed))
     if reason := counting_argument(shop):
         raise InputError(f"these sizes cannot work: {reason}")
     return shop, None
 
 
-def _paper_shop(rng: random.Random, sizes: Sizes, costs_vary: bool) -> dict[str, Any]:
-    names = [f"M{number}" for number in range(1, sizes.machines + 1)]
-    capable = _capable_machines(rng, names)
-    # Parts are drawn first, so that both kinds and every floor share them for a seed.
-    parts = [_part(rng, f"P{number}", capable) for number in range(1, sizes.parts + 1)]
-    rows, columns = sizes.grid
-    by_location = rows * columns if costs_vary else 0
-    floor = {"rows": rows, "columns": columns, "handling_cost": _handling(rng, by_location) or 1}
-    costs = [[_draw(rng, INSTALLATION) for _ in range(by_location)] or _draw(rng, INSTALLATION) for _ in names]
-    machines = [{"name": name, "install_cost": cost} for name, cost in zip(names, costs, strict=True)]
-    return {"floor": floor, "machines": machines, "parts": parts}
+def _random_shop(label: str, kind: Kind, sizes: Sizes, seed: int) -> Shop:
+    """Draw a shop of any kind but the planted one."""
+    draws = Draws(f"{sizes.machines} {sizes.parts} {seed}")
+    if kind is Kind.CAPACITY:
+        data = _job_shop(draws, sizes)
+    else:
+        data = _paper_shop(draws, sizes, costs_vary=kind is Kind.TABLE2)
+    data["name"] = f"{label}-{kind}-seed{seed}"
+    data["cells"] = {"count": sizes.cells, "min_size": sizes.min_size, "max_size": sizes.max_size}
+    return Shop.from_dict(data, "the generated shop")
 
 
-def _job_shop(rng: random.Random, sizes: Sizes) -> dict[str, Any]:
-    """Each operation names one kind of machine, and most parts call at a shared one on the way."""
-    counts: list[int] = []
-    shared = _shared_count(sizes.machines)
-    while (left := sizes.machines - shared - sum(counts)) > 0:
-        counts.append(min(COPIES[_draw(rng, (0, len(COPIES) - 1))], left))
-    machines: list[dict[str, Any]] = [
-        {
-            "name": f"M{number + 1}",
-            "install_cost": _draw(rng, INSTALLATION),
-            "count": count,
-            "shared": number >= len(counts),
-        }
-        for number, count in enumerate(counts + [1] * shared)
-    ]
-    if len(single := [each for each in machines[: len(counts)] if each["count"] == 1]) > 2:
-        single[0]["pool"] = single[1]["pool"] = "Pool"
-    loads, parts = [0] * len(machines), []
-    for number in range(1, sizes.parts + 1):
-        demand, plans = _draw(rng, DEMAND), []
-        for plan in range(_draw(rng, (1, 2))):
-            route = _distinct(rng, _draw(rng, ROUTE_LENGTH), len(counts))
-            if shared and rng.random() < 0.6:
-                route.insert(_draw(rng, (1, len(route))), len(counts) + _draw(rng, (0, shared - 1)))
-            operations = []
-            for step, kind in enumerate(route, 1):
-                time = _draw(rng, TIME)
-                loads[kind] += demand * time if plan == 0 else 0
-                only = {"machine": machines[kind]["name"], "time": time, "rate": _draw(rng, RATE)}
-                operations.append({"name": f"O{step}", "options": [only]})
-            plans.append({"name": str(plan + 1), "operations": operations})
-        parts.append({"name": f"P{number}", "demand": demand, "plans": plans})
-    for machine, load in zip(machines, loads, strict=True):
-        machine["capacity"] = math.ceil(100 * load / machine["count"] / _draw(rng, UTILISATION)) or None
-    return {"floor": dict(zip(("rows", "columns"), sizes.grid, strict=True)), "machines": machines, "parts": parts}
+# Sizes
+
+
+def _label_and_sizes(
+    size_class: str | None, machines: int | None, parts: int | None, wanted: Overrides, kind: Kind
+) -> tuple[str, Sizes]:
+    """Take the sizes from the class or the number of machines, and put whatever was asked for in their place."""
+    _require_count("machines", machines, limits.MACHINES)
+    _require_count("parts", parts, limits.PARTS // 2)
+    if size_class is not None:
+        label = _class_label(size_class, machines)
+        sizes = CLASSES[label]
+    elif machines is not None:
+        label = f"m{machines}"
+        sizes = _usual_sizes(machines)
+    else:
+        raise InputError(f"give a class ({listed(CLASSES)}) or a number of machines")
+
+    shared = _shared_count(sizes.machines) if kind is Kind.CAPACITY else 0
+    cells = wanted.cells or sizes.cells
+    if cells != sizes.cells or shared:
+        min_size, max_size = _cell_size_limits(sizes.machines - shared, cells)
+        sizes = sizes._replace(cells=cells, min_size=min_size, max_size=max_size)
+    rows, columns = wanted.grid or sizes.grid
+    limits.require_within(rows * columns, limits.LOCATIONS, "locations")
+    return label, sizes._replace(parts=parts or sizes.parts, grid=(rows, columns))
+
+
+def _require_count(what: str, count: int | None, limit: int) -> None:
+    """Refuse a count that is given and is not a whole number from 1 to `limit`."""
+    if count is None:
+        return
+    if not isinstance(count, int) or count < 1:
+        raise InputError(f"{what}: must be a whole number of at least 1, not {count!r}")
+    limits.require_within(count, limit, what)
+
+
+def _class_label(size_class: str, machines: int | None) -> str:
+    """Return the class's key in `CLASSES`. Refuse an unknown class, or a number of machines that is not its own."""
+    # The paper's B classes differ from its A classes only in the GA's settings.
+    label = size_class.upper().replace("B", "A", 1)
+    if label not in CLASSES:
+        raise InputError(f"unknown class '{size_class}'{suggestion(label, CLASSES)}; there are {listed(CLASSES)}")
+    of_class = CLASSES[label].machines
+    if machines not in (None, of_class):
+        raise InputError(f"class {label} has {of_class} machines; give either a class or a machine count")
+    return label
+
+
+def _usual_sizes(machines: int) -> Sizes:
+    """Choose three parts for each machine, a near-square grid, and about as many cells as a cell has machines."""
+    rows = math.isqrt(machines)
+    columns = math.ceil(machines / rows)
+    cells = max(1, round(math.sqrt(machines)))
+    min_size, max_size = _cell_size_limits(machines, cells)
+    return Sizes(machines, 3 * machines, cells, (rows, columns), min_size, max_size)
+
+
+def _cell_size_limits(machines: int, cells: int) -> tuple[int, int]:
+    """Return the least and the greatest size of a cell: one machine fewer and one more than an even division gives."""
+    return max(1, machines // cells - 1), math.ceil(machines / cells) + 1
 
 
 def _shared_count(machines: int) -> int:
-    return 0 if machines < 4 else max(1, machines // MACHINES_PER_SHARED)
+    """Return how many of a job shop's machines are shared. A tiny shop has none."""
+    if machines < 4:
+        return 0
+    return max(1, machines // MACHINES_PER_SHARED)
 
 
-def _sizes(
-    size_class: str | None, machines: int | None, parts: int | None, wanted: Overrides, kind: str
-) -> tuple[str, Sizes]:
-    """The class's sizes or sensible ones for the machine count, with whatever was asked for in their place."""
-    for what, count, limit in (("machines", machines, limits.MACHINES), ("parts", parts, limits.PARTS // 2)):
-        if count is not None and (not isinstance(count, int) or count < 1):
-            raise InputError(f"{what}: must be a whole number of at least 1, not {count!r}")
-        limits.require_within(count or 0, limit, what)
-    if size_class is not None:
-        # The paper's B classes differ from its A classes only in the GA's settings.
-        label = size_class.upper().replace("B", "A", 1)
-        if label not in CLASSES:
-            raise InputError(f"unknown class '{size_class}'{suggestion(label, CLASSES)}; there are {listed(CLASSES)}")
-        sizes = CLASSES[label]
-        if machines not in (None, sizes.machines):
-            raise InputError(f"class {label} has {sizes.machines} machines; give either a class or a machine count")
-    elif machines is not None:
-        label, rows = f"m{machines}", math.isqrt(machines)
-        cells = max(1, round(math.sqrt(machines)))
-        sizes = Sizes(machines, 3 * machines, cells, (rows, math.ceil(machines / rows)), 0, 0)
-    else:
-        raise InputError(f"give a class ({listed(CLASSES)}) or a number of machines")
-    in_cells = sizes.machines - (_shared_count(sizes.machines) if kind == "capacity" else 0)
-    if size_class is None or wanted.cells not in (None, sizes.cells) or in_cells < sizes.machines:
-        cells = wanted.cells or sizes.cells
-        least, most = max(1, in_cells // cells - 1), math.ceil(in_cells / cells) + 1
-        sizes = sizes._replace(cells=cells, min_size=least, max_size=most)
-    grid = wanted.grid or sizes.grid
-    limits.require_within(grid[0] * grid[1], limits.LOCATIONS, "locations")
-    return label, sizes._replace(parts=parts or sizes.parts, grid=grid)
+# The paper's shops
 
 
-def _draw(rng: random.Random, span: tuple[int, int]) -> int:
-    """A whole number in the span. It uses only `random()`, whose sequence Python keeps from version to version."""
-    return span[0] + int(rng.random() * (span[1] - span[0] + 1))
+def _paper_shop(draws: Draws, sizes: Sizes, costs_vary: bool) -> dict[str, Any]:
+    """Draw the floor, machines and parts of a shop like the paper's. If `costs_vary`, they do so by location."""
+    names = [f"M{number}" for number in range(1, sizes.machines + 1)]
+    capable = _capable_machines(draws, names)
+    # Parts are drawn first, so that both kinds and every floor share them for a seed.
+    parts = [_paper_part(draws, f"P{number}", capable) for number in range(1, sizes.parts + 1)]
+    rows, columns = sizes.grid
+    locations = rows * columns
+    handling_cost = _handling_costs(draws, locations) if costs_vary else 1
+    machines: list[dict[str, Any]] = []
+    for name in names:
+        if costs_vary:
+            machines.append({"name": name, "install_cost": [draws.between(*INSTALLATION) for _ in range(locations)]})
+        else:
+            machines.append({"name": name, "install_cost": draws.between(*INSTALLATION)})
+    floor = {"rows": rows, "columns": columns, "handling_cost": handling_cost}
+    return {"floor": floor, "machines": machines, "parts": parts}
 
 
-def _distinct(rng: random.Random, count: int, among: int) -> list[int]:
-    drawn: dict[int, None] = {}
-    while len(drawn) < min(count, among):
-        drawn[_draw(rng, (0, among - 1))] = None
-    return list(drawn)
+def _capable_machines(draws: Draws, names: list[str]) -> list[list[str]]:
+    """Draw the two machines that can do each type of operation.
 
-
-def _capable_machines(rng: random.Random, names: list[str]) -> list[list[str]]:
-    """One operation type for each machine, each with two capable machines, so that no machine is useless."""
+    There are as many types as machines, and each machine is the first choice for one, so that none is useless.
+    """
+    count = len(names)
     capable = []
-    for first in _distinct(rng, len(names), len(names)):
-        second = (first + _draw(rng, (1, max(1, len(names) - 1)))) % len(names)
-        capable.append([names[number] for number in sorted({first, second})])
+    for first in draws.distinct(count, among=count):
+        second = (first + draws.between(1, max(1, count - 1))) % count
+        capable.append([names[machine] for machine in sorted({first, second})])
     return capable
 
 
-def _part(rng: random.Random, name: str, capable: list[list[str]]) -> dict[str, Any]:
-    def operation(kind: int) -> dict[str, Any]:
-        options = [{"machine": each, "time": _draw(rng, TIME), "rate": _draw(rng, RATE)} for each in capable[kind]]
-        return {"name": f"O{kind + 1}", "options": options}
-
+def _paper_part(draws: Draws, name: str, capable: list[list[str]]) -> dict[str, Any]:
+    """Draw a part whose plans each go through a few types of operation, in rising order of type."""
     plans = []
-    for number in range(1, _draw(rng, PLANS) + 1):
-        kinds = sorted(_distinct(rng, _draw(rng, PLAN_LENGTH), len(capable)))
-        plans.append({"name": str(number), "operations": [operation(kind) for kind in kinds]})
-    return {"name": name, "demand": _draw(rng, DEMAND), "plans": plans}
+    for number in range(1, draws.between(*PLANS) + 1):
+        length = draws.between(*PLAN_LENGTH)
+        operations = []
+        for operation_type in sorted(draws.distinct(length, among=len(capable))):
+            options = [_machine_option(draws, machine) for machine in capable[operation_type]]
+            operations.append({"name": f"O{operation_type + 1}", "options": options})
+        plans.append({"name": str(number), "operations": operations})
+    return {"name": name, "demand": draws.between(*DEMAND), "plans": plans}
 
 
-def _handling(rng: random.Random, size: int) -> list[list[int]]:
-    """One handling cost for each pair of locations, the same in both directions."""
-    lower = [[_draw(rng, HANDLING) for _ in range(row)] + [0] for row in range(size)]
-    return [[lower[max(row, column)][min(row, column)] for column in range(size)] for row in range(size)]
+def _machine_option(draws: Draws, machine: str) -> dict[str, Any]:
+    """Draw the time and the rate of an operation on this machine."""
+    return {"machine": machine, "time": draws.between(*TIME), "rate": draws.between(*RATE)}
+
+
+def _handling_costs(draws: Draws, locations: int) -> list[list[int]]:
+    """Draw a handling cost for each pair of locations, the same in both directions."""
+    costs = [[0] * locations for _ in range(locations)]
+    for one in range(locations):
+        for other in range(one):
+            costs[one][other] = costs[other][one] = draws.between(*HANDLING)
+    return costs
+
+
+# Job shops
+
+
+def _job_shop(draws: Draws, sizes: Sizes) -> dict[str, Any]:
+    """Draw a job shop's floor, machines and parts. Each machine gets a little more capacity than it needs."""
+    machines = _job_shop_machines(draws, sizes.machines)
+    in_cells = [machine["name"] for machine in machines if not machine["shared"]]
+    shared = [machine["name"] for machine in machines if machine["shared"]]
+    parts = [_job_shop_part(draws, f"P{number}", in_cells, shared) for number in range(1, sizes.parts + 1)]
+    loads = _loads_on_first_plans(parts)
+    for machine in machines:
+        utilisation = draws.between(*UTILISATION)
+        capacity = math.ceil(100 * loads[machine["name"]] / machine["count"] / utilisation)
+        machine["capacity"] = capacity or None
+    rows, columns = sizes.grid
+    return {"floor": {"rows": rows, "columns": columns}, "machines": machines, "parts": parts}
+
+
+def _job_shop_machines(draws: Draws, total: int) -> list[dict[str, Any]]:
+    """Draw machines that come to `total` with their copies. The last are shared, and two others may form a pool."""
+    shared = _shared_count(total)
+    counts = []
+    left = total - shared
+    while left > 0:
+        count = min(draws.pick(COPIES), left)
+        counts.append(count)
+        left -= count
+
+    machines: list[dict[str, Any]] = [{"count": count, "shared": False} for count in counts]
+    without_copies = [machine for machine in machines if machine["count"] == 1]
+    if len(without_copies) > 2:
+        for machine in without_copies[:2]:
+            machine["pool"] = "Pool"
+    machines += [{"count": 1, "shared": True} for _ in range(shared)]
+    for number, machine in enumerate(machines, start=1):
+        machine["name"] = f"M{number}"
+        machine["install_cost"] = draws.between(*INSTALLATION)
+    return machines
+
+
+def _job_shop_part(draws: Draws, name: str, in_cells: list[str], shared: list[str]) -> dict[str, Any]:
+    """Draw a part whose operations each name one machine. Most of its plans call at a shared one on the way."""
+    demand = draws.between(*DEMAND)
+    plans = []
+    for number in range(1, draws.between(*JOB_SHOP_PLANS) + 1):
+        length = draws.between(*ROUTE_LENGTH)
+        route = [in_cells[machine] for machine in draws.distinct(length, among=len(in_cells))]
+        if shared and draws.happens(SHARED_VISIT_CHANCE):
+            after = draws.between(1, len(route))
+            route.insert(after, draws.pick(shared))
+        operations = [
+            {"name": f"O{step}", "options": [_machine_option(draws, machine)]}
+            for step, machine in enumerate(route, start=1)
+        ]
+        plans.append({"name": str(number), "operations": operations})
+    return {"name": name, "demand": demand, "plans": plans}
+
+
+def _loads_on_first_plans(parts: list[dict[str, Any]]) -> Counter[str]:
+    """Add up each machine's demand times time, if every part of a job shop follows its first plan."""
+    loads: Counter[str] = Counter()
+    for part in parts:
+        for operation in part["plans"][0]["operations"]:
+            only_option = operation["options"][0]
+            loads[only_option["machine"]] += part["demand"] * only_option["time"]
+    return loads
