@@ -9,6 +9,7 @@ from typing import Any
 
 from ..files.loaded import has_parts
 from ..instances.colours import cell_colour
+from ..instances.floors import geometry_of
 from ..instances.result import Result
 from ..instances.shop import Shop
 from ..runtime.atomic import write_text
@@ -52,6 +53,7 @@ def _design_details(shop: Shop, result: Result) -> dict[str, Any]:
     """Gather the pictures, tables and editor that the template shows when the result has a design."""
     pictures = DesignPictures(shop, result)
     return {
+        "geometry": geometry_of(shop),
         "cost": pictures.cost,
         "violations": pictures.violations,
         "pictures": {name: to_svg(pictures.diagram(name)) for name in pictures.names},

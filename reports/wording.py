@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from ..files.loaded import has_parts
+from ..instances.floors import geometry_of
 from ..instances.gaps import cheaper
 from ..instances.result import Baseline, Result
 from ..instances.shop import Shop
@@ -24,7 +25,7 @@ def sizes(shop: Shop) -> str:
     machines = counted(len(shop.expanded().machines), "machine")
     parts = counted(len(shop.parts), "part" if has_parts(shop) else "flow")
     cells = counted(shop.cells.count, "cell")
-    floor = f"{shop.floor.rows}x{shop.floor.columns} floor" if shop.floor.has_grid else f"{shop.floor.size} locations"
+    floor = geometry_of(shop).describe()
     return f"{machines}, {parts}, {cells}, {floor}"
 
 

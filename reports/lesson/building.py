@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
@@ -17,15 +17,15 @@ from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.gaps import cheaper
 from ...instances.result import Result
-from ...instances.shop import Shop
-from ...instances.text import amount, listed, option, suggestion
+from ...instances.shop import Part, Shop
+from ...instances.text import Rounding, amount, listed, option, suggestion
 from ...models.milp import fast, paper
 from ...models.milp.minimising import relaxation
 from ...models.milp.solving import MOST_VARIABLES
 from ...runtime.run import Progress
 from .. import wording
 from .content import Lesson, Section
-from .equations import walk
+from .equations import equation_sections
 
 
 def build_lesson(
@@ -35,10 +35,30 @@ def build_lesson(
     part: str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Lesson:
-    """A `part` is traced in the `design`, or in the best design found if none is given."""
+    """Explain the paper's model of this shop. The cost of one part is traced if a `design` or a `part` is given.
+
+    The design is then by default the best that is found, and the part the one whose moves cost most.
+    """
     if reason := counting_argument(shop):
         raise InputError(f"there is no model to explain: {reason}", shop.name)
     shop = shop.expanded()
+    _require_explainable(shop, part)
+    model = paper.formulate(shop).model
+    sections = [_decisions(shop), *equation_sections(shop, model)]
+    warm_up(METHODS["auto"], shop)
+    best = run_method(shop, METHODS["auto"], budget.begin(on_progress=on_progress))
+    if design is None and part is not None:
+        design = best.design
+    if design is not None:
+        completed = complete_design(shop, design, budget.begin()).design
+        sections.append(_cost_of_part(shop, completed, part))
+    models = {"milp-paper": model, "milp": fast.formulate(shop).model}
+    sections.append(_side_by_side(models, best, budget))
+    return Lesson(f"The formulation of {shop.name}", sections)
+
+
+def _require_explainable(shop: Shop, part: str | None) -> None:
+    """Refuse a part that the shop lacks, and a shop that the paper's model cannot take or is too large for."""
     names = [each.name for each in shop.parts]
     if part is not None and part not in names:
         raise InputError(f"{option('part')}: the shop has no part '{part}'{suggestion(part, names)}", shop.name)
@@ -50,18 +70,10 @@ def build_lesson(
         )
     if paper.size(shop) > MOST_VARIABLES:
         raise InputError(f"is too large to explain: its model has about {paper.size(shop):,} variables", shop.name)
-    model = paper.formulate(shop).model
-    sections = [_decisions(shop), *walk(shop, model)]
-    warm_up(METHODS["auto"], shop)
-    best = run_method(shop, METHODS["auto"], budget.begin(on_progress=on_progress))
-    if traced := design or (best.design if part is not None else None):
-        sections.append(_trace(shop, complete_design(shop, traced, budget.begin()).design, part))
-    models = {"milp-paper": model, "milp": fast.formulate(shop).model}
-    sections.append(_side_by_side(models, best, budget))
-    return Lesson(f"The formulation of {shop.name}", sections)
 
 
 def _decisions(shop: Shop) -> Section:
+    """Make the opening section, which lists the model's variables."""
     words = (
         f"This shop has {wording.sizes(shop)}. Cho and Lee's 0-1 model decides all at once. Equation numbers are "
         "theirs, with the slips of index corrected; the linear rows for products are ours."
@@ -78,62 +90,108 @@ def _decisions(shop: Shop) -> Section:
     return Section("The decisions", words, table=table, labels=2)
 
 
-def _trace(shop: Shop, design: Design, name: str | None) -> Section:
-    """One part's cost in the checker's own terms."""
+class _CostTerm(NamedTuple):
+    """An operation or a move of a part, and the numbers whose product is its cost."""
+
+    description: str
+    factors: list[float]
+    cost: float
+
+
+def _cost_of_part(shop: Shop, design: Design, name: str | None) -> Section:
+    """Make the section that adds up a part's cost as the checker does. With no name, take the one dearest to move."""
     verdict = check(shop, design)
     if verdict.cost is None:
         raise InputError(f"the design cannot be costed: {listed(verdict.violations, 3)}")
-    candidates = [each for each in shop.parts if name in (None, each.name)]
-    part = max(candidates, key=lambda each: sum(move.cost for move in moves_of(shop, design, each)))
-    if design.parts[part.name].shares:
+    if name is None:
+        part = max(shop.parts, key=lambda each: sum(move.cost for move in moves_of(shop, design, each)))
+    else:
+        part = next(each for each in shop.parts if each.name == name)
+    routing = design.parts[part.name]
+    if routing.shares:
         raise InputError(f"the design divides {part.name}, which the paper's model cannot do")
-    routing, moves = design.parts[part.name], moves_of(shop, design, part)
-    steps: list[tuple[str, list[float], float]] = []
-    for k, chosen in enumerate(chosen_options(part, routing)):
-        if k and routing.route[k - 1] != chosen.machine:
-            move = next(moves)
-            here, there = design.machines[move.origin], design.machines[move.destination]
-            what = (
-                f"{'intracell' if move.intracell else 'intercell'} move, location {here.location} to {there.location}"
-            )
-            steps.append((what, [move.demand, move.distance, move.handling, move.weight], move.cost))
-        what = f"operation {k + 1} on {chosen.machine} (cell {design.machines[chosen.machine].cell})"
-        steps.append((what, [part.demand, chosen.time, chosen.rate], part.demand * chosen.time * chosen.rate))
-    rows = [[what, " × ".join(map(amount, factors)), amount(cost)] for what, factors, cost in steps]
+
     words = (
         f"In this design {part.name} is in family {routing.family} and follows plan {routing.plan}. An operation costs "
         "D × T × V, a term of (2). A move costs D × d × H × w, a term of (3); staying on a machine is no move."
     )
-    table = [["step", "factors", "cost"], *rows, ["total", "", amount(sum(cost for _, _, cost in steps))]]
-    remarks = [f"The design is not feasible: {listed(verdict.violations, 3)}."] * (not verdict.feasible)
-    return Section(f"The cost of {part.name}, move by move", words, table=table, labels=2, remarks=remarks)
+    table = _cost_table(_cost_terms(shop, design, part))
+    section = Section(f"The cost of {part.name}, move by move", words, table=table, labels=2)
+    if not verdict.feasible:
+        section.remarks.append(f"The design is not feasible: {listed(verdict.violations, 3)}.")
+    return section
+
+
+def _cost_terms(shop: Shop, design: Design, part: Part) -> list[_CostTerm]:
+    """List an undivided part's operations in order, with a move wherever the machine changes."""
+    routing = design.parts[part.name]
+    moves = moves_of(shop, design, part)
+    terms = []
+    for step, chosen in enumerate(chosen_options(part, routing)):
+        if step > 0 and routing.route[step - 1] != chosen.machine:
+            move = next(moves)
+            kind = "intracell" if move.intracell else "intercell"
+            origin = design.machines[move.origin].location
+            destination = design.machines[move.destination].location
+            factors = [move.demand, move.distance, move.handling, move.weight]
+            terms.append(_CostTerm(f"{kind} move, location {origin} to {destination}", factors, move.cost))
+        description = f"operation {step + 1} on {chosen.machine} (cell {design.machines[chosen.machine].cell})"
+        factors = [part.demand, chosen.time, chosen.rate]
+        terms.append(_CostTerm(description, factors, part.demand * chosen.time * chosen.rate))
+    return terms
+
+
+def _cost_table(terms: list[_CostTerm]) -> list[list[str]]:
+    """Tabulate the terms with their factors, and end with their total."""
+    table = [["step", "factors", "cost"]]
+    for term in terms:
+        table.append([term.description, " × ".join(map(amount, term.factors)), amount(term.cost)])
+    table.append(["total", "", amount(sum(term.cost for term in terms))])
+    return table
 
 
 def _side_by_side(models: dict[str, Any], best: Result, budget: Budget) -> Section:
+    """Make the section that compares the formulations by their sizes and the strength of their LP relaxations."""
     words = (
         "milp solves the same problem with dominated routes dropped, cells as sets of machines, and moves split by "
         "distance. The LP relaxation lets every binary be a fraction. The more of the controllable cost it closes, the "
         "less is left for branching."
     )
-    unavoidable, table = (
-        best.unavoidable or 0.0,
-        [["formulation", "variables", "binary", "rows", "LP relaxation", "closes"]],
-    )
+    table = [["formulation", "variables", "binary", "rows", "LP relaxation", "closes"]]
     for name, model in models.items():
-        variables = list(model.component_data_objects(pyo.Var))
         relaxed = None if best.cost is None else relaxation(model, budget.begin(), best.cost.total)
-        share = "-"
-        if relaxed is not None and best.cost is not None and cheaper(unavoidable, best.cost.total):
-            share = f"{round((relaxed - unavoidable) / (best.cost.total - unavoidable), 3) + 0.0:.1%}"
-        counts = len(variables), sum(each.is_binary() for each in variables), model.nconstraints()
-        table.append([name, *(f"{count:,}" for count in counts), amount(relaxed), share])
+        table.append([name, *_model_sizes(model), amount(relaxed), _share_closed(relaxed, best)])
+    return Section("Two formulations", words, table=table, remarks=[_about_controllable_cost(best)])
+
+
+def _model_sizes(model: Any) -> list[str]:
+    """Write how many variables, binary variables and rows the model has."""
+    variables = list(model.component_data_objects(pyo.Var))
+    binaries = [variable for variable in variables if variable.is_binary()]
+    return [f"{len(variables):,}", f"{len(binaries):,}", f"{model.nconstraints():,}"]
+
+
+def _share_closed(relaxed: float | None, best: Result) -> str:
+    """Write how much of the way from the unavoidable cost to the best cost a relaxation goes, or a dash if unknown."""
+    unavoidable = best.unavoidable or 0.0
+    if relaxed is None or best.cost is None or not cheaper(unavoidable, best.cost.total):
+        return "-"
+    share = (relaxed - unavoidable) / (best.cost.total - unavoidable)
+    # The z keeps a share that rounds to nothing from showing as -0.0%.
+    return f"{round(share, 3):z.1%}"
+
+
+def _about_controllable_cost(best: Result) -> str:
+    """Say between which two costs the controllable cost lies, or why there is no design."""
     if best.cost is None:
-        return Section("Two formulations", words, table=table, remarks=[wording.what_is_proved(best)])
-    reference = (
-        "the proved optimum" if best.status == "optimal" else "the best cost found, which is not proved optimal,"
+        return wording.what_is_proved(best)
+    unavoidable = amount(best.unavoidable or 0.0, Rounding.DOWN)
+    if best.status == "optimal":
+        reference = "the proved optimum"
+    else:
+        reference = "the best cost found, which is not proved optimal,"
+    return (
+        f"Any design pays {unavoidable}, and {reference} is {amount(best.cost.total)}; the "
+        "difference is the controllable cost. A share below 0 means that the relaxation escapes even some unavoidable "
+        "cost."
     )
-    remark = (
-        f"Any design pays {amount(unavoidable)}, and {reference} is {amount(best.cost.total)}; the difference is the "
-        "controllable cost. A share below 0 means that the relaxation escapes even some unavoidable cost."
-    )
-    return Section("Two formulations", words, table=table, remarks=[remark])

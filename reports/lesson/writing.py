@@ -25,15 +25,17 @@ _PREAMBLE = r"""% Names in other scripts than Latin need xelatex or lualatex, an
 
 
 def require_lesson_path(path: Path) -> None:
+    """Refuse a path that is neither HTML nor LaTeX, or that cannot be written."""
     if path.suffix.lower() not in (".html", ".htm", ".tex"):
         raise InputError("cannot be written: the name must end in .html or .tex", str(path))
     require_writable(path)
 
 
 def write_lesson(lesson: Lesson, path: Path) -> None:
+    """Write the lesson as LaTeX if the name ends in .tex, and otherwise as a page."""
     if path.suffix.lower() == ".tex":
-        body = (line for section in lesson.sections for line in _latex(section))
-        text = "\n".join([_PREAMBLE, rf"\section*{{{_text(lesson.title)}}}", *body, r"\end{document}", ""])
+        body = (line for section in lesson.sections for line in _latex_lines(section))
+        text = "\n".join([_PREAMBLE, rf"\section*{{{_escaped(lesson.title)}}}", *body, r"\end{document}", ""])
     else:
         template = Path(__file__).parent / "templates" / "lesson.html"
         text = render_page(template, title=lesson.title, lesson=lesson, typeset=_mathml)
@@ -41,21 +43,23 @@ def write_lesson(lesson: Lesson, path: Path) -> None:
 
 
 def _mathml(latex: str) -> Markup:
-    """Only our own formulas come here, never a user's names."""
+    """Convert a formula to MathML. Only our own formulas come here, never a user's names."""
     return Markup(convert(latex, display="block").replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
 
 
-def _latex(section: Section) -> Iterator[str]:
-    yield rf"\subsection*{{{_text(section.title)}}}"
-    yield _text(section.words)
+def _latex_lines(section: Section) -> Iterator[str]:
+    """Yield a section's lines of LaTeX: its title, words, formulas, table, remarks and rows of the model."""
+    yield rf"\subsection*{{{_escaped(section.title)}}}"
+    yield _escaped(section.words)
     yield from (rf"\[ {formula.latex} \]" for formula in section.formulas)
     if section.table:
-        header, *rows = (" & ".join(map(_text, row)) + r" \\" for row in section.table)
+        header, *rows = (" & ".join(map(_escaped, row)) + r" \\" for row in section.table)
         columns = "l" * section.labels + "r" * (len(section.table[0]) - section.labels)
         yield from (rf"\begin{{longtable}}{{{columns}}}", header, r"\hline", *rows, r"\end{longtable}")
-    yield from (f"\n{_text(remark)}" for remark in section.remarks)
-    yield from (rf"\begin{{quote}}\raggedright\small\ttfamily {_text(row)}\end{{quote}}" for row in section.rows)
+    yield from (f"\n{_escaped(remark)}" for remark in section.remarks)
+    yield from (rf"\begin{{quote}}\raggedright\small\ttfamily {_escaped(row)}\end{{quote}}" for row in section.rows)
 
 
-def _text(text: str) -> str:
+def _escaped(text: str) -> str:
+    """Escape text for LaTeX, with its mathematical signs as commands."""
     return latex_text(text).translate(_SIGNS)

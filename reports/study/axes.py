@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import cycle
@@ -21,19 +22,22 @@ from ..pictures.shapes import INK
 # The palette's yellow is too pale for a line. The dashes keep lines apart where they coincide.
 LINE_COLOURS = (*COLOURS[:-1], INK)
 DASHES = ("-", "--", "-.", ":")
-LONGEST_LABEL = 36
+LONGEST_LABEL = 36  # in letters
 LEGEND_LETTERS = 12  # per inch
 
 
 def looks(methods: Sequence[str]) -> dict[str, dict[str, Any]]:
+    """Give each method a colour and a kind of dash, as keywords for Matplotlib."""
     styles = zip(methods, cycle(LINE_COLOURS), cycle(DASHES))
     return {method: {"color": colour, "linestyle": dash, "linewidth": 1.8} for method, colour, dash in styles}
 
 
 def short(name: str, most: int = LONGEST_LABEL) -> str:
-    """The end of a long name is what tells files and variants apart."""
+    """Cut a long name to its last `most` letters, since its end is what tells files and variants apart."""
     text = printable(name)
-    return text if len(text) <= most else f"…{text[1 - most :]}"
+    if len(text) <= most:
+        return text
+    return "…" + text[-(most - 1) :]
 
 
 @contextmanager
@@ -42,8 +46,10 @@ def panels(count: int, styles: dict[str, dict[str, Any]], height: float = 3.3) -
     with house_style():
         width = 4.7 * count
         labels = [short(name) for name in styles]
-        columns = max(1, int(width * LEGEND_LETTERS / (8 + max(map(len, labels), default=0))))
-        figure = Figure(figsize=(width, height + 0.2 * -(-len(labels) // columns)), layout="constrained")
+        letters_in_entry = 8 + max(map(len, labels), default=0)
+        columns = max(1, int(width * LEGEND_LETTERS / letters_in_entry))
+        legend_height = 0.2 * math.ceil(len(labels) / columns)
+        figure = Figure(figsize=(width, height + legend_height), layout="constrained")
         row = list(figure.subplots(1, count, squeeze=False)[0])
         for axes in row:
             axes.grid(color="#e6e6e6", linewidth=0.6)
@@ -70,21 +76,28 @@ def gap_scale(axes: Axes, values: Iterable[float]) -> None:
     shown = [0.0, 1.0, *values]
     axes.set_yscale("symlog", linthresh=1, linscale=0.5)
     axes.set_ylim(min(-0.2, 1.4 * min(shown)), 1.3 * max(shown))
-    steps = (1, 2, 5) if max(shown) < 300 and min(shown) > -3 else (1,)
+    has_few_decades = max(shown) < 300 and min(shown) > -3
+    steps = (1, 2, 5) if has_few_decades else (1,)
     ticks = [sign * step * 10**power for sign in (-1, 1) for power in range(12) for step in steps]
     axes.yaxis.set_major_locator(FixedLocator(sorted([0, *ticks])))
     _plain_numbers(axes.yaxis)
 
 
 def nothing_to_show(axes: Axes, why: str) -> None:
+    """Replace the axes with a sentence that says why they are empty."""
     axes.set_axis_off()
     axes.text(0.5, 0.5, why, ha="center", color="#555555", transform=axes.transAxes)
 
 
 def _plain_numbers(axis: Axis) -> None:
-    def plain(value: float, _: int | None) -> str:
-        size, suffix = next((each for each in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if abs(value) >= each[0]), (1, ""))
-        return f"{value / size:g}{suffix}"
-
-    axis.set_major_formatter(FuncFormatter(plain))
+    """Label an axis's major ticks with numbers such as 0.5 and 20k in place of powers of ten, and no minor ones."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _abbreviated(value)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _abbreviated(value: float) -> str:
+    """Write a number with k, M or G for its thousands, millions or billions."""
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:g}{suffix}"
+    return f"{value:g}"

@@ -19,7 +19,9 @@ from ...runtime.atomic import require_writable, write_each, write_text
 from .formats import as_csv, as_latex, as_markdown, latex_text, markdown_text
 from .tables import budgets, details, headline
 
-RESULTS, REPORT = "results.json", "report.html"
+RESULTS = "results.json"
+REPORT = "report.html"
+LATEX_PREAMBLE = "% Needs \\usepackage{booktabs,longtable}, and XeLaTeX or LuaLaTeX for names that are not Latin.\n"
 TRACE_COLUMNS = ("shop", "method", "seed", "seconds", "evaluations", "cost")
 
 
@@ -37,29 +39,16 @@ def require_usable(folder: Path) -> None:
 
 
 def write_folder(results: StudyResults, folder: Path) -> None:
-    """The figures come first and the report last, since drawing takes a while and may be interrupted."""
+    """Write the data, the tables, the shops and the report. That comes last, since drawing may be interrupted."""
     from .report import write_report
 
-    document, tables = results.to_dict(), [*headline(results), *details(results)]
-    alarms = [f"CONTRADICTION: {line}" for line in results.contradictions]
-    remarks = [*alarms, *["The study was interrupted, and is incomplete."] * results.interrupted]
-    preamble = "% Needs \\usepackage{booktabs,longtable}, and XeLaTeX or LuaLaTeX for names that are not Latin.\n"
-    files = {
-        "runs.csv": as_csv([name for name in RunRow.model_fields if name != "result"], document["runs"]),
-        "summary.csv": as_csv(list(Summary.model_fields), document["summary"]),
-        "tests.csv": as_csv(list(Comparison.model_fields), document["tests"]),
-        "traces.csv": as_csv(TRACE_COLUMNS, _trace_points(results)),
-        "tables.md": "\n".join(
-            [*(f"{markdown_text(line)}\n" for line in [*remarks, budgets(results)]), *map(as_markdown, tables)]
-        ),
-        "tables.tex": "\n".join([preamble, *(f"{latex_text(line)}\n" for line in remarks), *map(as_latex, tables)]),
-    }
-    problems = {case.problem.fingerprint: case.problem for case in results.plan.cases}
+    files = _csv_files(results) | _table_files(results)
+    distinct_problems = {case.problem.fingerprint: case.problem for case in results.plan.cases}
     write_each(
         [
             partial(write_results, results, folder / RESULTS),
             *(partial(write_text, folder / name, text) for name, text in files.items()),
-            *(partial(problem.save, folder) for problem in problems.values()),
+            *(partial(problem.save, folder) for problem in distinct_problems.values()),
             partial(write_report, results, folder / REPORT),
         ]
     )
@@ -70,7 +59,36 @@ def write_results(results: StudyResults, path: Path) -> None:
     write_text(path, json.dumps(results.to_dict(), indent=1, allow_nan=False) + "\n")
 
 
+def _csv_files(results: StudyResults) -> dict[str, str]:
+    """Return the text of the CSV files, by file name."""
+    document = results.to_dict()
+    run_columns = [name for name in RunRow.model_fields if name != "result"]
+    return {
+        "runs.csv": as_csv(run_columns, document["runs"]),
+        "summary.csv": as_csv(list(Summary.model_fields), document["summary"]),
+        "tests.csv": as_csv(list(Comparison.model_fields), document["tests"]),
+        "traces.csv": as_csv(TRACE_COLUMNS, _trace_points(results)),
+    }
+
+
+def _table_files(results: StudyResults) -> dict[str, str]:
+    """Return the tables as Markdown and as LaTeX, by file name. Each opens with any reason not to trust them."""
+    tables = [*headline(results), *details(results)]
+    alarms = [f"CONTRADICTION: {line}" for line in results.contradictions]
+    if results.interrupted:
+        alarms.append("The study was interrupted, and is incomplete.")
+    markdown_opening = [f"{markdown_text(line)}\n" for line in [*alarms, budgets(results)]]
+    latex_opening = [LATEX_PREAMBLE, *(f"{latex_text(line)}\n" for line in alarms)]
+    return {
+        "tables.md": "\n".join([*markdown_opening, *map(as_markdown, tables)]),
+        "tables.tex": "\n".join([*latex_opening, *map(as_latex, tables)]),
+    }
+
+
 def _trace_points(results: StudyResults) -> Iterator[dict[str, Any]]:
-    for row in results.runs:
-        for point in row.result.trace if row.cost is not None else ():
-            yield dict(zip(TRACE_COLUMNS, (row.shop, row.method, row.seed, *point), strict=True))
+    """Yield a row of traces.csv for each point in the trace of each run that ended with a cost."""
+    for run in results.runs:
+        if run.cost is None:
+            continue
+        for point in run.result.trace:
+            yield dict(zip(TRACE_COLUMNS, (run.shop, run.method, run.seed, *point), strict=True))

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 
 from ...instances.text import printable
@@ -24,6 +24,7 @@ MOST_ROWS_ON_A_PAGE = 35
 
 
 def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
+    """These columns of the rows as CSV, under a header."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
@@ -32,24 +33,29 @@ def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
 
 
 def as_grid(table: StudyTable, width: int) -> Table:
-    """Too wide a table loses first its padding and then the mean cost. Only then do names fold, and figures never."""
+    """The table for a terminal `width` columns wide. If too wide, it loses first its padding and then the mean cost."""
     screen = _wide_console()
-    for shown, padding in ((table, 1), (table, 0), (table.without("mean "), 0)):
-        grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, padding))
-        for column, heading in enumerate(shown.header):
-            is_figure = column >= table.labels
-            no_wrap = is_figure or heading == "status"
-            grid.add_column(
-                printable(heading), justify="right" if is_figure else "left", overflow="fold", no_wrap=no_wrap
-            )
-        for row in shown.rows:
-            grid.add_row(*map(printable, row))
+    for padding in (1, 0):
+        grid = _terminal_table(table, padding)
         if screen.measure(grid).maximum <= width:
-            break
+            return grid
+    return _terminal_table(table.without("mean "), padding=0)
+
+
+def _terminal_table(table: StudyTable, padding: int) -> Table:
+    """Make a Rich table in which names may fold onto further lines, but figures and statuses never do."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, padding))
+    for column, heading in enumerate(table.header):
+        is_figure = column >= table.labels
+        justify: JustifyMethod = "right" if is_figure else "left"
+        grid.add_column(printable(heading), justify=justify, overflow="fold", no_wrap=is_figure or heading == "status")
+    for row in table.rows:
+        grid.add_row(*map(printable, row))
     return grid
 
 
 def as_text(table: StudyTable) -> str:
+    """The table as plain text, between its title and its caption, however wide it is."""
     screen = _wide_console()
     with screen.capture() as captured:
         screen.print(as_grid(table, screen.width))
@@ -57,10 +63,13 @@ def as_text(table: StudyTable) -> str:
 
 
 def _wide_console() -> Console:
+    """Make a console that prints to no terminal, uses no colour, and is too wide for anything to fold."""
     return Console(width=100_000, file=io.StringIO(), color_system=None, markup=False, emoji=False, force_jupyter=False)
 
 
 def as_markdown(table: StudyTable) -> str:
+    """The table under its title and caption, with its figures aligned to the right."""
+
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
@@ -70,6 +79,7 @@ def as_markdown(table: StudyTable) -> str:
 
 
 def markdown_text(text: str) -> str:
+    """Put a backslash before each sign that Markdown would act on."""
     return _MARKDOWN_SIGNS.sub(r"\\\g<0>", printable(text))
 
 
@@ -80,8 +90,9 @@ def as_latex(table: StudyTable) -> str:
         return " & ".join(map(latex_text, cells)) + r" \\"
 
     columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
-    caption = rf"\caption{{{latex_text(f'{table.title}. {table.caption}')}}}"
-    head, body = [r"\toprule", line(table.header), r"\midrule"], [*map(line, table.rows), r"\bottomrule"]
+    caption = r"\caption{" + latex_text(f"{table.title}. {table.caption}") + "}"
+    head = [r"\toprule", line(table.header), r"\midrule"]
+    body = [*map(line, table.rows), r"\bottomrule"]
     if len(table.rows) > MOST_ROWS_ON_A_PAGE:
         opening = [rf"\begin{{longtable}}{{{columns}}}", rf"{caption} \\", *head, r"\endfirsthead", *head, r"\endhead"]
         return "\n".join([r"{\small", *opening, *body, r"\end{longtable}}", ""])
@@ -90,6 +101,7 @@ def as_latex(table: StudyTable) -> str:
 
 
 def _csv_cell(value: Any) -> Any:
+    """Prepare a value for CSV. Text that a spreadsheet would take for a formula gets an apostrophe before it."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, list | dict):

@@ -36,14 +36,10 @@ class ShopSection(NamedTuple):
 
 
 def write_report(results: StudyResults, path: Path) -> None:
+    """Write the page: what sums the study up, then each shop's table and pictures, then the detailed tables."""
     drawable = [shop for shop in results.shops if shop.best is not None and shop.methods]
     drawn = {shop.case.label: _pictures(results, shop) for shop in drawable[:MOST_SHOPS_DRAWN]}
-    caption = (
-        "Performance profiles: higher and further left is better. A method that failed in a run, or never reached "
-        f"the target ({target_words(results)}), is not counted for that {results.objective.instance}."
-    )
-    profiles = [StudyPicture(inline_svg(plots.performance_profiles(results)), caption, True)] if drawn else []
-    versions = (", ".join(map(" ".join, each.versions.items())) for each in results.records.values())
+    profiles = [_profiles(results)] if drawn else []
     page = render_page(
         Path(__file__).parent / "templates" / "study.html",
         title=results.title,
@@ -55,22 +51,43 @@ def write_report(results: StudyResults, path: Path) -> None:
         sections=[ShopSection(shop_table(results, shop), drawn.get(shop.case.label, [])) for shop in results.shops],
         undrawn=len(drawable) - len(drawn),
         details=details(results),
-        versions=list(dict.fromkeys(versions)),
+        versions=_versions(results),
     )
     write_text(path, page)
 
 
+def _versions(results: StudyResults) -> list[str]:
+    """List each distinct set of software versions that the runs were made with, as a line of text."""
+    lines = []
+    for record in results.records.values():
+        lines.append(", ".join(f"{package} {version}" for package, version in record.versions.items()))
+    return list(dict.fromkeys(lines))
+
+
+def _profiles(results: StudyResults) -> StudyPicture:
+    """Draw the performance profiles, with their caption."""
+    caption = (
+        "Performance profiles: higher and further left is better. A method that failed in a run, or never reached "
+        f"the target ({target_words(results)}), is not counted for that {results.objective.instance}."
+    )
+    return StudyPicture(inline_svg(plots.performance_profiles(results)), caption, wide=True)
+
+
 def _pictures(results: StudyResults, shop: ShopRuns) -> list[StudyPicture]:
+    """Draw one shop's convergence, final gaps, times to target and best solution, each with its caption."""
     assert shop.best is not None
-    words, result = results.objective, shop.best.result
+    objective = results.objective
+    result = shop.best.result
     convergence = (
-        f"Convergence: the median run's best {words.noun} so far, in a band from the best run to the worst. "
+        f"Convergence: the median run's best {objective.noun} so far, in a band from the best run to the worst. "
         "The gap axis is linear up to 1 and logarithmic beyond."
     )
     times = f"Time to reach {target_words(results)}. A bar marks where the other runs are censored."
-    best = f"The best {words.solution}, whose {words.noun} is {amount(words.value(result))} ({shop.best.who})."
+    best = (
+        f"The best {objective.solution}, whose {objective.noun} is {amount(objective.value(result))} ({shop.best.who})."
+    )
     instance = shop.case.problem.instance
-    if words is COST:
+    if objective is COST:
         diagram = DesignPictures(instance, result.design).diagram("floor")
     else:
         diagram = grouping_diagram(instance, result.grouping)

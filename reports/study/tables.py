@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from itertools import compress, groupby
 from statistics import fmean
 from typing import NamedTuple
@@ -12,8 +13,10 @@ from ...compare.study.analysis.results import StudyResults
 from ...compare.study.analysis.rows import ShopRuns
 from ...compare.study.analysis.significance import LEVEL, Comparison
 from ...compare.study.analysis.summary import Summary
-from ...instances.gaps import COST
-from ...instances.text import amount, counted, listed, percent
+from ...instances.gaps import COST, Objective
+from ...instances.text import Rounding, amount, counted, listed, percent
+
+_NOT_PROVED = "not proved"  # the status of a point of a sweep
 
 
 class StudyTable(NamedTuple):
@@ -31,77 +34,91 @@ class StudyTable(NamedTuple):
 
 
 def legend(results: StudyResults) -> str:
-    controllable = "The controllable gap leaves out the cost that no design can avoid. " * (results.objective is COST)
-    return f"Gaps and seconds are means over the runs. {controllable}{_hits(results)}."
+    """The sentences that explain the columns of a shop's table."""
+    sentences = ["Gaps and seconds are means over the runs."]
+    if results.objective is COST:
+        sentences.append("The controllable gap leaves out the cost that no design can avoid.")
+    sentences.append(f"{_about_hits(results)}.")
+    return " ".join(sentences)
 
 
 def shop_table(results: StudyResults, shop: ShopRuns) -> StudyTable:
     """The methods side by side on one shop."""
     rows = [
         [
-            each.method,
-            each.status,
-            *map(amount, (each.cost_best, each.cost_mean, each.bound)),
-            *map(percent, (each.gap_mean, each.controllable_gap_mean)),
-            f"{each.hits}/{each.runs}",
-            seconds(each.seconds_mean),
+            summary.method,
+            summary.status,
+            amount(summary.cost_best),
+            amount(summary.cost_mean),
+            _bound_text(summary.bound, summary.cost_best, results.objective),
+            percent(summary.gap_mean),
+            percent(summary.controllable_gap_mean),
+            f"{summary.hits}/{summary.runs}",
+            seconds(summary.seconds_mean),
         ]
-        for each in results.summaries[shop.case.label]
+        for summary in results.summaries[shop.case.label]
     ]
     name = results.objective.name
     header = ["method", "status", f"best {name}", f"mean {name}", "bound", "gap", "controllable", "hits", "seconds"]
-    table = StudyTable(shop.case.label, shop.reference.sentence(), header, rows, 2)
+    table = StudyTable(shop.case.label, shop.reference.sentence(), header, rows, labels=2)
     return table if results.objective is COST else table.without("controllable")
 
 
 def on_screen(results: StudyResults) -> list[StudyTable]:
-    """Matrices come by the dozen, and so share one table."""
+    """The tables for a terminal. Each shop has its own, but matrices come by the dozen, and so share one."""
     if results.objective is not COST:
         return headline(results)
     return [*(shop_table(results, shop) for shop in results.shops), *overview(results)]
 
 
 def overview(results: StudyResults) -> list[StudyTable]:
-    """What sums up a study of several shops."""
-    tables = [_overall(results), _across_shops(results), _savings(results)] if len(results.shops) > 1 else []
+    """The tables that sum up a study of several shops."""
+    if len(results.shops) <= 1:
+        return []
+    tables = [_overall(results), _tests_across_shops(results), _savings(results)]
     return [table for table in tables if table.rows]
 
 
 def headline(results: StudyResults) -> list[StudyTable]:
     """The tables that a results section opens with."""
-    several = len(results.shops) > 1
-    return [_methods_by_shop(results), *overview(results)] if several else [shop_table(results, results.shops[0])]
+    if len(results.shops) > 1:
+        return [_methods_by_shop(results), *overview(results)]
+    return [shop_table(results, results.shops[0])]
 
 
 def details(results: StudyResults) -> list[StudyTable]:
-    gap = "(cost − reference) / reference" if results.objective is COST else "Distance from the reference, as its share"
-    controllable = "(cost − reference) / (reference − unavoidable cost)"
-    tables = [
-        _references(results),
-        *([_gaps(results, "controllable_gap", controllable)] if results.objective is COST else []),
-        _gaps(results, "gap", gap),
-        _success(results),
-        _by_shop(results),
-    ]
+    """The tables that end a report: references, gaps, hits and tests. Any that would be empty is left out."""
+    tables = [_references(results)]
+    if results.objective is COST:
+        tables.append(_gaps(results, "controllable_gap", "(cost − reference) / (reference − unavoidable cost)"))
+        tables.append(_gaps(results, "gap", "(cost − reference) / reference"))
+    else:
+        tables.append(_gaps(results, "gap", "Distance from the reference, as its share"))
+    tables += [_success(results), _tests_on_each_shop(results)]
     return [table for table in tables if table.rows]
 
 
 def budgets(results: StudyResults) -> str:
-    """What each method was allowed, in words."""
-    allowed: dict[str, dict[tuple[float | None, int | None], None]] = {}
+    """What each method was allowed, in words. Methods with the same budget are named together."""
+    evaluations = defaultdict(list)
+    time_limits = defaultdict(list)
     for _, variant, task in results.plan.runs:
-        allowed.setdefault(variant.label, {})[task.identity.time_limit, task.identity.evaluations] = None
-    methods: dict[str, list[str]] = {}
-    for method, limits in allowed.items():
-        evaluations = _span([each[1] for each in limits], "evaluations")
-        words = " or ".join(filter(None, [evaluations, _span([each[0] for each in limits], "s")]))
-        methods.setdefault(words or "the default effort", []).append(method)
-    said = "; ".join(f"{words} for {listed(names)}" for words, names in methods.items())
-    seeds = f" Each heuristic has {counted(len(results.plan.settings.seeds), 'seed')}."
-    return f"Budget of a run: {said}.{'' if all(run.variant.exact for run in results.plan.runs) else seeds}"
+        evaluations[variant.label].append(task.identity.evaluations)
+        time_limits[variant.label].append(task.identity.time_limit)
+    methods_with = defaultdict(list)
+    for method in evaluations:
+        limits = [_range_text(evaluations[method], "evaluations"), _range_text(time_limits[method], "s")]
+        budget = " or ".join(filter(None, limits)) or "the default effort"
+        methods_with[budget].append(method)
+    clauses = [f"{budget} for {listed(methods)}" for budget, methods in methods_with.items()]
+    text = f"Budget of a run: {'; '.join(clauses)}."
+    if not all(run.variant.exact for run in results.plan.runs):
+        text += f" Each heuristic has {counted(len(results.plan.settings.seeds), 'seed')}."
+    return text
 
 
 def target_words(results: StudyResults) -> str:
+    """What a run must reach to have met the target, such as `the optimum`."""
     gap = results.plan.settings.target_gap
     proved = all(shop.reference.kind in ("optimum", None) for shop in results.shops)
     best = "the optimum" if proved else f"the optimum or best known {results.objective.noun}"
@@ -109,144 +126,216 @@ def target_words(results: StudyResults) -> str:
 
 
 def seconds(value: float | None) -> str:
-    return "-" if value is None else "<0.001" if value < 0.001 else f"{value:.3f}" if value < 0.1 else f"{value:,.2f}"
+    """A time to hundredths of a second, or to thousandths if it is short. A dash stands for none."""
+    if value is None:
+        return "-"
+    if value < 0.1:
+        return _thousandths(value)
+    return f"{value:,.2f}"
 
 
-def _hits(results: StudyResults) -> str:
+def _thousandths(value: float) -> str:
+    """Write a positive number with three decimals, or as `<0.001`."""
+    return "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _bound_text(bound: float | None, best: float | None, objective: Objective) -> str:
+    """Round a bound so that it stays true. One that the best value meets is written as that is, to show no gap."""
+    if bound is not None and best is not None and objective.same(bound, best):
+        return amount(best)
+    return amount(bound, objective.bound_rounding)
+
+
+def _about_hits(results: StudyResults) -> str:
+    """Say what a hit is, in a sentence without its full stop."""
     best = f"the best known {results.objective.noun}"
     return f"Hits are runs that ended at the optimum or, where none is proved, at {best}"
 
 
-def _span(values: Sequence[float | None], unit: str) -> str:
+def _range_text(values: Sequence[float | None], unit: str) -> str:
+    """Write the range of the values that are given, as `5 s` or `5–10 s`, or nothing if none is."""
     given = [value for value in values if value is not None]
-    ends = dict.fromkeys([min(given), max(given)] if given else [])
-    return f"{'–'.join(map(amount, ends))} {unit}" if ends else ""
+    if not given:
+        return ""
+    if min(given) == max(given):
+        return f"{amount(given[0])} {unit}"
+    return f"{amount(min(given))}–{amount(max(given))} {unit}"
 
 
-def _interval(low: float | None, high: float | None) -> str:
+def _interval_text(low: float | None, high: float | None) -> str:
+    """Write a confidence interval of a gap, or a dash if there is none."""
     return "-" if low is None else f"{percent(low)} to {percent(high)}"
 
 
-def _kind(reference: Reference) -> str:
-    return "infeasible" if reference.infeasible else (reference.kind or "none").replace("_", " ")
+def _kind_text(reference: Reference) -> str:
+    """Say in a word or two what a shop's gaps are measured to."""
+    if reference.infeasible:
+        return "infeasible"
+    return (reference.kind or "none").replace("_", " ")
 
 
-def _kinds(results: StudyResults) -> str:
+def _about_references(results: StudyResults) -> str:
+    """Say in a sentence which kinds of reference the study's gaps are measured to."""
     names = {"optimum": "proved optima", "bound": f"{results.objective.bound}s", "best_known": "best known values"}
     kinds = dict.fromkeys(names[shop.reference.kind] for shop in results.shops if shop.reference.kind)
     return f"Gaps are to {listed(kinds)}." if kinds else ""
 
 
 def _methods_by_shop(results: StudyResults) -> StudyTable:
-    def entry(summary: Summary | None) -> str:
-        if summary is None or not summary.designs:
-            return summary.status if summary else "-"
-        return f"{percent(summary.controllable_gap_mean)} ({summary.hits}/{summary.runs})"
-
-    rows, words = [], results.objective
+    """Tabulate the mean gaps and the hits, with a row for each shop and a column for each method."""
+    objective = results.objective
+    rows = []
     for reference, summaries in zip(results.references, results.summaries.values(), strict=True):
-        by_method = {each.method: each for each in summaries}
-        kind = "given" if reference.source == "given" else _kind(reference)
-        rows.append([reference.shop, kind, amount(reference.cost), *(entry(by_method.get(m)) for m in results.methods)])
-    caption = f"The mean {words.main_gap}, and in brackets the hits among the runs."
-    header = [words.instance, "gaps are to", words.name, *results.methods]
-    return StudyTable(f"Methods by {words.instance}", caption, header, rows, 2)
+        by_method = {summary.method: summary for summary in summaries}
+        kind = "given" if reference.source == "given" else _kind_text(reference)
+        rounding = objective.bound_rounding if reference.kind == "bound" else Rounding.NEAREST
+        cost = amount(reference.cost, rounding)
+        entries = [_gap_and_hits(by_method.get(method)) for method in results.methods]
+        rows.append([reference.shop, kind, cost, *entries])
+    caption = f"The mean {objective.main_gap}, and in brackets the hits among the runs."
+    header = [objective.instance, "gaps are to", objective.name, *results.methods]
+    return StudyTable(f"Methods by {objective.instance}", caption, header, rows, labels=2)
+
+
+def _gap_and_hits(summary: Summary | None) -> str:
+    """Write a method's result on a shop as `1.50% (3/10)`, or its status if it found nothing, or a dash if not run."""
+    if summary is None:
+        return "-"
+    if not summary.designs:
+        return summary.status
+    return f"{percent(summary.controllable_gap_mean)} ({summary.hits}/{summary.runs})"
 
 
 def _overall(results: StudyResults) -> StudyTable:
-    def mean(values: list[float | None]) -> str:
-        defined = [value for value in values if value is not None]
-        return percent(fmean(defined) if values and len(defined) == len(values) else None)
-
+    """Tabulate each method's gaps, hits and time over all the shops."""
     rows = []
     for method in results.methods:
-        # The same runs of one shop under two names count once.
-        by_runs = {
-            tuple(row.key for row in shop.methods[method]): summary
-            for shop in results.shops
-            for summary in results.summaries[shop.case.label]
-            if summary.method == method and summary.reference
-        }
-        ran = list(by_runs.values())
-        designed = [each for each in ran if each.designs]
-        worst = [each.controllable_gap_worst for each in designed]
-        if runs := sum(each.runs for each in ran):
-            rows.append(
-                [
-                    method,
-                    f"{len(designed):,}",
-                    mean([each.gap_mean for each in designed]),
-                    mean([each.controllable_gap_mean for each in designed]),
-                    percent(None if None in worst else max(filter(None, worst), default=0.0 if worst else None)),
-                    f"{sum(each.hits for each in ran)}/{runs}",
-                    seconds(fmean(each.seconds_mean for each in ran)),
-                ]
-            )
-    words = results.objective
-    header = ["method", words.instances, "gap", "controllable", f"worst {words.main_gap.split()[0]}", "hits", "seconds"]
-    caption = f"Means over the {words.instances} for which the method has a {words.solution}. {_kinds(results)}"
-    table = StudyTable(f"All {words.instances}", caption, header, rows)
-    return table if words is COST else table.without("controllable")
+        summaries = _distinct_summaries(results, method)
+        if any(summary.runs for summary in summaries):
+            rows.append(_overall_row(method, summaries))
+    objective = results.objective
+    worst = "worst controllable" if objective is COST else "worst gap"
+    header = ["method", objective.instances, "gap", "controllable", worst, "hits", "seconds"]
+    means = f"Means over the {objective.instances} for which the method has a {objective.solution}."
+    table = StudyTable(f"All {objective.instances}", f"{means} {_about_references(results)}", header, rows)
+    return table if objective is COST else table.without("controllable")
+
+
+def _distinct_summaries(results: StudyResults, method: str) -> list[Summary]:
+    """List the method's summary on each shop that has a reference. The same runs under two shops' names count once."""
+    by_runs = {}
+    for shop in results.shops:
+        for summary in results.summaries[shop.case.label]:
+            if summary.method == method and summary.reference:
+                run_keys = tuple(run.key for run in shop.methods[method])
+                by_runs[run_keys] = summary
+    return list(by_runs.values())
+
+
+def _overall_row(method: str, summaries: list[Summary]) -> list[str]:
+    """Sum up one method. Its gaps are over the shops for which it has a design, and its hits and time over all."""
+    designed = [summary for summary in summaries if summary.designs]
+    hits = sum(summary.hits for summary in summaries)
+    runs = sum(summary.runs for summary in summaries)
+    return [
+        method,
+        f"{len(designed):,}",
+        _combined_gap(fmean, [summary.gap_mean for summary in designed]),
+        _combined_gap(fmean, [summary.controllable_gap_mean for summary in designed]),
+        _combined_gap(max, [summary.controllable_gap_worst for summary in designed]),
+        f"{hits}/{runs}",
+        seconds(fmean(summary.seconds_mean for summary in summaries)),
+    ]
+
+
+def _combined_gap(combine: Callable[[list[float]], float], gaps: list[float | None]) -> str:
+    """Combine the gaps into one percentage. Write a dash if there are none, or if any is undefined."""
+    defined = [gap for gap in gaps if gap is not None]
+    if not gaps or len(defined) < len(gaps):
+        return "-"
+    return percent(combine(defined))
 
 
 def _savings(results: StudyResults) -> StudyTable:
-    """What each point of a sweep saves on the first."""
-    words, rows = results.objective, []
-    for _, points in groupby(results.shops if results.plan.settings.sweep else (), lambda shop: id(shop.case.entry)):
-        references = [shop.reference for shop in points]
-        for each in references:
-            first, best = references[0].best_known, each.best_known
-            saving = (
-                None if first is None or best is None else 0 if words.same(first, best) else words.sign * (first - best)
-            )
-            status = "infeasible" if each.infeasible else "optimal" if each.kind == "optimum" else "not proved"
-            share = saving / first if saving is not None and first else None
-            rows.append([each.shop, status, *map(amount, (best, each.bound, saving)), percent(share)])
-    gain = "saving" if words.sign > 0 else "gain"
-    caption = f"The best {words.solution} of any method at each point, and its {gain} on the first point."
-    if any(row[1] == "not proved" for row in rows):
-        caption += f" Where a point is not proved, a better {words.solution} may change the {gain}."
-    return StudyTable(
-        "The sweep", caption, [words.instance, "status", f"best {words.name}", "bound", gain, "share"], rows, 2
-    )
+    """Tabulate what each point of a sweep saves on the first point of the same shop."""
+    objective = results.objective
+    rows = []
+    if results.plan.settings.sweep:
+        for _, points in groupby(results.shops, key=lambda shop: id(shop.case.entry)):
+            references = [point.reference for point in points]
+            rows += [_saving_row(reference, references[0].best_known, objective) for reference in references]
+    gain = "saving" if objective.sign > 0 else "gain"
+    caption = f"The best {objective.solution} of any method at each point, and its {gain} on the first point."
+    if any(status == _NOT_PROVED for _, status, *_ in rows):
+        caption += f" Where a point is not proved, a better {objective.solution} may change the {gain}."
+    header = [objective.instance, "status", f"best {objective.name}", "bound", gain, "share"]
+    return StudyTable("The sweep", caption, header, rows, labels=2)
+
+
+def _saving_row(point: Reference, first_best: float | None, objective: Objective) -> list[str]:
+    """Write one point of a sweep: its status, best value and bound, and how much better it is than `first_best`."""
+    if point.infeasible:
+        status = "infeasible"
+    elif point.kind == "optimum":
+        status = "optimal"
+    else:
+        status = _NOT_PROVED
+    best = point.best_known
+    saving = None
+    share = None
+    if first_best is not None and best is not None:
+        saving = 0.0 if objective.same(first_best, best) else objective.sign * (first_best - best)
+        if first_best:
+            share = saving / first_best
+    return [point.shop, status, amount(best), _bound_text(point.bound, best, objective), amount(saving), percent(share)]
 
 
 def _references(results: StudyResults) -> StudyTable:
+    """Tabulate what each shop's gaps are measured to, and where that value comes from."""
     sources = {"proved": "proved here", "found": "found here", "given": "given, not proved here", None: "-"}
     rows = [
         [
-            each.shop,
-            _kind(each),
-            sources[each.source],
-            *map(amount, (each.best_known, each.bound, each.given, each.unavoidable)),
+            reference.shop,
+            _kind_text(reference),
+            sources[reference.source],
+            amount(reference.best_known),
+            _bound_text(reference.bound, reference.best_known, results.objective),
+            amount(reference.given),
+            amount(reference.unavoidable),
         ]
-        for each in results.references
+        for reference in results.references
     ]
     shop = results.objective.instance
     header = [shop, "gaps are to", "which is", f"best {results.objective.name}", "bound", "given", "unavoidable"]
-    table = StudyTable("References", f"What each {shop}'s gaps are measured to.", header, rows, 3)
+    table = StudyTable("References", f"What each {shop}'s gaps are measured to.", header, rows, labels=3)
     return table if results.objective is COST else table.without("unavoidable")
 
 
-def _gaps(results: StudyResults, name: str, formula: str) -> StudyTable:
+def _gaps(results: StudyResults, gap: str, formula: str) -> StudyTable:
+    """Tabulate one kind of gap for each shop and method. `gap` is how the names of its fields in a summary begin."""
     rows = [
         [
-            each.shop,
-            each.method,
-            f"{each.designs}/{each.runs}",
-            *(percent(getattr(each, f"{name}_{figure}")) for figure in ("best", "mean", "worst")),
-            _interval(getattr(each, f"{name}_low"), getattr(each, f"{name}_high")),
+            summary.shop,
+            summary.method,
+            f"{summary.designs}/{summary.runs}",
+            percent(getattr(summary, f"{gap}_best")),
+            percent(getattr(summary, f"{gap}_mean")),
+            percent(getattr(summary, f"{gap}_worst")),
+            _interval_text(getattr(summary, f"{gap}_low"), getattr(summary, f"{gap}_high")),
         ]
-        for each in results.summary
+        for summary in results.summary
     ]
     solution = results.objective.solution
-    caption = f"{formula}, over the runs that have a {solution}. {_kinds(results)} The interval is Student's, "
-    caption += "for the mean; runs that all end level give none."
+    caption = (
+        f"{formula}, over the runs that have a {solution}. {_about_references(results)} The interval is Student's, "
+        "for the mean; runs that all end level give none."
+    )
     header = [results.objective.instance, "method", f"{solution}s", "best", "mean", "worst", "95% interval"]
-    return StudyTable(name.replace("_", " ").capitalize(), caption, header, rows, 2)
+    return StudyTable(gap.replace("_", " ").capitalize(), caption, header, rows, labels=2)
 
 
 def _success(results: StudyResults) -> StudyTable:
+    """Tabulate how often each method hit the best value on each shop, and how soon it reached the target."""
     rows = [
         [
             each.shop,
@@ -259,38 +348,45 @@ def _success(results: StudyResults) -> StudyTable:
         for each in results.summary
     ]
     caption = (
-        f"{_hits(results)}; the interval for their share is Clopper and Pearson's. The target is "
+        f"{_about_hits(results)}; the interval for their share is Clopper and Pearson's. The target is "
         f"{target_words(results)}. Its median time is Kaplan and Meier's, with the other runs censored, and is missing "
         "if fewer than half reached it. The expected time is that of restarting until a run does."
     )
     header = ["method", "hits", "95% interval", "reached target", "median s", "expected s", "s per run"]
-    return StudyTable("Hits and time to target", caption, [results.objective.instance, *header], rows, 2)
+    return StudyTable("Hits and time to target", caption, [results.objective.instance, *header], rows, labels=2)
 
 
 def _test_row(test: Comparison) -> list[str]:
-    p, corrected = ("<0.001" if each < 0.001 else f"{each:.3f}" for each in (test.p, test.p_holm))
+    """Write one test between two methods as a row under `_TEST_HEADER`."""
+    p_values = [_thousandths(test.p), _thousandths(test.p_holm)]
     score = f"{test.wins}-{test.ties}-{test.losses}"
-    return [test.first, test.second, test.better or "-", score, f"{test.effect:+.2f}", p, corrected]
+    return [test.first, test.second, test.better or "-", score, f"{test.effect:+.2f}", *p_values]
 
 
 _TEST_HEADER = ["first", "second", "better", "won-tied-lost", "effect", "p", "Holm's p"]
 _EFFECT = f"An effect (rank-biserial) above 0 favours the first; a method is named better if Holm's p is below {LEVEL}."
 
 
-def _across_shops(results: StudyResults) -> StudyTable:
-    tests, words = results.tests_across_shops, results.objective
+def _tests_across_shops(results: StudyResults) -> StudyTable:
+    """Tabulate the tests between pairs of methods over all the shops, and warn if those are too few."""
+    tests = results.tests_across_shops
+    objective = results.objective
     count = max((test.n for test in tests), default=0)
-    caption = (
-        f"Wilcoxon signed-rank tests of the mean {words.main_gap} on {count} distinct {words.instances}. {_EFFECT}"
+    shops = f"{count} distinct {objective.instances}"
+    caption = f"Wilcoxon signed-rank tests of the mean {objective.main_gap} on {shops}. {_EFFECT}"
+    # This is the corrected p of a method that wins on every shop.
+    least_p = len(tests) * 2.0 ** (1 - count)
+    if tests and least_p >= LEVEL:
+        caption += f" These {objective.instances} are too few for any lead to pass, however clear."
+    return StudyTable(
+        f"Tests across {objective.instances}", caption, _TEST_HEADER, [_test_row(test) for test in tests], labels=3
     )
-    if tests and len(tests) * 2.0 ** (1 - count) >= LEVEL:
-        caption += f" These {words.instances} are too few for any lead to pass, however clear."
-    return StudyTable(f"Tests across {words.instances}", caption, _TEST_HEADER, [_test_row(test) for test in tests], 3)
 
 
-def _by_shop(results: StudyResults) -> StudyTable:
+def _tests_on_each_shop(results: StudyResults) -> StudyTable:
+    """Tabulate the tests between pairs of methods over the seeds of each shop."""
     shop = results.objective.instance
     caption = f"Mann-Whitney tests of the final {results.objective.noun} over the seeds, corrected within each {shop}. "
     caption += f"Won, tied and lost count all pairs of runs. {_EFFECT}"
     rows = [[test.shop, *_test_row(test)] for test in results.tests if test.shop is not None]
-    return StudyTable(f"Tests on each {shop}", caption, [shop, *_TEST_HEADER], rows, 4)
+    return StudyTable(f"Tests on each {shop}", caption, [shop, *_TEST_HEADER], rows, labels=4)
