@@ -22,9 +22,14 @@ def test_no_design_of_any_tiny_shop_is_below_the_bound():
     met = 0
     for seed in range(90):
         shop = tiny_shop(seed, seed % 2 == 1, keys=KEYS if seed % 3 == 0 else ())
-        if (best := enumerate_shop(shop)) is not None:
-            assert unavoidable_cost(shop) <= shortest_move_bound(shop) <= best.cost * (1 + 1e-9)
-            met += unavoidable_cost(shop) + 1e-6 < shortest_move_bound(shop) == pytest.approx(best.cost)
+        best = enumerate_shop(shop)
+        if best is None:
+            continue
+        bound = shortest_move_bound(shop)
+        assert bound >= unavoidable_cost(shop), f"seed {seed}"
+        assert bound <= best.cost * (1 + 1e-9), f"seed {seed}"
+        if bound > unavoidable_cost(shop) + 1e-6 and bound == pytest.approx(best.cost):
+            met += 1
     assert met >= 5
 
 
@@ -33,7 +38,9 @@ def test_no_design_of_any_tiny_shop_is_below_the_bound():
 def test_the_fewest_intercell_moves_are_those_of_the_best_route_and_cells(rule, size):
     fewest = {}
     for cell_of in product(range(4), repeat=4):
-        for route in product(range(4), repeat=5) if max(Counter(cell_of).values()) <= size and not cell_of[0] else ():
+        if cell_of[0] != 0 or max(Counter(cell_of).values()) > size:
+            continue
+        for route in product(range(4), repeat=5):
             cells = [(cell_of[a], cell_of[b]) for a, b in pairwise(route) if a != b]
             moves = sum(a != b or (rule == "family" and a != 0) for a, b in cells)
             fewest[len(set(route))] = min(moves, fewest.get(len(set(route)), moves))
@@ -64,7 +71,8 @@ def test_the_hidden_design_meets_the_bound():
     for seed in range(60):
         shop, design = drawn(seed, 1 + seed % 30)
         verdict = check(shop, design)
-        assert (verdict.violations, verdict.cost.total) == ((), pytest.approx(shortest_move_bound(shop), rel=1e-11))
+        assert verdict.violations == (), f"seed {seed}"
+        assert verdict.cost.total == pytest.approx(shortest_move_bound(shop), rel=1e-11), f"seed {seed}"
 
 
 @pytest.mark.compiled
@@ -72,12 +80,14 @@ def test_the_hidden_design_meets_the_bound():
 def test_the_branch_and_bound_confirms_the_optimum(seed):
     shop, design = drawn(seed, 5 + seed % 4)
     result = cellwright.solve(shop, method="bnb", threads=1)
-    assert (result.status, result.cost.total) == ("optimal", pytest.approx(check(shop, design).cost.total, rel=1e-9))
+    assert result.status == "optimal"
+    assert result.cost.total == pytest.approx(check(shop, design).cost.total, rel=1e-9)
 
 
 def test_there_are_intercell_moves_and_no_name_or_order_gives_the_design_away():
     shop, design = planted(60, seed=1)
-    assert planted(60, seed=1) == (shop, design) != planted(60, seed=2)
+    assert planted(60, seed=1) == (shop, design)
+    assert planted(60, seed=2) != (shop, design)
     cost = check(shop, design).cost
     assert cost.intercell > 0.2 * (cost.intracell + cost.intercell)
     two_plans = [design.parts[part.name].plan for part in shop.parts if len(part.plans) == 2]
@@ -127,6 +137,10 @@ def test_a_study_calls_the_bound_the_optimum_only_with_a_design_that_meets_it(tm
 
     generated = reference({"generate": {"kind": "planted", "machines": 30, "seed": 3}})
     given, bare = reference(shop, given=tmp_path / "design.json"), reference(shop, reference="bound")
-    assert [(each.kind, each.cost) for each in (generated, given, bare)] == [("optimum", best)] * 2 + [("bound", best)]
+    assert generated.kind == "optimum"
+    assert given.kind == "optimum"
+    assert bare.kind == "bound"
+    for each in (generated, given, bare):
+        assert each.cost == best
     assert "the planted design meets the shortest-move bound" in generated.sentence()
     assert reference(shop, reference="none").kind == "best_known"

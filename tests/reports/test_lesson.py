@@ -33,7 +33,8 @@ def test_the_lesson_counts_the_real_model_and_traces_a_part(tmp_path):
     *_, trace, comparison = lesson.sections
     assert sum(float(row[2]) for row in trace.table[1:-1]) == pytest.approx(float(trace.table[-1][2]))
     weak, strong = (float(row[4].replace(",", "")) for row in comparison.table[1:])
-    assert weak < strong <= 4790
+    assert weak < strong
+    assert strong <= 4790
     write_lesson(lesson, tmp_path / "lesson.html")
     with opened(tmp_path / "lesson.html") as page:
         assert page.locator("math").count() > 13

@@ -47,7 +47,10 @@ def busy_pictures():
 def test_the_matrix_flows_and_loads_worked_by_hand():
     matrix = measures.block_matrix(DESIGN)
     fit = measures.fit_of(matrix)
-    assert (matrix.parts[-1], fit.exceptional, fit.voids, fit.efficacy) == ("P2", 1, 1, 9 / 11)
+    assert matrix.parts[-1] == "P2"
+    assert fit.exceptional == 1
+    assert fit.voids == 1
+    assert fit.efficacy == 9 / 11
     assert measures.flows(SHOP, DESIGN) == [
         ("A", "B", "intracell", 20),
         ("B", "C", "intercell", 10),
@@ -63,7 +66,8 @@ def test_machines_stand_at_their_locations_in_the_colours_of_their_cells():
     places, placements = groups(plan, "location"), pictures.design.machines
     for machine, area in zip(groups(plan, "machine"), groups(plan, "area"), strict=True):
         placement = placements[machine.tooltip]
-        assert machine.at == area.at == places[placement.location - 1].at
+        assert machine.at == places[placement.location - 1].at
+        assert area.at == machine.at
         assert area.shapes[0].look.fill == cell_colour(placement.cell, FILL)
         assert texts(machine)[-1].startswith(f"cell {placement.cell}" if placement.cell else "shared")
         assert bool(groups(machine, "relocated")) == (machine.tooltip in pictures.start.moved)
@@ -83,7 +87,9 @@ def test_arrows_point_along_the_flows_and_lie_under_every_label():
     arrows = [arrow.shapes for arrow in groups(plan, "flows")[0].shapes]
     drawn = [(nearest(shaft.start), nearest(head.corners[0]), shaft.dashed) for shaft, head in arrows]
     assert drawn == [("A", "B", False), ("B", "C", True), ("C", "D", False), ("B", "A", False)]
-    assert arrows[0][0].width > arrows[1][0].width == arrows[2][0].width
+    widths = [shaft.width for shaft, _ in arrows]
+    assert widths[0] > widths[1]
+    assert widths[1] == widths[2]
     layers = groups(plan, "floor")[0].shapes
     below = layers[: [layer.role for layer in layers].index("flows")]
     assert texts(Group("", below)) == []

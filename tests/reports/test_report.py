@@ -111,7 +111,8 @@ def flows(page):
 def test_after_random_edits_the_page_agrees_with_the_checker(report, tmp_path, seed, floor, rule):
     shop, result = busy_shop(seed, floor, rule=rule, weights=(0.3, 1.1))
     assert result.design.parts[NAMES[0]].shares
-    rng, broken = random.Random(seed), set()
+    rng = random.Random(seed)
+    broken = set()
     expected = [(each.location, each.cell) for each in result.design.machines.values()]
     with report(shop, result) as page:
         for edit in range(18):
@@ -123,7 +124,7 @@ def test_after_random_edits_the_page_agrees_with_the_checker(report, tmp_path, s
                 expected = [({here: there, there: here}.get(at, at), each) for at, each in expected]
             else:
                 press(page, machine, str(wanted := rng.randint(1, 3)))
-                expected[machine] = here, cell and wanted
+                expected[machine] = (here, wanted if cell else 0)  # a shared machine stays in no cell
             if edit % 3 < 2:
                 continue
             verdict = cellwright.check(shop, saved(page, tmp_path))
@@ -147,7 +148,7 @@ def test_each_kind_of_rule_is_named_as_the_checker_names_it(report, tmp_path):
         violations = cellwright.check(shop, saved(page, tmp_path)).violations
         assert page.locator(".broken li").all_text_contents() == list(violations)
     for words in ("maximum", "minimum", "blocked", "is fixed", "together", "apart", "scattered"):
-        assert any(words in each for each in violations)
+        assert words in "\n".join(violations)
 
 
 def test_the_script_words_numbers_as_the_checker_does(report):
@@ -169,7 +170,8 @@ def test_names_stay_text(report):
         assert page.locator("#machines td.name").all_inner_texts() == names
         assert page.locator("[name=part] option").all_text_contents() == ["all", *NAMES]
         assert page.locator("h1").inner_text() == "Cell design for </script>"
-        assert (page.locator("script").count(), page.locator("b b, li b, td b, svg b").count()) == (2, 0)
+        assert page.locator("script").count() == 2
+        assert page.locator("b b, li b, td b, svg b").count() == 0
         ids = page.evaluate("[...document.querySelectorAll('[id]')].map(each => each.id)")
         assert len(ids) == len(set(ids))
 
@@ -184,7 +186,8 @@ def test_the_script_draws_the_same_arrows_and_marks_as_the_picture(report):
     with report(*busy_shop(6)) as page:
         assert len(arrows(page, "#answer")) > 100
         assert arrows(page, "#editor") == pytest.approx(arrows(page, "#answer"), abs=0.051)
-        assert page.locator("#editor .relocated:visible").count() == page.locator("#answer .relocated").count() == 3
+        assert page.locator("#answer .relocated").count() == 3
+        assert page.locator("#editor .relocated:visible").count() == 3
 
 
 def test_the_cost_follows_a_drag_and_edits_can_be_taken_back(report):
@@ -201,7 +204,8 @@ def test_the_cost_follows_a_drag_and_edits_can_be_taken_back(report):
         by_touch(page, 2, 5)
         assert [location for location, _ in placements(page)] == [6, 2, 5, 4, 3]
         page.get_by_role("button", name="Reset").click()
-        assert (placements(page), page.locator(difference).inner_text()) == (answer, "as in the answer")
+        assert placements(page) == answer
+        assert page.locator(difference).inner_text() == "as in the answer"
         page.get_by_role("button", name="Undo").click()
         page.keyboard.press("Control+z")
         assert [location for location, _ in placements(page)] == [6, 2, 3, 4, 5]
@@ -212,7 +216,8 @@ def test_arrow_keys_move_a_machine_past_others_as_one_edit(report):
         press(page, 0, "ArrowUp", "ArrowRight", "ArrowRight", "ArrowRight", "ArrowDown", "9", "2")
         assert placements(page) == [(6, 2), (2, 1), (3, 1), (4, 2), (5, 2)]
         press(page, 0, "Control+z", "Control+z")
-        assert (placements(page)[0], page.get_by_role("button", name="Undo").is_disabled()) == ((1, 1), True)
+        assert placements(page)[0] == (1, 1)
+        assert page.get_by_role("button", name="Undo").is_disabled()
         page.select_option("[name=machine]", "0")
         for _ in range(3):
             page.locator("[name=location]").press("ArrowDown")
@@ -246,14 +251,14 @@ def test_a_saved_design_is_a_start(report, tmp_path):
 
 def test_without_the_script_and_in_print_the_page_is_static(report):
     def visible(page):
-        return page.locator("#answer").is_visible(), page.locator("#editor").is_visible()
+        return [plan for plan in ("#answer", "#editor") if page.locator(plan).is_visible()]
 
     with report(java_script_enabled=False) as page:
-        assert visible(page) == (True, False)
+        assert visible(page) == ["#answer"]
     with report() as page:
-        assert visible(page) == (False, True)
+        assert visible(page) == ["#editor"]
         page.emulate_media(media="print")
-        assert visible(page) == (True, False)
+        assert visible(page) == ["#answer"]
 
 
 def test_capacities_shares_and_savings_are_shown(report):
@@ -288,12 +293,14 @@ def test_only_warnings_stand_in_the_headline(tmp_path):
 
 def test_a_report_with_no_design_gives_the_reason(tmp_path):
     page = text_of(tmp_path, PLAIN, Result(status="infeasible", reason="three cells would need 3 machines"))
-    assert ("Three cells would need 3 machines." in page, "<svg" in page) == (True, False)
+    assert "Three cells would need 3 machines." in page
+    assert "<svg" not in page
 
 
 def test_a_design_that_breaks_a_rule_is_flagged_and_cannot_be_edited(tmp_path):
     page = text_of(tmp_path, PLAIN, result_of(PLAIN, complete(PLAIN, [0, 0, 1, 2, 3], [0, 0, 0, 1, 1])))
-    assert ("A and B share location 1" in page, "<script" in page) == (True, False)
+    assert "A and B share location 1" in page
+    assert "<script" not in page
 
 
 def test_a_report_does_not_load_matplotlib(tmp_path):

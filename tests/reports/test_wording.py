@@ -99,7 +99,8 @@ def test_check_gives_a_gap_only_to_the_cost_of_a_design(capsys, reference, words
     proof = {"reference": reference, "reference_cost": 0.05, "best_known": 0.2, "gap": 3}
     show_assessment(shop, Assessment(**dict(check(shop, design)), design=design, **proof))
     last = printed(capsys)[-1]
-    assert (words in last, "gap" in last) == (True, reference != "bound")
+    assert words in last
+    assert ("gap" in last) == (reference != "bound")
 
 
 def test_a_from_to_chart_has_no_families(capsys, tmp_path):
@@ -113,8 +114,5 @@ def test_a_from_to_chart_has_no_families(capsys, tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     for shown in (capsys.readouterr().out, page[: page.index("<script")] + page[page.rindex("</script>") :]):
         assert "3 flows" in shown
-        assert [
-            word
-            for word in ("families", "its family", ">family", "efficacy", "matrix", "route", "p1")
-            if word in shown.lower()
-        ] == []
+        for word in ("families", "its family", ">family", "efficacy", "matrix", "route", "p1"):
+            assert word not in shown.lower()
