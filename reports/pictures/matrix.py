@@ -58,7 +58,7 @@ def matrix_diagram(
     mark_size = max(2.0, min(9.0, 0.62 * row_height, 0.7 * column_width))
     crosses = mark_size >= SMALLEST_CROSS
     inside = list(ones)
-    exceptional = []
+    exceptional: list[tuple[int, int]] = []
     entries = []
     if cells is not None and families is not None:
         inside, exceptional = _inside_and_exceptional(inside, cells, families)
