@@ -128,6 +128,7 @@ def _checked(shop: Shop, step: Outcome) -> Outcome:
         return Outcome("unknown", notes=(f"Warning: a step of auto gave a design in which {verdict.violations[0]}.",))
     total = verdict.cost.total
     if step.cost is not None and refutes(*sorted([step.cost, total])):
-        fault = f"Warning: a step of auto put a design at {amount(step.cost)} that costs {amount(total)}."
+        claimed = amount(step.cost, unlike=total)
+        fault = f"Warning: a step of auto put a design at {claimed} that costs {amount(total, unlike=step.cost)}."
         return Outcome("feasible", step.design, total, notes=(fault,))
     return replace(step, cost=total)

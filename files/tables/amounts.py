@@ -140,7 +140,8 @@ class Amounts:
             if demand is None:
                 demand, origin = value, f"in row {row.number}"
             elif value not in (None, demand):
-                cause = f"part '{part}' has two demands: {amount(value)} here and {amount(demand)} {origin}"
+                demands = f"{amount(value, unlike=demand)} here and {amount(demand, unlike=value)}"
+                cause = f"part '{part}' has two demands: {demands} {origin}"
                 self.table.problem(row, column, cause)
         if demand is None:
             self.no_demand.append(part)
