@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from enum import StrEnum
 from typing import Any, NamedTuple
 
 from ..instances.errors import InputError
@@ -15,19 +16,39 @@ from .decoding import decode
 from .jsontext import format_json, parse_json
 from .options import ReadOptions
 from .shops import output_suffix
-from .source import File, open_source
+from .source import File, FileKind, open_source
 from .tables.grids import read_sheets
 from .tables.machine_names import identifier
 from .tables.sheet import Messages, Row, Sheet
-from .tables.vocabulary import squeezed
+from .tables.vocabulary import Role, has_role, squeezed
 
-_ROLES = {
-    "machine": re.compile("machines?(no|name|number|id)?"),
-    "part": re.compile("parts?(no|name|number|id)?"),
-    "name": re.compile("names?|id|item|members?"),
-    "kind": re.compile("kind|type"),
-    "cell": re.compile("(machine|part)?(cells?|family|families|group|cluster)(no|number|id)?"),
+# How many rows are searched for a header.
+_SEARCHED_ROWS = 20
+# A row with more cells than this is a matrix, and only its first cells could be a header.
+_SEARCHED_COLUMNS = 50
+# Looking for a similar name among more names than this would take too long.
+_MOST_NAMES_TO_SUGGEST_FROM = 1000
+
+
+class _Column(StrEnum):
+    """What a column of a grouping's table holds."""
+
+    MACHINE = "machine"
+    PART = "part"
+    NAME = "name"  # of a machine or of a part
+    KIND = "kind"  # which of the two a name is
+    CELL = "cell"
+
+
+_HEADERS = {
+    _Column.MACHINE: re.compile("machines?(no|name|number|id)?"),
+    _Column.PART: re.compile("parts?(no|name|number|id)?"),
+    _Column.NAME: re.compile("names?|id|item|members?"),
+    _Column.KIND: re.compile("kind|type"),
+    _Column.CELL: re.compile("(machine|part)?(cells?|family|families|group|cluster)(no|number|id)?"),
 }
+_NAMING = (_Column.MACHINE, _Column.PART, _Column.NAME)
+_BY_INITIAL = {"m": _Column.MACHINE, "p": _Column.PART}
 
 
 class LoadedGrouping(NamedTuple):
@@ -40,42 +61,47 @@ class LoadedGrouping(NamedTuple):
 
 def load_grouping(path: File, matrix: Matrix, encoding: str | None = None) -> LoadedGrouping:
     """Read a result, a bare grouping in JSON, or tables of names and cells."""
-    source, notes = open_source(path), list[str]()
-    if source.kind == "json":
+    source = open_source(path)
+    notes: list[str] = []
+    if source.kind is FileKind.JSON:
         found = parse_grouping(parse_json(decode(source, encoding, notes), source.label), source.label)
         return found._replace(notes=tuple(notes))
     sheets = read_sheets(source, ReadOptions(encoding=encoding), notes)
     tables = _Tables(matrix, Messages(source.label, notes))
-    for sheet in [sheet for sheet in sheets if any(map(_header, sheet.rows[:20]))] or sheets[:1]:
+    for sheet in list(filter(_has_header, sheets)) or sheets[:1]:
         tables.read(sheet)
     return LoadedGrouping(tables.grouping(), recorded_result(path), tuple(notes))
 
 
 def parse_grouping(data: dict[str, Any], label: str) -> LoadedGrouping:
     if data.keys() & {"floor", "design", "rows"}:
-        raise InputError("is a shop, a matrix or a shop's design, not a grouping", label)
+        raise InputError("is a shop, a matrix or a shop's design, not a grouping; give what `group` saved", label)
     if not data.keys() & {"grouping", "status"}:
         return LoadedGrouping(Grouping.from_dict(data, label))
     result = GroupingResult.from_dict(data, label)
     if result.grouping is None:
-        raise InputError(f"the result has no grouping; its status is {result.status}", label)
+        raise InputError(
+            f"the result has no grouping; its status is {result.status}. Run `group` again with more time or looser limits",
+            label,
+        )
     return LoadedGrouping(result.grouping, result)
 
 
 def holds_grouping(path: File) -> bool:
-    """Whether the file plainly has a grouping, and not a shop's design: a table in text, or one of our results."""
+    """Tell whether the file plainly has a grouping, and not a shop's design: a table in text, or one of our results."""
     source = open_source(path)
-    if source.kind == "table":
-        return any(map(_header, read_sheets(source, ReadOptions(), [])[0].rows[:20]))
-    return (source.kind == "workbook" or b"grouping" in source.content) and recorded_result(path) is not None
+    if source.kind is FileKind.TABLE:
+        return _has_header(read_sheets(source, ReadOptions(), [])[0])
+    return (source.kind is FileKind.WORKBOOK or b"grouping" in source.content) and recorded_result(path) is not None
 
 
 def recorded_result(path: File) -> GroupingResult | None:
-    """The result that `save_grouping_result` wrote to this file, if it did."""
-    source, data = open_source(path), {}
-    if source.kind == "json":
+    """Return the result that `save_grouping_result` wrote to this file, if it did."""
+    source = open_source(path)
+    data = {}
+    if source.kind is FileKind.JSON:
         data = parse_json(decode(source, None, []), source.label)
-    elif source.kind == "workbook":
+    elif source.kind is FileKind.WORKBOOK:
         from .groupings_workbook import recorded_json
 
         data = parse_json(recorded_json(source) or "{}", source.label)
@@ -92,71 +118,140 @@ def save_grouping_result(result: GroupingResult, matrix: Matrix, path: File) -> 
         write_text(path, format_json(result.to_dict()))
 
 
-def _header(row: Row) -> dict[int, str]:
-    """The role of each column, if the row is a header."""
-    roles = {at: role for at in row.filled()[:50] for role in _ROLES if _ROLES[role].fullmatch(squeezed(row.at(at)))}
-    return roles if "cell" in roles.values() and {"machine", "part", "name"} & set(roles.values()) else {}
+def _has_header(sheet: Sheet) -> bool:
+    """Tell whether one of the sheet's first rows heads names and cells."""
+    return any(map(_header, sheet.rows[:_SEARCHED_ROWS]))
+
+
+def _header(row: Row) -> dict[int, _Column]:
+    """Return what each column holds, or nothing if the row does not head both names and cells."""
+    titles = {at: row.at(at) for at in row.filled()[:_SEARCHED_COLUMNS]}
+    columns = {at: column for at, title in titles.items() if (column := _headed_by(title))}
+    if _Column.CELL not in columns.values():
+        return {}
+    if not _has_names(columns):
+        columns = _in_table_vocabulary(titles) | columns
+    return dict(sorted(columns.items())) if _has_names(columns) else {}
+
+
+def _headed_by(title: str) -> _Column | None:
+    """Return what a column with this title holds, if the title is one that groupings usually have."""
+    return next((column for column, pattern in _HEADERS.items() if pattern.fullmatch(squeezed(title))), None)
+
+
+def _in_table_vocabulary(titles: dict[int, str]) -> dict[int, _Column]:
+    """Find the first column that the table reader would take for machines, and the first for parts."""
+    columns = {}
+    for role, column in ((Role.MACHINE, _Column.MACHINE), (Role.PART, _Column.PART)):
+        if found := [at for at, title in titles.items() if has_role(title, role)]:
+            columns[found[0]] = column
+    return columns
+
+
+def _has_names(columns: dict[int, _Column]) -> bool:
+    """Tell whether some column names machines or parts."""
+    return any(column in _NAMING for column in columns.values())
+
+
+def _columns_without_header(sheet: Sheet) -> dict[int, _Column]:
+    """Take two columns for a name and a cell, and three for a kind, a name and a cell."""
+    if max((len(row.cells) for row in sheet.rows), default=0) == 3:
+        return {0: _Column.KIND, 1: _Column.NAME, 2: _Column.CELL}
+    return {0: _Column.NAME, 1: _Column.CELL}
+
+
+def _cell_column(names_at: int, columns: dict[int, _Column]) -> int:
+    """Return the column of cells that goes with a column of names: the next to its right, or else the last."""
+    cell_columns = [at for at, column in columns.items() if column is _Column.CELL]
+    return next((at for at in cell_columns if at > names_at), cell_columns[-1])
+
+
+def _kind_in(row: Row, columns: dict[int, _Column]) -> _Column:
+    """Return whether the row says that its name is a machine or a part. Return NAME if it does not say."""
+    kind = next((row.at(at) for at, column in columns.items() if column is _Column.KIND), "")
+    return _BY_INITIAL.get(kind[:1].casefold(), _Column.NAME)
+
+
+def _names_in(text: str, known: set[str]) -> list[str]:
+    """Take the text as one name or as a list, whichever gives the largest share of known names."""
+    readings = [[text], re.split(r"\s*[,;]\s*", text), re.split(r"[\s,;]+", text)]
+    return max(readings, key=lambda names: sum(name in known for name in names) / len(names))
 
 
 class _Tables:
-    """Collects who is in which cell. Each column of names belongs to the next column of cells, or else the last."""
+    """Collects the label of the cell that each machine and each part is in."""
 
     def __init__(self, matrix: Matrix, messages: Messages) -> None:
-        self.messages, self.known = messages, {"machine": set(matrix.machines), "part": set(matrix.parts)}
-        self.labels: dict[str, dict[str, str]] = {"machine": {}, "part": {}}
+        self.messages = messages
+        self.known = {
+            _Column.MACHINE: set(matrix.machines),
+            _Column.PART: set(matrix.parts),
+            _Column.NAME: {*matrix.machines, *matrix.parts},
+        }
+        self.labels: dict[_Column, dict[str, str]] = {_Column.MACHINE: {}, _Column.PART: {}}
 
     def read(self, sheet: Sheet) -> None:
-        first = next((at for at, row in enumerate(sheet.rows[:20]) if _header(row)), 0)
-        width = max((len(row.cells) for row in sheet.rows), default=0)
-        roles = dict(enumerate(("kind", "name", "cell") if width == 3 else ("name", "cell")))
+        """Read the rows from the first header on. Each further header starts another table."""
+        first = next((index for index, row in enumerate(sheet.rows[:_SEARCHED_ROWS]) if _header(row)), 0)
+        columns = _columns_without_header(sheet)
         for row in sheet.rows[first:]:
             if header := _header(row):
-                roles = header
-                continue
-            cell_columns = [at for at, role in roles.items() if role == "cell"]
-            kind = next((row.at(at).casefold() for at, role in roles.items() if role == "kind"), "")
-            for at in (at for at, role in roles.items() if role not in ("cell", "kind") and row.at(at)):
-                column = next((each for each in cell_columns if each > at), cell_columns[-1])
-                role = {"m": "machine", "p": "part"}.get(kind[:1], "name") if roles[at] == "name" else roles[at]
-                try:
-                    self._assign(
-                        role, identifier(row.at(at)), unicodedata.normalize("NFKC", identifier(row.at(column)))
-                    )
-                except ValueError as error:
-                    self.messages.problem(sheet, row.number, at, str(error))
-
-    def _assign(self, role: str, text: str, label: str) -> None:
-        """`text` is a name, or a list of names."""
-        kinds = list(self.known) if role == "name" else [role]
-        known = set().union(*(self.known[kind] for kind in kinds)) if len(kinds) > 1 else self.known[role]
-        listings = [[text], re.split(r"\s*[,;]\s*", text), re.split(r"[\s,;]+", text)]
-        names = max(listings, key=lambda listing: sum(name in known for name in listing) / len(listing))
-        for name in names:
-            fitting = [kind for kind in kinds if name in self.known[kind]]
-            if not fitting:
-                hint = suggestion(name, known) if len(known) < 1000 else ""
-                raise ValueError(f"the matrix has no {' or '.join(kinds)} '{name:.40}'{hint}")
-            if len(fitting) > 1:
-                raise ValueError(
-                    f"'{name}' is both a machine and a part; head its column Machine or Part, and add Cell"
-                )
-            if not label:
-                raise ValueError(f"{fitting[0]} '{name}' has no cell")
-            if self.labels[fitting[0]].setdefault(name, label) != label:
-                raise ValueError(f"{fitting[0]} '{name}' is in cell {self.labels[fitting[0]][name]} already")
+                columns = header
+            else:
+                self._read_row(sheet, row, columns)
 
     def grouping(self) -> Grouping:
-        """Cells keep their numbers, unless one of them is named otherwise."""
+        """Return the grouping that the tables gave, or refuse them with all their problems."""
         self.messages.raise_problems()
-        if not self.labels["machine"]:
+        machines, parts = self.labels[_Column.MACHINE], self.labels[_Column.PART]
+        if not machines:
             raise InputError("gives no machine a cell; head two columns Machine and Cell", self.messages.label)
-        labels = list(dict.fromkeys(label for side in self.labels.values() for label in side.values()))
-        if 0 < sum(map(str.isdigit, labels)) < len(labels):
-            words = listed(f"'{label:.40}'" for label in labels if not label.isdigit())
-            raise InputError(f"some cells have numbers, but {words} is none; use numbers or names", self.messages.label)
-        kept = all(re.fullmatch("[1-9][0-9]{0,8}", label) for label in labels)
-        number = {label: int(label) if kept else at for at, label in enumerate(labels, 1)}
-        if not kept:
-            self.messages.notes.append(f"Numbered the cells from 1 in this order: {', '.join(labels[:20])}.")
-        machines, parts = ({name: number[label] for name, label in side.items()} for side in self.labels.values())
-        return Grouping(machines=machines, parts=parts)
+        number = self._cell_numbers(list(dict.fromkeys([*machines.values(), *parts.values()])))
+        return Grouping(
+            machines={name: number[label] for name, label in machines.items()},
+            parts={name: number[label] for name, label in parts.items()},
+        )
+
+    def _read_row(self, sheet: Sheet, row: Row, columns: dict[int, _Column]) -> None:
+        """Put each name of the row in its cell, and report those that cannot be."""
+        for at, column in columns.items():
+            if column not in _NAMING or not row.at(at):
+                continue
+            kind = _kind_in(row, columns) if column is _Column.NAME else column
+            try:
+                label = unicodedata.normalize("NFKC", identifier(row.at(_cell_column(at, columns))))
+                for name in _names_in(identifier(row.at(at)), self.known[kind]):
+                    self._assign(self._machine_or_part(name, kind), name, label)
+            except ValueError as error:
+                self.messages.problem(sheet, row.number, at, str(error))
+
+    def _machine_or_part(self, name: str, kind: _Column) -> _Column:
+        """Return which of the two the name is. Raise a ValueError if it is neither, or could be both."""
+        allowed = [_Column.MACHINE, _Column.PART] if kind is _Column.NAME else [kind]
+        fitting = [each for each in allowed if name in self.known[each]]
+        if not fitting:
+            known = self.known[kind]
+            hint = suggestion(name, known) if len(known) < _MOST_NAMES_TO_SUGGEST_FROM else ""
+            raise ValueError(f"the matrix has no {' or '.join(allowed)} '{name:.40}'{hint}; correct it, or delete it")
+        if len(fitting) > 1:
+            raise ValueError(f"'{name}' is both a machine and a part; head its column Machine or Part, and add Cell")
+        return fitting[0]
+
+    def _assign(self, kind: _Column, name: str, label: str) -> None:
+        """Put a machine or a part in the cell with this label. Raise a ValueError if it is in another."""
+        if not label:
+            raise ValueError(f"{kind} '{name}' has no cell; fill it in")
+        earlier = self.labels[kind].setdefault(name, label)
+        if earlier != label:
+            raise ValueError(f"{kind} '{name}' is in cell {earlier} already; keep one of the two")
+
+    def _cell_numbers(self, labels: list[str]) -> dict[str, int]:
+        """Number the cells. They keep their labels if those are all numbers from 1, and are counted otherwise."""
+        words = [f"'{label:.40}'" for label in labels if not label.isdigit()]
+        if 0 < len(words) < len(labels):
+            cause = f"some cells have numbers, but {listed(words)} is none; use numbers or names"
+            raise InputError(cause, self.messages.label)
+        if all(re.fullmatch("[1-9][0-9]{0,8}", label) for label in labels):
+            return {label: int(label) for label in labels}
+        self.messages.notes.append(f"Numbered the cells from 1 in this order: {', '.join(labels[:20])}.")
+        return {label: number for number, label in enumerate(labels, 1)}

@@ -12,17 +12,20 @@ from ..instances.grouping.matrix import GroupingRules, Matrix, require_size
 from ..instances.text import counted, listed, option
 from ..runtime.atomic import write_text
 from .decoding import decode
-from .fjs import parse_fjs
+from .fjs import is_fjs
 from .jsontext import format_json, parse_json
 from .matrices_table import MatrixTable, is_matrix, is_routing_table, read_table
+from .matrix_list import read_list
 from .options import ReadOptions
+from .orlib import is_orlib
 from .shops import load_shop
-from .source import File, Source, collector_paused, open_source
+from .source import File, FileKind, Source, collector_paused, open_source
 from .tables.grids import read_sheets
 from .tables.sheet import Row, Sheet
 
 MATRIX_SHEET = "Matrix"
 _WHOLE_NUMBERS = re.compile(r"[0-9]{1,9}(\s+[0-9]{1,9})*")
+_SAMPLED_LINES = 20
 
 
 class LoadedMatrix(NamedTuple):
@@ -36,17 +39,19 @@ def load_matrix(
     path: File, rules: GroupingRules | None = None, options: ReadOptions | None = None, transpose: bool = False
 ) -> LoadedMatrix:
     """Read a file or a bundled example. `transpose` exchanges machines and parts after reading."""
-    source, options, notes = open_source(path), options or ReadOptions(), list[str]()
+    source = open_source(path)
+    options = options or ReadOptions()
+    notes: list[str] = []
     with collector_paused():
         matrix = _read(source, options, transpose, notes)
     if matrix is None:
-        loaded = load_shop(path, None, options)
+        loaded = load_shop(source, None, options)
         matrix = Matrix.of_shop(loaded.shop)
         notes = [*loaded.reading, "Read a shop: each part visits the first option of each operation of its first plan."]
         matrix = transposed(matrix) if transpose else matrix
-    for axis, (kind, names) in enumerate((("part", matrix.parts), ("machine", matrix.machines))):
-        if idle := [names[at] for at in np.flatnonzero(matrix.incidence().sum(axis=axis) == 0)]:
-            notes.append(f"Kept {counted(len(idle), kind)} with no visit: {listed(idle, 5)}.")
+    elif options.machines:
+        notes.append(f"{option('machines')} was not used: a matrix has no counts, pools or capacities.")
+    notes += _notes_on_idle(matrix)
     return LoadedMatrix(matrix if rules is None else matrix.under(rules), tuple(notes))
 
 
@@ -60,89 +65,121 @@ def transposed(matrix: Matrix) -> Matrix:
     return Matrix.from_array(matrix.incidence().T, matrix.name, **fields)
 
 
+def _notes_on_idle(matrix: Matrix) -> list[str]:
+    """Note the parts and the machines that have no visit."""
+    notes = []
+    for noun, names, axis in (("part", matrix.parts, 0), ("machine", matrix.machines, 1)):
+        visit_counts = matrix.incidence().sum(axis=axis)
+        if idle := [names[index] for index in np.flatnonzero(visit_counts == 0)]:
+            notes.append(f"Kept {counted(len(idle), noun)} with no visit: {listed(idle, 5)}.")
+    return notes
+
+
 def _read(source: Source, options: ReadOptions, transpose: bool, notes: list[str]) -> Matrix | None:
-    """None if the file is for the readers of shops."""
-    if source.kind == "json":
-        data = parse_json(decode(source, options.encoding, notes), source.label)
-        if data.keys() & {"grouping", "status"} or isinstance(data.get("machines"), dict):
-            raise InputError("is a result or a grouping, not a matrix", source.label)
-        matrix = Matrix.from_dict({"name": source.stem} | data, source.label) if "rows" in data else None
+    """Read the matrix in a file. Return None if the file is for the readers of shops."""
+    if source.kind is FileKind.JSON:
+        matrix = _json_matrix(source, options, notes)
         return transposed(matrix) if matrix and transpose else matrix
-    if source.kind not in ("table", "workbook") or options.columns:
+    if source.kind not in (FileKind.TABLE, FileKind.WORKBOOK) or options.columns:
         return None
-    text = "" if source.kind == "workbook" else decode(source, options.encoding, [])
-    lines = _lines_of_numbers(text)
-    if lines and len(lines[0].cells) == 2 and "0" not in lines[0].cells and {*lines[0].cells} != {"1"}:
-        table = _read_list(lines, source.label) if not _is_job_shop(text, lines) else None
-    elif lines and len({len(line.cells) for line in lines}) > 1 and {c for r in lines for c in r.cells} - {"0", "1"}:
-        table = None
-    else:
-        sheet = Sheet(None, lines, " ") if lines else _matrix_sheet(source, options, notes)
-        table = sheet and read_table(sheet, source.label, notes)
-    if not table:
+    table = _find_table(source, options, notes)
+    return None if table is None else _with_machines_as_rows(table, source, transpose, notes)
+
+
+def _json_matrix(source: Source, options: ReadOptions, notes: list[str]) -> Matrix | None:
+    """Read a matrix in its JSON form. Return None if the JSON has no rows, and so may be a shop."""
+    data = parse_json(decode(source, options.encoding, notes), source.label)
+    if data.keys() & {"grouping", "status"} or isinstance(data.get("machines"), dict):
+        raise InputError("is a result or a grouping, not a matrix; give the matrix that it was made for", source.label)
+    return Matrix.from_dict({"name": source.stem} | data, source.label) if "rows" in data else None
+
+
+def _find_table(source: Source, options: ReadOptions, notes: list[str]) -> MatrixTable | None:
+    """Read the matrix in a workbook or a text file, if there is one."""
+    if source.kind is FileKind.TABLE:
+        text = decode(source, options.encoding, [])
+        if is_orlib(text):
+            return None
+        if lines := _lines_of_numbers(text):
+            return _table_of_numbers(text, lines, source.label, notes)
+    sheet = _matrix_sheet(source, options, notes)
+    return None if sheet is None else read_table(sheet, source.label, notes)
+
+
+def _table_of_numbers(text: str, lines: list[Row], label: str, notes: list[str]) -> MatrixTable | None:
+    """Read lines of whole numbers as a list or as a grid. Return None if they are a flexible job shop."""
+    first = lines[0].cells
+    # A first line of two numbers holds counts, unless it could be a row of zeros and ones.
+    if len(first) == 2 and "0" not in first and first != ["1", "1"]:
+        is_numbered = all(line.cells[0] == str(number) for number, line in enumerate(lines[1:], 1))
+        return read_list(lines, label) if is_numbered or not is_fjs(text) else None
+    is_ragged = len({len(line.cells) for line in lines}) > 1
+    if is_ragged and any(set(line.cells) - {"0", "1"} for line in lines):
         return None
-    rows_are_parts = table.rows_are_parts != transpose
-    visits, machines, parts = table.visits, table.row_names, table.column_names
+    return read_table(Sheet(None, lines, " "), label, notes)
+
+
+def _with_machines_as_rows(table: MatrixTable, source: Source, transpose: bool, notes: list[str]) -> Matrix:
+    """Make a matrix of the table, and note which way up it was taken, and why."""
+    rows_are_parts = table.orientation.rows_are_parts != transpose
     if rows_are_parts:
-        visits, machines, parts = visits.T, parts, machines
+        parts, machines = table.row_names, table.column_names
+        taken = f"the rows for {counted(len(parts), 'part')} and the columns for {counted(len(machines), 'machine')}"
+    else:
+        machines, parts = table.row_names, table.column_names
+        taken = f"the rows for {counted(len(machines), 'machine')} and the columns for {counted(len(parts), 'part')}"
     require_size(len(machines), len(parts), source.label)
-    rows, columns = counted(len(machines), "machine"), counted(len(parts), "part")
-    rows, columns = (columns, rows) if rows_are_parts else (rows, columns)
-    why = f"as {option('transpose', True)} asks" if transpose else f"{table.why} ({option('transpose', True)} turns it)"
-    notes.append(f"Took the rows for {rows} and the columns for {columns}, {why}.")
+    flag = option("transpose", True)
+    why = f"as {flag} asks" if transpose else f"{table.orientation.why} ({flag} turns it)"
+    notes.append(f"Took {taken}, {why}.")
+    visits = table.visits.T if rows_are_parts else table.visits
     return Matrix.from_array(visits, source.label, name=source.stem, machines=machines, parts=parts)
 
 
 def _matrix_sheet(source: Source, options: ReadOptions, notes: list[str]) -> Sheet | None:
+    """Find the sheet with the matrix. A hidden sheet counts only if no visible one has a matrix or routings."""
     sheets = read_sheets(source, options, notes)
-    if source.kind == "table" and all(len(row.cells) == 1 for row in sheets[0].rows):  # Only spaces can divide them.
-        sheets = [Sheet(None, [Row(row.number, row.cells[0].split()) for row in sheets[0].rows], " ")]
-    if named := [sheet for sheet in sheets if (sheet.name or "").casefold() == MATRIX_SHEET.casefold()]:
-        return named[0]
-    found = [] if any(map(is_routing_table, sheets)) else list(filter(is_matrix, sheets))
+    if source.kind is FileKind.TABLE:
+        sheets = [_split_at_spaces(sheets[0])]
+    visible = [sheet for sheet in sheets if not sheet.is_hidden]
+    found = _sheets_with_a_matrix(visible)
+    if not found and not any(map(is_routing_table, visible)):
+        found = _sheets_with_a_matrix(sheets)
     if len(found) > 1:
         names = listed(f"'{sheet.name}'" for sheet in found)
         raise InputError(f"sheets {names} could each be the matrix; name one with {option('sheet')}", source.label)
     return found[0] if found else None
 
 
-def _is_job_shop(text: str, lines: list[Row]) -> bool:
-    """A flexible job shop's file also begins with two numbers, but does not number its lines."""
-    numbered = all(line.cells[0] == str(number) for number, line in enumerate(lines[1:], 1))
-    try:
-        return not numbered and bool(parse_fjs(text, "", []))
-    except InputError:
-        return False
+def _sheets_with_a_matrix(sheets: list[Sheet]) -> list[Sheet]:
+    """Return the sheet called Matrix, or else those that look like one, unless some sheet has routings."""
+    titled = [sheet for sheet in sheets if (sheet.name or "").casefold() == MATRIX_SHEET.casefold()]
+    if titled or any(map(is_routing_table, sheets)):
+        return titled
+    return list(filter(is_matrix, sheets))
+
+
+def _split_at_spaces(sheet: Sheet) -> Sheet:
+    """Divide the rows of a text table at their spaces, if no delimiter has divided any."""
+    if any(len(row.cells) > 1 for row in sheet.rows):
+        return sheet
+    return Sheet(None, [Row(row.number, row.cells[0].split()) for row in sheet.rows], " ")
 
 
 def _lines_of_numbers(text: str) -> list[Row]:
-    """The lines without their comments, if they all hold whole numbers with only spaces between."""
-    lines = [(number, bare) for number, line in enumerate(text.split("\n"), 1) if (bare := line.split("#")[0].strip())]
-    tabulated = any("\t\t" in line or line.startswith("\t") for line in text.split("\n", 20)[:20] if "#" not in line)
-    if tabulated or not all(_WHOLE_NUMBERS.fullmatch(line) for _, line in lines):
+    """Return the lines without their comments, if they all hold whole numbers with only spaces between."""
+    if _has_empty_tabbed_cells(text):
         return []
-    return [Row(number, line.split()) for number, line in lines]
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if bare := line.partition("#")[0].strip():
+            if not _WHOLE_NUMBERS.fullmatch(bare):
+                return []
+            lines.append(Row(number, bare.split()))
+    return lines
 
 
-def _read_list(lines: list[Row], label: str) -> MatrixTable:
-    """The numbers of machines and of parts, and then for each machine its number and those of its parts."""
-    machines, parts = map(int, lines[0].cells)
-    require_size(machines, parts, label)
-    visits, seen, problems = np.zeros((machines, parts), np.bool_), set(), []
-    for line in lines[1:]:
-        machine, *visitors = map(int, line.cells)
-        if not 1 <= machine <= machines or machine in seen:
-            cause = "has a line already" if machine in seen else f"is not one of 1 to {machines}"
-            problems.append(f"line {line.number}: machine {machine} {cause}")
-        elif strays := [part for part in visitors if not 1 <= part <= parts]:
-            problems.append(f"line {line.number}: part {strays[0]} is not one of 1 to {parts}")
-        else:
-            visits[machine - 1, [part - 1 for part in visitors]] = True
-        seen.add(machine)
-    if missing := sorted(set(range(1, machines + 1)) - seen):
-        declared = f"line {lines[0].number} declares {counted(machines, 'machine')}"
-        problems.append(f"{declared}, but there is no line for {listed(missing, 5)}")
-    if problems:
-        raise InputError(problems, label)
-    rows, columns = ([str(number) for number in range(1, count + 1)] for count in (machines, parts))
-    return MatrixTable(visits, rows, columns, False, "as the list form has it")
+def _has_empty_tabbed_cells(text: str) -> bool:
+    """Tell whether tabs in the first lines mark out empty cells, which splitting at spaces would lose."""
+    first_lines = text.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES]
+    return any("\t\t" in line or line.startswith("\t") for line in first_lines if "#" not in line)
