@@ -17,11 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WESTERN_SIGNS = frozenset("\xa0€£¥°±²³µ·×÷¼½¾–—‘’‚“”„«»‹›…•§©®™ºª´¿¡")
+_NOT_TEXT = "is not a text file; export the table as CSV or .xlsx"
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 def decode(source: Source, encoding: str | None, notes: list[str]) -> str:
-    """The file's text, with every line ending in a line feed. A byte-order mark outranks `encoding`."""
+    """Return the file's text, with every line ending in a line feed. A byte-order mark outranks `encoding`."""
     content = source.content
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     name = marked or encoding or _unmarked_utf16(content)
@@ -36,11 +37,12 @@ def decode(source: Source, encoding: str | None, notes: list[str]) -> str:
         text = _in_code_page(source, line, notes)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError("is not a text file", source.label)
+        raise InputError(_NOT_TEXT, source.label)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
+    """Recognise UTF-16 with no byte-order mark: in mostly Latin text, every other byte is 0."""
     head = content[:2000]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 10 and min(even, odd) < max(even, odd) / 4:
@@ -49,7 +51,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _in_code_page(source: Source, line: int, notes: list[str]) -> str:
-    """The Western or the Korean reading, if exactly one of them looks like its language."""
+    """Decode the text as Western or as Korean, if exactly one of the two looks like its language."""
     readings = {}
     for name, is_likely in (("cp1252", _looks_western), ("cp949", _looks_korean)):
         try:
@@ -65,7 +67,7 @@ def _in_code_page(source: Source, line: int, notes: list[str]) -> str:
         )
         return text
     if b"\x00" in source.content:
-        raise InputError("is not a text file", source.label)
+        raise InputError(_NOT_TEXT, source.label)
     if readings:
         choices = " or ".join(f"'{_sample(text)}' ({option('encoding', name)})" for name, text in readings.items())
         raise InputError(f"line {line}: the encoding is ambiguous: this could be {choices}", source.label)
@@ -77,12 +79,12 @@ def _in_code_page(source: Source, line: int, notes: list[str]) -> str:
 
 
 def _looks_western(runs: set[str]) -> bool:
-    """Accented letters and common signs, a few at a time among plain letters."""
+    """Tell whether the runs of other characters than ASCII are short, and hold only letters and common signs."""
     return all(len(run) <= 3 and all(each.isalpha() or each in _WESTERN_SIGNS for each in run) for run in runs)
 
 
 def _looks_korean(runs: set[str]) -> bool:
-    """Nearly all everyday syllables or signs. A Western letter beside a plain one decodes to a rare syllable."""
+    """Tell whether nearly all characters are everyday syllables or signs. Western text decodes to rare syllables."""
     codes = [character.encode("cp949") for character in set("".join(runs))]
     syllables = sum(0xB0 <= lead <= 0xC8 and trail >= 0xA1 for lead, trail in codes)
     signs = sum(0xA1 <= lead <= 0xA9 and trail >= 0xA1 for lead, trail in codes)
@@ -90,12 +92,13 @@ def _looks_korean(runs: set[str]) -> bool:
 
 
 def _sample(text: str) -> str:
-    """The first word that is not plain ASCII."""
+    """Return the first word that is not plain ASCII."""
     at = next(_NOT_ASCII.finditer(text)).start()
     return re.split(r"\W", text[max(at - 12, 0) : at])[-1] + re.split(r'[\s,;"]', text[at : at + 12])[0]
 
 
 def _likeliest(content: bytes) -> str:
+    """Guess the encoding, only to suggest it to the user."""
     from charset_normalizer import from_bytes
 
     best = from_bytes(content[:100_000]).best()

@@ -16,7 +16,7 @@ from .jsontext import format_json, parse_json
 from .loaded import LoadedDesign
 from .qaplib import parse_solution, solution_design
 from .shops import load_shop, output_suffix
-from .source import File, Source, collector_paused, open_source
+from .source import File, FileKind, Source, collector_paused, open_source
 
 __all__ = [
     "LoadedDesign",
@@ -34,11 +34,11 @@ def load_design(path: File, shop: Shop) -> LoadedDesign:
     source = open_source(path)
     notes: list[str] = []
     with collector_paused():
-        if source.kind == "solution":
+        if source.kind is FileKind.SOLUTION:
             solution = parse_solution(decode(source, None, notes), source.label)
             design, _, quirks = solution_design(solution, shop, source.label)
             return LoadedDesign(design, notes=(*notes, *quirks))
-        if source.kind == "workbook":
+        if source.kind is FileKind.WORKBOOK:
             from .workbooks.design_reader import read_design
 
             found = read_design(source, shop, notes)
@@ -47,7 +47,8 @@ def load_design(path: File, shop: Shop) -> LoadedDesign:
     if isinstance(found, Design):
         return LoadedDesign(found, notes=tuple(notes))
     if found.design is None:
-        raise InputError(f"the result has no design; its status is {found.status}", source.label)
+        cause = f"the result has no design; its status is {found.status}"
+        raise InputError(f"{cause}. Solve again with more time or looser rules", source.label)
     return LoadedDesign(found.design, found, tuple(notes))
 
 
@@ -55,12 +56,12 @@ def load_result(path: File) -> Result:
     """Read a result from JSON or a workbook."""
     source = open_source(path)
     if (result := _result_in(source)) is None:
-        raise InputError("is not a saved result", source.label)
+        raise InputError("is not a saved result; give a file that `solve` or `group` wrote", source.label)
     return result
 
 
 def recorded_overrides(path: File) -> Overrides:
-    """The overrides that a result was solved with. Any other design file has none."""
+    """Return the overrides that a result was solved with. Any other design file has none."""
     result = _result_in(open_source(path))
     return Overrides() if result is None else result.overrides
 
@@ -81,7 +82,7 @@ def check_result_path(path: File) -> None:
 
 
 def published_value(path: File, shop: Shop | None = None) -> tuple[float, tuple[str, ...]]:
-    """The value in a QAPLIB .sln, or its permutation's cost where that is lower, with notes.
+    """Return the value in a QAPLIB .sln, or its permutation's cost where that is lower, with notes.
 
     The permutation is costed on `shop`, or else on the .dat file beside the solution if there is one.
     """
@@ -96,34 +97,36 @@ def published_value(path: File, shop: Shop | None = None) -> tuple[float, tuple[
 
 
 def _result_in(source: Source) -> Result | None:
+    """Return the result that the file holds, or None if it holds something else."""
     with collector_paused():
-        if source.kind == "workbook":
+        if source.kind is FileKind.WORKBOOK:
             from .workbooks.design_reader import read_result
 
             return read_result(source)
-        found = _json_design(source, []) if source.kind == "json" else None
+        found = _json_design(source, []) if source.kind is FileKind.JSON else None
     return found if isinstance(found, Result) else None
 
 
 def _json_design(source: Source, notes: list[str]) -> Design | Result:
-    if source.kind != "json":
+    """Read a result or a bare design from JSON."""
+    if source.kind is not FileKind.JSON:
         raise InputError(
             "is not a design: give a result or a design in JSON, a workbook or a QAPLIB .sln", source.label
         )
     data = parse_json(decode(source, None, notes), source.label)
     if "floor" in data:
-        raise InputError("is a shop, not a design", source.label)
+        raise InputError("is a shop, not a design; give a result, or a workbook with a drawn floor", source.label)
     if data.keys() & {"design", "status"}:
         return Result.from_dict(_without_gaps(data, notes), source.label)
     design = Design.from_dict(data, source.label)
     for key, kept in (("machines", design.machines), ("parts", design.parts)):
         if len(kept) < len(data.get(key) or ()):
-            raise InputError(f"{key}: a name is given twice, with different spaces around it", source.label)
+            raise InputError(f"{key}: a name is given twice, with different spaces around it; keep one", source.label)
     return design
 
 
 def _without_gaps(result: dict[str, Any], notes: list[str]) -> dict[str, Any]:
-    """Other programs write null for what they lack, and may know the total cost without its components."""
+    """Drop the keys that another program left null, and a cost that lacks any of its components."""
     given = {key: value for key, value in result.items() if value is not None or key not in Result.model_fields}
     cost = given.get("cost")
     if isinstance(cost, int | float) or (

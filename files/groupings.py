@@ -80,10 +80,8 @@ def parse_grouping(data: dict[str, Any], label: str) -> LoadedGrouping:
         return LoadedGrouping(Grouping.from_dict(data, label))
     result = GroupingResult.from_dict(data, label)
     if result.grouping is None:
-        raise InputError(
-            f"the result has no grouping; its status is {result.status}. Run `group` again with more time or looser limits",
-            label,
-        )
+        cause = f"the result has no grouping; its status is {result.status}"
+        raise InputError(f"{cause}. Run `group` again with more time or looser limits", label)
     return LoadedGrouping(result.grouping, result)
 
 

@@ -10,48 +10,68 @@ from .matrices import MATRIX_SHEET
 from .source import File, Source
 from .tables.sheet import MOST_COLUMNS, letters
 from .workbooks.book import Book
-from .workbooks.writing import Writer, writing
+from .workbooks.writing import Value, Writer, writing
 
 _RESULT_SHEET = "Result"
 _LONGEST_TEXT = 30_000  # in one cell of a spreadsheet
 
 
 def write_workbook(result: GroupingResult, matrix: Matrix, path: File) -> None:
-    facts = {key: value for key, value in result.to_dict().items() if type(value) in (str, int, float)}
-    facts |= {key: "yes" if value is True else value for key, value in result.rules.to_dict().items()}
-    rows = [*facts.items(), *(("note", note) for note in (*result.notes, *result.contradictions))]
-    # The whole result, so that it can be read back. Bars keep the spaces at the ends of each piece.
-    text = result.model_dump_json()
-    rows += [("JSON", f"|{text[at : at + _LONGEST_TEXT]}|") for at in range(0, len(text), _LONGEST_TEXT)]
+    """Write the result. Without a grouping, the workbook has only the facts."""
     with writing(path) as writer:
         if result.grouping is not None:
             blocks = block_diagonal(matrix, result.grouping)
-            _matrix_sheet(writer, blocks)
+            _write_matrix(writer, blocks)
             writer.table("Machines", ("Machine", "Cell"), list(zip(blocks.machines, blocks.cells, strict=True)))
             writer.table("Parts", ("Part", "Cell"), list(zip(blocks.parts, blocks.families, strict=True)))
-        writer.table(_RESULT_SHEET, ("Fact", "Value"), rows, {1: "right"})
+        writer.table(_RESULT_SHEET, ("Fact", "Value"), _facts(result) + _json_rows(result), {1: "right"})
 
 
 def recorded_json(source: Source) -> str:
-    """The result that the workbook was written from, or nothing."""
+    """Return the JSON of the result that the workbook was written from, or an empty text."""
     sheet = Book(source).find(_RESULT_SHEET)
     return "".join(row.at(1)[1:-1] for row in sheet.rows if row.at(0) == "JSON") if sheet else ""
 
 
-def _matrix_sheet(writer: Writer, blocks: Blocks) -> None:
-    """Machines down and parts across, unless a sheet has too few columns for that."""
-    corner, (down, across, cells, families, ones) = "Machine", blocks
-    if len(across) >= MOST_COLUMNS:
-        corner, down, across, cells, families, ones = "Part", across, down, families, cells, ones.T
-    sheet = writer._new_sheet(MATRIX_SHEET)
+def _facts(result: GroupingResult) -> list[tuple[str, Value]]:
+    """List the result's single values, its rules and its notes."""
+    facts = {key: value for key, value in result.to_dict().items() if type(value) in (str, int, float)}
+    facts |= {key: "yes" if value is True else value for key, value in result.rules.to_dict().items()}
+    return [*facts.items(), *(("note", note) for note in (*result.notes, *result.contradictions))]
+
+
+def _json_rows(result: GroupingResult) -> list[tuple[str, Value]]:
+    """Cut the whole result into pieces that fit a cell. Bars keep the spaces at the ends of each piece."""
+    text = result.model_dump_json()
+    return [("JSON", f"|{text[at : at + _LONGEST_TEXT]}|") for at in range(0, len(text), _LONGEST_TEXT)]
+
+
+def _write_matrix(writer: Writer, blocks: Blocks) -> None:
+    """Write the machines down and the parts across, or the other way if a sheet has too few columns for that."""
+    machines = dict(zip(blocks.machines, blocks.cells, strict=True))
+    parts = dict(zip(blocks.parts, blocks.families, strict=True))
+    if len(parts) < MOST_COLUMNS:
+        _write_blocks(writer, "Machine", machines, parts, blocks.ones.tolist())
+    else:
+        _write_blocks(writer, "Part", parts, machines, blocks.ones.T.tolist())
+
+
+def _write_blocks(
+    writer: Writer, corner: str, down: dict[str, int], across: dict[str, int], ones: list[list[int]]
+) -> None:
+    """Write the ones, and colour the block of each cell. `down` and `across` give each name's cell."""
+    sheet = writer.new_sheet(MATRIX_SHEET)
     sheet.freeze_panes = "B2"
     sheet.column_dimensions["A"].width = min(40, max(8, *map(len, down)) + 2)
     for column, name in enumerate(across, 1):
         sheet.column_dimensions[letters(column)].width = min(20, len(name) + 2)
-    sheet.append([writer._cell(sheet, name, "header", "centre") for name in (corner, *across)])
-    for name, cell, row in zip(down, cells, ones.tolist(), strict=True):
-        fill, entries = cell_colour(cell, FILL)[1:], [writer._cell(sheet, name, "bold")]
-        for family, one in zip(families, row, strict=True):
-            looks = ("centre", fill) if family == cell else ("centre",) * one
-            entries.append(writer._cell(sheet, one or None, *looks))
+    sheet.append([writer.cell(sheet, name, "header", "centre") for name in (corner, *across)])
+    for (name, own_cell), row in zip(down.items(), ones, strict=True):
+        colour = cell_colour(own_cell, FILL)[1:]
+        entries = [writer.cell(sheet, name, "bold")]
+        for other_cell, one in zip(across.values(), row, strict=True):
+            if other_cell == own_cell:
+                entries.append(writer.cell(sheet, one or None, "centre", colour))
+            else:
+                entries.append(writer.cell(sheet, one, "centre") if one else None)
         sheet.append(entries)

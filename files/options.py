@@ -39,6 +39,7 @@ class ReadOptions(Record):
     @field_validator("encoding")
     @classmethod
     def _check_encoding(cls, name: str | None) -> str | None:
+        """Refuse a name that Python knows no text encoding by."""
         if name is not None:
             try:
                 "a".encode(codecs.lookup(name).name)

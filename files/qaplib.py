@@ -7,6 +7,8 @@ flows in A, machine i stands at location p[i]; with flows in B, location i holds
 
 from __future__ import annotations
 
+import math
+from itertools import combinations, permutations
 from typing import Any, NamedTuple
 
 from ..instances import limits
@@ -30,32 +32,25 @@ class QaplibSolution(NamedTuple):
 
 
 def parse_problem(text: str, name: str, label: str) -> Shop:
-    """The shop in which every layout costs what QAPLIB says."""
-    tokens = Tokens(text, label)
-    size = tokens.whole("the number of machines", 1, limits.MACHINES)
-    matrices = {}
-    for letter in "AB":
-        what = f"an entry of the {size} x {size} matrix {letter}"
-        matrices[letter] = [[tokens.amount(what) for _ in range(size)] for _ in range(size)]
-    tokens.finish(f"the two {size} x {size} matrices")
-
+    """Return the shop in which every layout costs what QAPLIB says."""
+    matrices = _read_matrices(text, label)
     grids = {letter: _grid(matrix) for letter, matrix in matrices.items()}
-    far, flowing = sorted("AB", key=lambda each: (grids[each] is None, _zeros(matrices[each]), each))
-    distances, flows = matrices[far], matrices[flowing]
-    between = [[0 if a == b else entry for b, entry in enumerate(row)] for a, row in enumerate(distances)]
-    floor = grids[far] or {"distances": between}
-    spare = [0.0] * len(floor.get("blocked", ()))
-    machines: list[dict[str, Any]] = []
-    for i in range(size):
-        costs = [flows[i][i] * distances[a][a] for a in range(size)]
-        machines.append({"name": f"M{i + 1}", "install_cost": costs + spare if len(set(costs)) > 1 else costs[0]})
+
+    def unlikeness_to_distances(letter: str) -> tuple[bool, int]:
+        """Distances may be a grid's, and are rarely 0, while many pairs of machines have no flow."""
+        return grids[letter] is None, _zeros_off_the_diagonal(matrices[letter])
+
+    distance_letter, flow_letter = sorted("AB", key=unlikeness_to_distances)
+    distances = matrices[distance_letter]
+    flows = matrices[flow_letter]
+    floor = grids[distance_letter] or {"distances": _with_zero_diagonal(distances)}
     shop = {
         "name": name,
         "floor": floor,
         "cells": {"count": 1},
         "moves": {"intracell_weight": 1, "intercell_weight": 1},
-        "machines": machines,
-        "parts": _parts(flows, flowing, _is_symmetric(distances), label),
+        "machines": _machines(flows, distances, len(floor.get("blocked", ()))),
+        "parts": _parts(_flow_of_each_pair(flows, _is_symmetric(distances)), flow_letter, label),
     }
     return Shop.from_dict(shop, label)
 
@@ -69,40 +64,68 @@ def parse_solution(text: str, label: str) -> QaplibSolution:
     tokens.finish(f"the {size} entries of the permutation")
     first = 0 if 0 in listed else 1
     if missing := set(range(first, size + first)).difference(listed):
-        raise InputError(
-            f"the list is not a permutation of {first} to {size + first - 1}: it lacks {min(missing)}", label
-        )
+        cause = f"the list is not a permutation of {first} to {size + first - 1}: it lacks {min(missing)}"
+        raise InputError(f"{cause}; list each number once", label)
     notes = [] if first else ["The solution counts from 0, not from 1, and was read so."]
     return QaplibSolution(value, [entry - first for entry in listed], notes)
 
 
 def solution_design(solution: QaplibSolution, shop: Shop, label: str) -> tuple[Design, float, list[str]]:
-    """The design, its cost and the notes. The inverse permutation is taken if only it has the stated cost."""
+    """Return the design, its cost and the notes. The inverse permutation is taken if only it has the stated cost."""
     size = len(solution.permutation)
     if size != len(shop.machines) or size > shop.floor.size:
-        raise InputError(f"is a solution for {size} machines, but the shop has {len(shop.machines)}", label)
+        cause = f"is a solution for {size} machines, but the shop has {len(shop.machines)}"
+        raise InputError(f"{cause}; give the .dat file that it belongs to", label)
     readings = [solution.permutation, sorted(range(size), key=solution.permutation.__getitem__)]
     if shop.parts[0].plans[0].name == "B":
         readings.reverse()
-    designs = [_design(shop, locations) for locations in readings]
-    costs = [cost_of(shop, design).total for design in designs]
-    chosen, notes = 0, list(solution.notes)
-    if not same_cost(costs[0], solution.value):
-        if same_cost(costs[1], solution.value):
-            chosen = 1
+    design, inverse = (_design(shop, locations) for locations in readings)
+    cost = cost_of(shop, design).total
+    inverse_cost = cost_of(shop, inverse).total
+    notes = list(solution.notes)
+    if not same_cost(cost, solution.value):
+        if same_cost(inverse_cost, solution.value):
             notes.append(
                 f"The solution lists the inverse permutation, and was read so: as listed it would cost "
-                f"{amount(costs[0])}, not the {amount(solution.value)} that it states."
+                f"{amount(cost)}, not the {amount(solution.value)} that it states."
             )
+            design, cost = inverse, inverse_cost
         else:
-            notes.append(f"The solution states {amount(solution.value)}, but its permutation costs {amount(costs[0])}.")
-    design = designs[chosen]
+            notes.append(f"The solution states {amount(solution.value)}, but its permutation costs {amount(cost)}.")
     if shop.cells.count > 1:
         design = Design.from_dict({"machines": {name: at.location for name, at in design.machines.items()}})
-    return design, costs[chosen], notes
+    return design, cost, notes
+
+
+def _read_matrices(text: str, label: str) -> dict[str, Matrix]:
+    """Read the size, and then the matrices A and B."""
+    tokens = Tokens(text, label)
+    size = tokens.whole("the number of machines", 1, limits.MACHINES)
+    matrices = {}
+    for letter in "AB":
+        what = f"an entry of the {size} x {size} matrix {letter}"
+        matrices[letter] = [[tokens.amount(what) for _ in range(size)] for _ in range(size)]
+    tokens.finish(f"the two {size} x {size} matrices")
+    return matrices
+
+
+def _with_zero_diagonal(matrix: Matrix) -> Matrix:
+    """Return a copy of the matrix with 0 on its diagonal."""
+    return [[0 if a == b else entry for b, entry in enumerate(row)] for a, row in enumerate(matrix)]
+
+
+def _machines(flows: Matrix, distances: Matrix, blocked_count: int) -> list[dict[str, Any]]:
+    """Return the machines in their JSON form. The products of the two diagonals are their installation costs."""
+    machines = []
+    for index in range(len(flows)):
+        costs = [flows[index][index] * distances[at][at] for at in range(len(distances))]
+        install_cost = costs[0] if len(set(costs)) == 1 else costs + [0.0] * blocked_count
+        machines.append({"name": f"M{index + 1}", "install_cost": install_cost})
+    return machines
 
 
 def _design(shop: Shop, locations: list[int]) -> Design:
+    """Return the one-cell design with each machine at its location, which is counted from 0."""
     machines = {each.name: {"location": at + 1, "cell": 1} for each, at in zip(shop.machines, locations, strict=True)}
     parts = {}
     for part in shop.parts:
@@ -111,17 +134,20 @@ def _design(shop: Shop, locations: list[int]) -> Design:
     return Design.from_dict({"machines": machines, "parts": parts})
 
 
-def _parts(flows: Matrix, plan: str, merge: bool, label: str) -> list[dict[str, Any]]:
-    """A part for each pair with flow. Where both directions are equally far, one part carries both."""
-    size = len(flows)
-    demands = {
-        (i, j): demand
-        for i in range(size)
-        for j in range(i + 1 if merge else 0, size)
-        if i != j and (demand := flows[i][j] + (flows[j][i] if merge else 0))
-    }
-    limits.require_within(len(demands), limits.PARTS, "pairs of machines with flow (parts)", label)
-    routes: dict[tuple[int, ...], float] = dict(demands.items()) or {(0,): 0.0}
+def _flow_of_each_pair(flows: Matrix, is_undirected: bool) -> dict[tuple[int, ...], float]:
+    """Return the flow of each pair of machines that has any. If direction does not matter, one pair carries both."""
+    machines = range(len(flows))
+    if is_undirected:
+        totals = ((i, j, flows[i][j] + flows[j][i]) for i, j in combinations(machines, 2))
+    else:
+        totals = ((i, j, flows[i][j]) for i, j in permutations(machines, 2))
+    return {(i, j): flow for i, j, flow in totals if flow}
+
+
+def _parts(flows: dict[tuple[int, ...], float], plan: str, label: str) -> list[dict[str, Any]]:
+    """Return a part for each pair of machines. A shop needs some part, so with no flow it gets one of no demand."""
+    limits.require_within(len(flows), limits.PARTS, "pairs of machines with flow (parts)", label)
+    routes = flows or {(0,): 0.0}
     parts = []
     for route, demand in routes.items():
         names = [f"M{index + 1}" for index in route]
@@ -131,7 +157,7 @@ def _parts(flows: Matrix, plan: str, merge: bool, label: str) -> list[dict[str, 
 
 
 def _grid(matrix: Matrix) -> dict[str, Any] | None:
-    """The rectilinear grid with these distances, if there is one. A short last row ends in blocked locations."""
+    """Find the rectilinear grid with these distances, if there is one. A short last row ends in blocked locations."""
     size = len(matrix)
     if size < 2 or not (across := matrix[0][1]):
         return None
@@ -143,16 +169,17 @@ def _grid(matrix: Matrix) -> dict[str, Any] | None:
             for b in range(size)
             if a != b
         ):
-            rows = -(-size // columns)
+            rows = math.ceil(size / columns)
             blocked = list(range(size + 1, rows * columns + 1))
             return {"rows": rows, "columns": columns, "row_spacing": down, "column_spacing": across, "blocked": blocked}
     return None
 
 
-def _zeros(matrix: Matrix) -> int:
-    """Distinct locations are rarely at distance 0, while many pairs of machines have no flow."""
-    return sum(row.count(0) - (row[index] == 0) for index, row in enumerate(matrix))
+def _zeros_off_the_diagonal(matrix: Matrix) -> int:
+    """Count the entries that are 0, apart from those on the diagonal."""
+    return sum((row[:index] + row[index + 1 :]).count(0) for index, row in enumerate(matrix))
 
 
 def _is_symmetric(matrix: Matrix) -> bool:
+    """Tell whether the matrix equals its transpose."""
     return all(row == list(column) for row, column in zip(matrix, zip(*matrix, strict=True), strict=True))

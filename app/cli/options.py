@@ -51,21 +51,26 @@ class OverrideFlags:
 
         given = {each.name: getattr(self, each.name) for each in fields(OverrideFlags)}
         capacities = [word if "=" in word else f"{EVERY_MACHINE}={word}" for word in self.capacity or ()]
-        pools: dict[str, list[str]] = {}
-        for word in self.pool or ():
-            for pool, members in assignments("--pool", [word]).items():
-                pools.setdefault(pool, []).extend(members.split("|") if members else ())
         by_machine = {
             "copies": _numbers("--copies", self.copies or ()),
             "capacity": _numbers("--capacity", capacities),
             "shared": self.shared,
-            "pool": pools,
+            "pool": _pools(self.pool or ()),
         }
         return from_flags(Overrides, **given | {key: value or None for key, value in by_machine.items()})
 
 
+def _pools(given: Iterable[str]) -> dict[str, list[str]]:
+    """Gather `POOL=NAME|NAME` words into the members of each pool."""
+    pools: dict[str, list[str]] = {}
+    for word in given:
+        for pool, members in assignments("--pool", [word]).items():
+            pools.setdefault(pool, []).extend(members.split("|") if members else ())
+    return pools
+
+
 def _numbers(flag: str, given: Iterable[str]) -> dict[str, float]:
-    """`NAME=NUMBER` words as a dict. The name may hold an equals sign of its own."""
+    """Turn `NAME=NUMBER` words into a dict. The name may hold an equals sign of its own."""
     numbers = {}
     for word in given:
         name, _, number = word.rpartition("=")
@@ -106,12 +111,12 @@ def from_flags(record: Any, **values: Any) -> Any:
 
 
 def _as_flag(place: re.Match[str]) -> str:
-    """`copies.Lathe` as `--copies Lathe`."""
+    """Turn the place of a problem, such as `copies.Lathe`, into its flag, `--copies Lathe`."""
     return option(place[1]) + (" " if place[2] else "")
 
 
 def assignments(flag: str, given: Iterable[str]) -> dict[str, str]:
-    """`NAME=VALUE` words as a dict."""
+    """Turn `NAME=VALUE` words into a dict."""
     pairs = {}
     for word in given:
         name, equals, value = word.partition("=")

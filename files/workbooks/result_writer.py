@@ -6,6 +6,7 @@ import json
 
 from ...instances.colours import FILL, cell_colour
 from ...instances.design import SHARED_CELL, Design
+from ...instances.floors import geometry_of
 from ...instances.gaps import gap
 from ...instances.result import Cost, Result
 from ...instances.shop import Shop
@@ -26,6 +27,7 @@ _RECORD_PIECE = 4_000
 
 
 def write_result(result: Result, shop: Shop, path: File) -> None:
+    """Write the workbook. `shop` is the shop as solved."""
     shop = shop.expanded()
     with writing(path) as writer:
         writer.table("Summary", ("Item", "Value"), _summary(result), {1: "left"})
@@ -36,40 +38,63 @@ def write_result(result: Result, shop: Shop, path: File) -> None:
             if result.loads:
                 _write_loads(writer, result)
             _write_parts(writer, shop, result.design)
-        text = json.dumps(result.to_dict())
-        pieces = [text[at : at + _RECORD_PIECE] for at in range(0, len(text), _RECORD_PIECE)]
-        writer.table(RECORD_SHEET, (RECORD_TITLE,), [(RECORD_EDGE + piece + RECORD_EDGE,) for piece in pieces])
-        writer.book[RECORD_SHEET].sheet_state = "hidden"
+        _write_record(writer, result)
+
+
+def _write_record(writer: Writer, result: Result) -> None:
+    """Write the whole result as pieces of JSON on a hidden sheet."""
+    text = json.dumps(result.to_dict())
+    pieces = [text[at : at + _RECORD_PIECE] for at in range(0, len(text), _RECORD_PIECE)]
+    writer.table(RECORD_SHEET, (RECORD_TITLE,), [(RECORD_EDGE + piece + RECORD_EDGE,) for piece in pieces])
+    writer.book[RECORD_SHEET].sheet_state = "hidden"
 
 
 def _summary(result: Result) -> list[tuple[str, Value]]:
-    total, start = result.cost.total if result.cost else None, result.start
-    overrides = ", ".join(f"{key} {value}" for key, value in result.overrides.to_dict().items() if key != "relocation")
+    """List the result's facts, without those that it lacks."""
+    overrides = [f"{key} {value}" for key, value in result.overrides.to_dict().items() if key != "relocation"]
     rows: list[tuple[str, Value]] = [
         ("Shop", result.shop),
         ("Status", _STATUS[result.status]),
         ("Reason", result.reason),
-        ("Total cost", _shown(total)),
-        ("Lower bound", _shown(result.bound)),
-        ("Gap to the bound", None if total is None or result.bound is None else percent(gap(total, result.bound))),
-        ("Saving", _shown(start.saving if start else None)),
-        ("Machines to move", listed(start.moved, most=50) or "none" if start else None),
-        ("Relocation cost", result.overrides.relocation.cost if result.overrides.relocation else None),
+        *_cost_facts(result),
+        *_start_facts(result),
         ("Method", result.method),
         ("Seed", result.seed),
-        ("Seconds", _shown(result.seconds)),
-        ("Overrides", overrides or None),
+        ("Seconds", _rounded(result.seconds)),
+        ("Overrides", ", ".join(overrides) or None),
         *(("Contradiction", line) for line in result.contradictions),
         *(("Note", line) for line in result.notes),
     ]
-    return [row for row in rows if row[1] is not None]
+    return [(item, value) for item, value in rows if value is not None]
 
 
-def _shown(value: float | None) -> float | None:
+def _cost_facts(result: Result) -> list[tuple[str, Value]]:
+    """List the total cost, the lower bound and the gap between them."""
+    total = result.cost.total if result.cost else None
+    facts: list[tuple[str, Value]] = [("Total cost", _rounded(total)), ("Lower bound", _rounded(result.bound))]
+    if total is not None and result.bound is not None:
+        facts.append(("Gap to the bound", percent(gap(total, result.bound))))
+    return facts
+
+
+def _start_facts(result: Result) -> list[tuple[str, Value]]:
+    """List how the design compares with today's layout, if there was one."""
+    facts: list[tuple[str, Value]] = []
+    if result.start is not None:
+        facts.append(("Saving", _rounded(result.start.saving)))
+        facts.append(("Machines to move", listed(result.start.moved, most=50) or "none"))
+    if result.overrides.relocation is not None:
+        facts.append(("Relocation cost", result.overrides.relocation.cost))
+    return facts
+
+
+def _rounded(value: float | None) -> float | None:
+    """Round a value to the four decimals that are shown."""
     return None if value is None else round(value, 4)
 
 
 def _write_costs(writer: Writer, result: Result) -> None:
+    """Write the components of the cost, beside today's if there is a start."""
     costs = {"This design": result.cost, "Today": result.start and result.start.cost}
     given = {title: cost for title, cost in costs.items() if cost is not None}
     keys = [*(key for key in Cost.model_fields if key != "total"), "total"]
@@ -78,6 +103,7 @@ def _write_costs(writer: Writer, result: Result) -> None:
 
 
 def _write_floor(writer: Writer, shop: Shop, design: Design) -> None:
+    """Draw the floor, with each machine in the colour of its cell."""
     standing = {
         placement.location: (name, cell_colour(placement.cell or 0, FILL)[1:])
         for name, placement in design.machines.items()
@@ -87,29 +113,29 @@ def _write_floor(writer: Writer, shop: Shop, design: Design) -> None:
 
 
 def _write_machines(writer: Writer, shop: Shop, design: Design, today: Design | None) -> None:
-    def place(location: int) -> str:
-        return "row {}, column {}".format(*shop.floor.position(location)) if shop.floor.has_grid else str(location)
-
+    """Write each machine's cell and location, and where it stands today if it has to move."""
+    header = ["Machine", "Cell", "Location"]
+    if shop.floor.has_grid:
+        header += ["Row", "Column"]
+    if today is not None:
+        header.append("Moves from")
+    geometry = geometry_of(shop)
     rows = []
     for name, placement in design.machines.items():
         row: list[Value] = [name, SHARED if placement.cell == SHARED_CELL else placement.cell, placement.location]
-        row += shop.floor.position(placement.location) if shop.floor.has_grid else ()
-        if today is not None and (before := today.machines.get(name)) and before.location != placement.location:
-            row.append(place(before.location))
+        if shop.floor.has_grid:
+            row += shop.floor.position(placement.location)
+        before = None if today is None else today.machines.get(name)
+        if before is not None and before.location != placement.location:
+            row.append(geometry.describe_location(before.location))
         rows.append(row)
-    header = [
-        "Machine",
-        "Cell",
-        "Location",
-        *(["Row", "Column"] * shop.floor.has_grid),
-        *(["Moves from"] * bool(today)),
-    ]
     writer.table("Machines", header, rows, dict.fromkeys(range(1, len(header)), "centre"))
 
 
 def _write_loads(writer: Writer, result: Result) -> None:
+    """Write each machine's load against its capacity."""
     rows = [
-        (name, _shown(each.load), each.capacity, each.load / each.capacity if each.capacity else None, each.saving)
+        (name, _rounded(each.load), each.capacity, each.load / each.capacity if each.capacity else None, each.saving)
         for name, each in result.loads.items()
     ]
     header = ("Machine", "Load", "Capacity", "Used", "Saving of one more unit of time")
@@ -117,15 +143,19 @@ def _write_loads(writer: Writer, result: Result) -> None:
 
 
 def _write_parts(writer: Writer, shop: Shop, design: Design) -> None:
-    """A row for each part, or for each share of a divided one. Its demand is the whole part's."""
+    """Write a row for each part, or for each share of a divided one. Its demand is the whole part's."""
     demands = {part.name: part.demand for part in shop.parts}
-    is_divided = any(routing.shares for routing in design.parts.values())
-    rows = [
-        (name, demands.get(name), *[lot.share] * is_divided, lot.family, lot.plan, *lot.route)
-        for name, routing in design.parts.items()
-        for lot in routing.lots()
-    ]
-    header = ["Part", "Demand", *["Share"] * is_divided, "Family", "Plan"]
-    looks = {2: "percent", 3: "centre", 4: "centre"} if is_divided else {2: "centre", 3: "centre"}
-    header += [f"Step {step + 1}" for step in range(max(map(len, rows), default=0) - len(header))]
+    has_shares = any(routing.shares for routing in design.parts.values())
+    rows = []
+    longest_route = 0
+    for name, routing in design.parts.items():
+        for share in routing.lots():
+            row: list[Value] = [name, demands.get(name)]
+            if has_shares:
+                row.append(share.share)
+            rows.append([*row, share.family, share.plan, *share.route])
+            longest_route = max(longest_route, len(share.route))
+    header = ["Part", "Demand", "Share", "Family", "Plan"] if has_shares else ["Part", "Demand", "Family", "Plan"]
+    looks = {2: "percent", 3: "centre", 4: "centre"} if has_shares else {2: "centre", 3: "centre"}
+    header += [f"Step {step}" for step in range(1, longest_route + 1)]
     writer.table("Parts", header, rows, looks)

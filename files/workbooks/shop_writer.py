@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
+from operator import attrgetter
 from typing import Any
 
+from ...instances import limits
 from ...instances.design import Design
 from ...instances.shop import Machine, Shop
 from ...instances.text import listed
+from ..cells import truth_cell
+from ..machine_table import MACHINES_SHEET
 from ..source import File
+from ..tables.sheet import letters
 from ..tables.vocabulary import OWN_HEADER
-from .settings import BLOCKED_ORDER, HEADER, SETTINGS, ValueKind
+from .settings import BLOCKED_ORDER, HEADER, SETTINGS, Setting, ValueKind
 from .writing import Value, Writer, writing
 
 _MACHINE_COLOUR = "DDEBF7"
@@ -34,89 +39,126 @@ _GUIDE = (
 
 
 def write_shop(shop: Shop, path: File, start: Design | None) -> tuple[str, ...]:
-    """Returns notes on what the workbook cannot show of `start`."""
-    drawn = _drawn(shop, start)
+    """Write the workbook, and return notes on what it cannot show of `start`."""
+    drawn = _drawable_locations(shop, start)
     with writing(path) as writer:
-        fixed = [machine.fixed_location for machine in shop.machines if machine.fixed_location]
-        standing = {at: (name, _MACHINE_COLOUR) for name, at in drawn.items()}
-        writer.floor(shop.floor, standing, fixed, [name for each in shop.machines for name in each.copy_names()])
+        _write_floor(writer, shop, drawn)
         _write_machines(writer, shop, drawn, start)
         _write_routings(writer, shop)
-        rules = [(kind, *pair) for kind in ("together", "apart") for pair in getattr(shop.cells, kind)]
-        writer.table("Rules", ("Rule", "Machine", "Other machine"), rules, choices={"A2:A500": ("together", "apart")})
+        _write_rules(writer, shop)
         _write_settings(writer, shop)
         _write_matrices(writer, shop)
         writer.table("Guide", ("Sheet", "How to fill it in"), _GUIDE, {1: "left"})
+    return () if start is None else _notes_on_start(start, drawn)
+
+
+def _drawable_locations(shop: Shop, start: Design | None) -> dict[str, int]:
+    """Return today's locations, or else the fixed ones, without those that are blocked or taken twice."""
+    wanted = {name: machine.fixed_location for machine in shop.machines for name in machine.copy_names()}
+    if start is not None:
+        wanted = {name: start.machines[name].location for name in wanted if name in start.machines}
+    takers = Counter(wanted.values())
+    drawable = {location for location in shop.floor.open_locations if takers[location] == 1}
+    return {name: at for name, at in wanted.items() if at is not None and at in drawable}
+
+
+def _notes_on_start(start: Design, drawn: dict[str, int]) -> tuple[str, ...]:
+    """Note what the workbook loses of today's layout."""
     notes = []
-    if start is not None and (lost := [name for name, at in start.machines.items() if drawn.get(name) != at.location]):
+    if lost := [name for name, placement in start.machines.items() if drawn.get(name) != placement.location]:
         notes.append(f"The floor does not show {listed(lost)}: the location is blocked, shared or not on the floor.")
-    if start is not None and start.parts:
+    if start.parts:
         notes.append("The workbook keeps today's locations and cells, but not today's families and routes.")
     return tuple(notes)
 
 
-def _drawn(shop: Shop, start: Design | None) -> dict[str, int]:
-    """Today's locations, or else the fixed ones, as far as a drawing can show them."""
-    wanted = {name: machine.fixed_location for machine in shop.machines for name in machine.copy_names()}
-    if start is not None:
-        wanted = {name: start.machines[name].location for name in wanted if name in start.machines}
-    free, takers = set(shop.floor.open_locations), Counter(wanted.values())
-    return {name: at for name, at in wanted.items() if at is not None and at in free and takers[at] == 1}
+def _write_floor(writer: Writer, shop: Shop, drawn: dict[str, int]) -> None:
+    """Draw the floor with the machines that have a location."""
+    standing = {location: (name, _MACHINE_COLOUR) for name, location in drawn.items()}
+    fixed = [machine.fixed_location for machine in shop.machines if machine.fixed_location]
+    names = [name for machine in shop.machines for name in machine.copy_names()]
+    writer.floor(shop.floor, standing, fixed, names)
 
 
 def _write_machines(writer: Writer, shop: Shop, drawn: dict[str, int], start: Design | None) -> None:
-    rows: list[list[Value]] = []
-    for machine in shop.machines:
-        at, cost = machine.fixed_location, None if isinstance(machine.install_cost, tuple) else machine.install_cost
-        as_drawn = at is not None and drawn.get(machine.name) == at
-        row: list[Value] = [machine.name, cost, "yes" if as_drawn else None, _cell_today(machine, start)]
-        row += [machine.count if machine.count > 1 else None, machine.pool, machine.capacity]
-        rows.append([*row, "yes" if machine.shared else None, None if as_drawn else at])
-    header = ["Machine", "Installation cost", "Fixed", "Cell today", "Count", "Pool", "Capacity", "Shared"]
-    header += ["Fixed location"] * any(row[-1] for row in rows)
-    choices = dict.fromkeys(("C2:C1001", "H2:H1001"), ("yes", "no"))
-    writer.table(
-        "Machines", header, [row[: len(header)] for row in rows], dict.fromkeys((2, 3, 4, 7), "centre"), choices
-    )
+    """Write a row for each machine. The column Fixed location is there only if some machine needs it."""
+    records = [_machine_record(machine, drawn.get(machine.name), start) for machine in shop.machines]
+    header = list(records[0])
+    if not any(record["Fixed location"] for record in records):
+        header.remove("Fixed location")
+    rows = [[record[title] for title in header] for record in records]
+    centred = {header.index(title): "centre" for title in ("Fixed", "Cell today", "Count", "Shared")}
+    yes_or_no = [letters(header.index(title)) for title in ("Fixed", "Shared")]
+    choices = {f"{column}2:{column}{limits.MACHINES + 1}": ("yes", "no") for column in yes_or_no}
+    writer.table(MACHINES_SHEET, header, rows, centred, choices)
 
 
-def _cell_today(machine: Machine, start: Design | None) -> Value:
-    """One cell, or a list of each copy's where they differ."""
-    placements = (start.machines.get(name) if start and not machine.shared else None for name in machine.copy_names())
-    cells = [placement.cell if placement else None for placement in placements]
-    return cells[0] if len(set(cells)) == 1 else ", ".join("-" if cell is None else str(cell) for cell in cells)
+def _machine_record(machine: Machine, drawn_at: int | None, start: Design | None) -> dict[str, Value]:
+    """Return the machine's value under each header. Costs that differ by location have a sheet of their own."""
+    is_fixed_as_drawn = machine.fixed_location is not None and drawn_at == machine.fixed_location
+    return {
+        "Machine": machine.name,
+        "Installation cost": None if isinstance(machine.install_cost, tuple) else machine.install_cost,
+        "Fixed": "yes" if is_fixed_as_drawn else None,
+        "Cell today": None if start is None or machine.shared else _cell_today(machine, start),
+        "Count": machine.count if machine.count > 1 else None,
+        "Pool": machine.pool,
+        "Capacity": machine.capacity,
+        "Shared": "yes" if machine.shared else None,
+        "Fixed location": None if is_fixed_as_drawn else machine.fixed_location,
+    }
+
+
+def _cell_today(machine: Machine, start: Design) -> Value:
+    """Return the cell of all the machine's copies, or a list of each copy's if they differ."""
+    cells = [start.machines[name].cell if name in start.machines else None for name in machine.copy_names()]
+    if len(set(cells)) == 1:
+        return cells[0]
+    return ", ".join("-" if cell is None else str(cell) for cell in cells)
 
 
 def _write_routings(writer: Writer, shop: Shop) -> None:
+    """Write a row for each option, with the steps numbered in tens and a part's demand on its first row."""
     rows: list[list[Value]] = []
     for part in shop.parts:
-        first = len(rows)
+        demand: float | None = part.demand
         for plan in part.plans:
             for step, operation in enumerate(plan.operations, 1):
-                head: list[Value] = [part.name, None, plan.name, 10 * step, operation.name]
-                rows += [[*head, option.machine, option.time, option.rate] for option in operation.options]
-        rows[first][1] = part.demand
+                for option in operation.options:
+                    place: list[Value] = [part.name, demand, plan.name, 10 * step, operation.name]
+                    rows.append([*place, option.machine, option.time, option.rate])
+                    demand = None
     writer.table("Routings", tuple(OWN_HEADER), rows, {2: "centre", 3: "centre"})
 
 
+def _write_rules(writer: Writer, shop: Shop) -> None:
+    """Write a row for each pair of machines that must, or must not, share a cell."""
+    rows = [("together", *pair) for pair in shop.cells.together] + [("apart", *pair) for pair in shop.cells.apart]
+    writer.table("Rules", ("Rule", "Machine", "Other machine"), rows, choices={"A2:A500": ("together", "apart")})
+
+
 def _write_settings(writer: Writer, shop: Shop) -> None:
-    rows: list[tuple[Value, ...]] = []
-    choices: dict[str, tuple[str, ...]] = {}
-    for number, setting in enumerate(SETTINGS, 2):
-        value: Any = shop
-        for key in setting.path:
-            value = getattr(value, key)
-        if setting.kind is ValueKind.TRUTH:
-            value, choices[f"B{number}"] = "yes" if value else "no", ("yes", "no")
-        elif setting.choices:
-            choices[f"B{number}"] = setting.choices
-        rows.append((setting.label, None if isinstance(value, tuple) else value, setting.meaning))
+    """Write a row for each setting, with a drop-down list where it has only a few values."""
+    rows = [(setting.label, _value_of(setting, shop), setting.meaning) for setting in SETTINGS]
+    choices = {}
+    for row_number, setting in enumerate(SETTINGS, 2):
+        if words := ("yes", "no") if setting.kind is ValueKind.TRUTH else setting.choices:
+            choices[f"B{row_number}"] = words
     if list(shop.floor.blocked) != sorted(set(shop.floor.blocked)):
         rows.append((BLOCKED_ORDER.label, " ".join(map(str, shop.floor.blocked)), BLOCKED_ORDER.meaning))
     writer.table("Settings", HEADER, rows, {1: "left"}, choices)
 
 
+def _value_of(setting: Setting, shop: Shop) -> Value:
+    """Return what the setting's cell shows. It is empty for a matrix, which has a sheet of its own."""
+    value: Any = attrgetter(".".join(setting.path))(shop)
+    if setting.kind is ValueKind.TRUTH:
+        return truth_cell(value)
+    return None if isinstance(value, tuple) else value
+
+
 def _write_matrices(writer: Writer, shop: Shop) -> None:
+    """Write a sheet for each kind of value that the shop gives by location."""
     locations = range(1, shop.floor.size + 1)
     for title, matrix in (("Distances", shop.floor.distances), ("Handling costs", shop.floor.handling_cost)):
         if isinstance(matrix, tuple):
