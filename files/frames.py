@@ -75,19 +75,28 @@ def _pandas_columns(frame: Any, label: str) -> list[_Column]:
 
 def _index_columns(frame: Any, columns: list[_Column]) -> list[_Column]:
     """Return the levels of the index as columns, except row numbers and levels that repeat a column."""
-    headers = {column.header for column in columns}
     levels = []
     for depth, name in enumerate(frame.index.names):
         labels = frame.index.get_level_values(depth)
         level = _Column(_header(name), _pandas_cells(labels))
-        # In a from-to chart, the rows have the labels that the columns have.
-        is_chart = frame.index.nlevels == 1 and 2 * len(headers.intersection(level.cells)) > len(headers)
-        is_row_number = name is None and labels.dtype.kind in "iu" and len(columns) > 1 and not is_chart
-        if is_chart and name is not None and frame.columns.name is not None:
-            level = level._replace(header=f"{level.header}\\{_header(frame.columns.name)}")
-        if not is_row_number and level not in columns:
+        # A lone column, such as of demands, needs its index even if that has no name and holds numbers.
+        is_row_number = name is None and labels.dtype.kind in "iu" and len(columns) > 1
+        if _labels_a_chart(level, columns):
+            levels.append(level._replace(header=_corner(name, frame.columns.name)))
+        elif not is_row_number and level not in columns:
             levels.append(level)
     return levels
+
+
+def _labels_a_chart(level: _Column, columns: list[_Column]) -> bool:
+    """Tell whether most headers are labels of rows too, as in a from-to chart."""
+    headers = {column.header for column in columns}
+    return 2 * len(headers.intersection(level.cells) - {""}) > len(headers)
+
+
+def _corner(rows: object, columns: object) -> str:
+    """Join the names of a chart's two axes, such as From and To, as its corner would have them."""
+    return "\\".join(filter(None, [_header(rows), _header(columns)])) if rows is not None else ""
 
 
 def _pandas_cells(values: Any) -> list[str]:

@@ -169,15 +169,9 @@ def columns_of(header: Row, headings: Sequence[Heading]) -> dict[Heading, int]:
     columns: dict[Heading, int] = {}
     for heading in headings:
         free = [column for column in header.filled() if column not in columns.values()]
-        # Trying its own words first spares our own workbooks the compiling of the vocabulary.
-        own = [column for column in free if heading.is_own_word(header.at(column))]
-        if own:
-            columns[heading] = own[0]
-            continue
-        unclaimed = [column for column in free if not _is_own_word_of_any(headings, header.at(column))]
-        ranks = {column: rank for column in unclaimed if (rank := heading.rank(header.at(column))) is not None}
-        if ranks:
-            columns[heading] = min(ranks, key=ranks.__getitem__)
+        column = _likeliest_column(heading, header, free, headings)
+        if column is not None:
+            columns[heading] = column
     return columns
 
 
@@ -208,6 +202,20 @@ def one_of(*words: str) -> Callable[[str], str]:
         return cell.casefold()
 
     return choose
+
+
+def _likeliest_column(heading: Heading, header: Row, free: list[int], rivals: Sequence[Heading]) -> int | None:
+    """Choose among the free columns. One that is headed by a rival's own word is left to that rival."""
+    # Trying its own words first spares our own workbooks the compiling of the vocabulary.
+    for column in free:
+        if heading.is_own_word(header.at(column)):
+            return column
+    ranks = {}
+    for column in free:
+        title = header.at(column)
+        if not _is_own_word_of_any(rivals, title) and (rank := heading.rank(title)) is not None:
+            ranks[column] = rank
+    return min(ranks, key=ranks.__getitem__, default=None)
 
 
 def _is_own_word_of_any(headings: Iterable[Heading], header: str) -> bool:

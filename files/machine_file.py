@@ -150,9 +150,12 @@ def _rows_that_concern(shop: _ShopMachines, listing: Listing) -> Listing:
     """Keep the rows of the shop's machines and of others in their pools. Note the rest as left out."""
     own = {row.number for row in listing.rows if shop.named_by(listing.text(row, MACHINE))}
     pools = {listing.text(row, POOL) for row in listing.rows if row.number in own}
-    kept, nameless, unknown = [], [], []
+    kept = []
+    nameless = []
+    unknown = []
     for row in listing.rows:
-        name, pool = listing.text(row, MACHINE), listing.text(row, POOL)
+        name = listing.text(row, MACHINE)
+        pool = listing.text(row, POOL)
         if not name:
             nameless.append(row.number)
         elif row.number in own or (pool in pools and not is_no_pool(pool)):

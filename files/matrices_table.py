@@ -389,17 +389,21 @@ def _name_lines(rows: list[Row], marks: NDArray[np.int8]) -> _NameLines:
     corner = rows[0].at(0)
     across = [rows[0].at(column) for column in range(1, marks.shape[1])]
     down = [row.at(0) for row in rows[1:]]
-    top = _is_worded(across) or _could_be_numbering(across, corner)
-    side = _is_worded(down) or _could_be_numbering(down, corner)
-    has_steps = bool((marks[1:, 1:] == Mark.LATER_STEP.value).any())
+    top = _could_be_names(across, corner)
+    side = _could_be_names(down, corner)
     is_label = not corner or role_in_corner(corner) is not None
-    if top and side and (is_label or is_header_word(corner) or not has_steps):
-        return _NameLines(top=True, side=True)
-    if has_steps:
+    # Distinct numbers may be steps too, unless the corner shows that both lines hold names.
+    is_framed = top and side and (is_label or is_header_word(corner))
+    if not is_framed and (marks[1:, 1:] == Mark.LATER_STEP.value).any():
         _require_no_numbering(across, down, corner)
     if not top and not side and _is_text(corner):
-        return _names_of_a_single_line(*marks.shape, is_label)
+        return _names_of_a_single_line(marks.shape[0], marks.shape[1], is_label)
     return _NameLines(top, side or (top and is_label))
+
+
+def _could_be_names(cells: list[str], corner: str) -> bool:
+    """Tell whether a first row or column holds words, or numbers that could be names."""
+    return _is_worded(cells) or _could_be_numbering(cells, corner)
 
 
 def _names_of_a_single_line(height: int, width: int, is_label: bool) -> _NameLines:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..instances.design import Design
 from ..instances.errors import InputError
+from ..instances.floors.grid import GridGeometry
 from ..instances.overrides import Overrides
 from ..instances.shop import Shop
 from ..instances.text import option
@@ -38,7 +39,7 @@ def load_shop(source: File | Source, overrides: Overrides | None = None, options
         notes = [*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines)]
         shop = overrides.apply(loaded.shop)
     start = loaded.start
-    if start is not None and _grid_of(shop) != _grid_of(loaded.shop):
+    if start is not None and overrides.grid is not None:
         start = _on_new_grid(start, loaded.shop, shop)
         if start is None:
             notes.append("Today's layout does not fit on the new grid, so it is not used as a start.")
@@ -191,20 +192,13 @@ def _on_assumed_floor(
     return Loaded(shop, notes=tuple(notes), reading=reading_of(label, said, data))
 
 
-def _grid_of(shop: Shop) -> tuple[int | None, int | None]:
-    """Return the rows and columns of the shop's floor."""
-    return shop.floor.rows, shop.floor.columns
-
-
 def _on_new_grid(start: Design, before: Shop, after: Shop) -> Design | None:
-    """Return today's layout with every machine in the same row and column as before, if the new grid has them all."""
-    if not before.floor.has_grid or before.floor.distances is not None:
-        return start
-    rows, columns = after.floor.rows or 0, after.floor.columns or 0
+    """Return today's layout with every machine in the same place as before, if the new floor has them all."""
+    geometry = GridGeometry(before.floor, before.machines)
     machines = {}
     for name, placement in start.machines.items():
-        row, column = before.floor.position(placement.location)
-        if row > rows or column > columns:
+        location = geometry.same_place_on(after.floor, placement.location)
+        if location is None:
             return None
-        machines[name] = placement.model_copy(update={"location": (row - 1) * columns + column})
+        machines[name] = placement.model_copy(update={"location": location})
     return Design(machines=machines, parts=start.parts)

@@ -23,19 +23,26 @@ def routing_sheet(book: Book, options: ReadOptions, notes: list[str]) -> Sheet:
     if not book.names:
         raise InputError("has no sheet with cells; put the routings on a worksheet", book.label)
     sheets = [book.sheet(name) for name in book.names]
+    chosen, *others = _candidates(sheets, titled, options, book.label)
+    if others:
+        rejected = listed(map(_described, others))
+        change = f"{option('sheet', 'NAME')} changes that"
+        notes.append(f"Took the routings from sheet '{chosen.name}', not {rejected} ({change}).")
+    return chosen
+
+
+def _candidates(sheets: list[Sheet], titled: Sheet | None, options: ReadOptions, label: str) -> list[Sheet]:
+    """List the sheets that could hold the routings, likeliest first. `titled` is a hidden sheet called Routings."""
     visible = [sheet for sheet in sheets if not sheet.is_hidden]
     hidden = [sheet for sheet in sheets if sheet.is_hidden]
-    found = _with_routings(visible, options) or _with_chart(visible, book.label)
-    if not found and titled is not None:
-        return titled
-    found += _with_routings(hidden, options)
-    found = found or _with_chart(hidden, book.label)
-    if not found:
-        return max(visible or hidden, key=lambda sheet: len(sheet.rows))
-    if others := [_described(sheet) for sheet in found[1:]]:
-        change = f"{option('sheet', 'NAME')} changes that"
-        notes.append(f"Took the routings from sheet '{found[0].name}', not {listed(others)} ({change}).")
-    return found[0]
+    if found := _with_routings(visible, options) or _with_chart(visible, label):
+        return found + _with_routings(hidden, options)
+    if titled is not None:
+        return [titled]
+    if found := _with_routings(hidden, options) or _with_chart(hidden, label):
+        return found
+    # The table reader will say what the longest sheet lacks.
+    return [max(visible or hidden, key=lambda sheet: len(sheet.rows))]
 
 
 def _with_routings(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:

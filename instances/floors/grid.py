@@ -154,6 +154,16 @@ class GridGeometry(Geometry):
             lost.append("blocked or fixed places")
         return lost
 
+    def same_place_on(self, resized: Floor, location: int) -> int | None:
+        """Return the location of a resized grid that has this one's row and column, or None if it is too small."""
+        if not self.floor.has_grid or self.floor.distances is not None:
+            return location
+        rows, columns = resized.position(resized.size)
+        row, column = self.floor.position(location)
+        if row > rows or column > columns:
+            return None
+        return (row - 1) * columns + column
+
     def _keeps_marked_locations(self, resized: Floor) -> bool:
         """Say whether each blocked or fixed location keeps its row and column, so that no pillar moves in silence."""
         fixed = [machine.fixed_location for machine in self.machines if machine.fixed_location]

@@ -36,30 +36,31 @@ def edited(tmp_path):
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
 def test_files_of_format_2_open_whole_and_are_saved_whole(tmp_path, suffix):
     shop, result = cellwright.read(RELEASED / f"shop-2{suffix}"), cellwright.read_result(RELEASED / f"result-2{suffix}")
-    assert (shop.fingerprint(), shop.format, result.format) == (result.fingerprint, 2, 2)
+    assert shop.fingerprint() == result.fingerprint
+    assert shop.format == 2
+    assert result.format == 2
     assert shop.features() == {"copies", "pools", "capacity", "shared"}
     assert cellwright.check(shop, result).cost == result.cost
-    assert (len(result.design.parts["Shaft"].shares), result.loads["Lathe #1"].capacity) == (2, 150)
+    assert len(result.design.parts["Shaft"].shares) == 2
+    assert result.loads["Lathe #1"].capacity == 150
     cellwright.write(tmp_path / f"result{suffix}", shop, result)
     assert cellwright.read_result(tmp_path / f"result{suffix}") == result
 
 
-def test_a_workbook_has_format_2_only_if_its_shop_needs_it(tmp_path):
-    formats = []
-    for overrides in (Overrides(), Overrides(shared=["Washer"])):
-        save_shop(load_shop("pump-shop", overrides).shop, tmp_path / "shop.xlsx")
-        formats += [
-            row[1] for row in openpyxl.load_workbook(tmp_path / "shop.xlsx")["Settings"].values if "Format" in row
-        ]
-    assert formats == [1, 2]
+@pytest.mark.parametrize(("overrides", "version"), [(Overrides(), 1), (Overrides(shared=["Washer"]), 2)])
+def test_a_workbook_has_format_2_only_if_its_shop_needs_it(tmp_path, overrides, version):
+    save_shop(load_shop("pump-shop", overrides).shop, tmp_path / "shop.xlsx")
+    settings = {row[0]: row[1] for row in openpyxl.load_workbook(tmp_path / "shop.xlsx")["Settings"].values}
+    assert settings["Format"] == version
 
 
 def test_copies_are_drawn_by_number_or_by_their_kind_and_keep_their_cells(edited, tmp_path):
     loaded = load_shop(RELEASED / "shop-2.xlsx")
     save_shop(loaded.shop, tmp_path / "again.xlsx", loaded.start)
-    assert placements(loaded.start) == placements(load_shop(tmp_path / "again.xlsx").start) == TODAY
+    assert placements(loaded.start) == TODAY
+    assert placements(load_shop(tmp_path / "again.xlsx").start) == TODAY
     for drawn in ({"Floor_C2": "Lathe", "Floor_B3": "lathe"}, {"Floor_B3": "Lathe"}):
-        assert placements(load_design(edited("shop-2.xlsx", **drawn), loaded.shop).design) == TODAY
+        assert placements(load_design(edited("shop-2.xlsx", **drawn), loaded.shop).design) == TODAY, drawn
 
 
 def test_the_drawn_start_follows_another_number_of_copies(edited):
@@ -103,7 +104,9 @@ def test_a_result_workbook_shows_loads_and_shared_machines_in_the_reports_colour
 def test_shares_can_be_edited_in_a_result_workbook(edited):
     result = cellwright.read_result(edited("result-2.xlsx", Parts_C2=0.4, Parts_C3=0.6))
     shares = [each.share for each in result.design.parts["Shaft"].shares]
-    assert (shares, result.cost, result.loads) == ([0.6, 0.4], None, {})
+    assert shares == [0.6, 0.4]
+    assert result.cost is None
+    assert result.loads == {}
     with pytest.raises(InputError, match=r"shares of 'Shaft' add up to 1\.1"):
         cellwright.read_result(edited("result-2.xlsx", Parts_C2=0.5, Parts_C3=0.6))
 
@@ -111,6 +114,8 @@ def test_shares_can_be_edited_in_a_result_workbook(edited):
 def test_the_floor_and_cells_assumed_for_a_bare_table_count_copies_and_leave_out_shared_machines(tmp_path):
     (tmp_path / "table.csv").write_text("Part,Routing\nP,A>B>C>D\n")
     shop = load_shop(tmp_path / "table.csv", Overrides(copies={"A": 3, "D": 3}, shared=["D"], cells=1)).shop
-    assert (shop.floor.size, shop.cells.min_size, shop.cells.max_size) == (9, 4, 5)
+    assert shop.floor.size == 9
+    assert shop.cells.min_size == 4
+    assert shop.cells.max_size == 5
     with pytest.raises(InputError, match="count"):
         load_shop(tmp_path / "table.csv", Overrides(copies={"A": 10**9}))

@@ -14,6 +14,7 @@ from cellwright.files.shops import load_shop, save_shop
 from cellwright.instances import limits
 from cellwright.runtime.atomic import replacing
 from support.cases import ROOT, case, shared
+from support.routes import TABLES
 from support.shops import AWKWARD_NAMES, renamed
 from support.tiny import KEYS, tiny_shop
 
@@ -21,14 +22,19 @@ RELEASED = ROOT / "tests" / "released"
 
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
-def test_saving_a_shop_loses_nothing(tmp_path, suffix):
-    odd = [
-        renamed(case("paper-example"), names)
-        for names in (AWKWARD_NAMES, ["7.0", "007", "x", "Saw", "saw", "a|b", "\x07"])
-    ]
-    for shop in [*odd, *(tiny_shop(seed, rules=seed % 2, keys=KEYS * (seed > 9)) for seed in range(20))]:
-        cellwright.write(tmp_path / f"shop{suffix}", shop)
-        assert load_shop(tmp_path / f"shop{suffix}").shop == shop
+@pytest.mark.parametrize("names", [AWKWARD_NAMES, ["7.0", "007", "x", "Saw", "saw", "a|b", "\x07"]])
+def test_saving_a_shop_keeps_odd_names(tmp_path, suffix, names):
+    shop = renamed(case("paper-example"), names)
+    cellwright.write(tmp_path / f"shop{suffix}", shop)
+    assert load_shop(tmp_path / f"shop{suffix}").shop == shop
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+@pytest.mark.parametrize("seed", range(20))
+def test_saving_a_shop_loses_nothing(tmp_path, suffix, seed):
+    shop = tiny_shop(seed, rules=seed % 2, keys=KEYS if seed > 9 else ())
+    cellwright.write(tmp_path / f"shop{suffix}", shop)
+    assert load_shop(tmp_path / f"shop{suffix}").shop == shop
 
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
@@ -45,7 +51,8 @@ def test_saving_a_result_loses_nothing(tmp_path, suffix):
 
 def test_the_drawn_floor_is_the_start_whatever_empty_rows_and_columns_it_has(tmp_path):
     original = load_shop("pump-shop")
-    assert (original.shop.floor.blocked, original.start.machines["Washer"].location) == ((7,), 5)
+    assert original.shop.floor.blocked == (7,)
+    assert original.start.machines["Washer"].location == 5
     save_shop(original.shop, tmp_path / "shop.xlsx", original.start)
     book = openpyxl.load_workbook(tmp_path / "shop.xlsx")
     for position in (4, 2):
@@ -53,7 +60,8 @@ def test_the_drawn_floor_is_the_start_whatever_empty_rows_and_columns_it_has(tmp
         book["Floor"].insert_cols(position)
     book.save(tmp_path / "shop.xlsx")
     again = load_shop(tmp_path / "shop.xlsx")
-    assert (again.shop, again.start) == (original.shop, original.start)
+    assert again.shop == original.shop
+    assert again.start == original.start
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -76,12 +84,21 @@ def test_json_as_windows_saves_it(tmp_path, encoding):
         ("a.dat", "2 0 1 1 0 0 1", "a.dat"),
         ("a.fjs", "1 2\n1 1 3 5\n", "line 2"),
         ("a.xlsx", "part,machine", "not a workbook"),
+        ("a.xml", '<?xml version="1.0"?>\n<!-- made by a tool -->\n<log xes.version="1.0">', "in XES"),
+        ("a.xls", "<html><table><tr><td>Part", "is XML or HTML"),
     ],
 )
 def test_broken_files_get_a_message(tmp_path, name, content, message):
     (tmp_path / name).write_text(content)
     with pytest.raises(InputError, match=message):
         load_shop(tmp_path / name)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_an_event_log_in_xes_is_refused_with_the_way_on(tmp_path, encoding):
+    (tmp_path / "log.xes").write_text((TABLES / "log.xes").read_text(), encoding)
+    with pytest.raises(InputError, match=r"in XES.*export it as CSV"):
+        load_shop(tmp_path / "log.xes")
 
 
 def test_files_past_the_limits_are_refused_unread(tmp_path, monkeypatch):
@@ -138,7 +155,8 @@ def test_a_qaplib_shop_costs_what_the_formula_says(tmp_path, seed):
 def test_qaplib_solutions_and_their_quirks(name, cost, grid, said):
     shop = cellwright.read(shared(f"data/qaplib/{name}.dat"))
     loaded = load_design(shared(f"data/qaplib/{name}.sln"), shop)
-    assert (cellwright.check(shop, loaded.design).cost.total, (shop.floor.rows, shop.floor.columns)) == (cost, grid)
+    assert cellwright.check(shop, loaded.design).cost.total == cost
+    assert (shop.floor.rows, shop.floor.columns) == grid
     assert said in " ".join(loaded.notes)
 
 
@@ -146,7 +164,8 @@ def test_a_flexible_job_shop_has_alternative_machines(tmp_path):
     (tmp_path / "jobs.fjs").write_text("1 3 1.5\n2  2 1 5 2 4  1 2 7\n")
     shop = load_shop(tmp_path / "jobs.fjs").shop
     steps = [[(each.machine, each.time) for each in step.options] for step in shop.parts[0].plans[0].operations]
-    assert (steps, len(shop.machines)) == ([[("M1", 5), ("M2", 4)], [("M2", 7)]], 3)
+    assert steps == [[("M1", 5), ("M2", 4)], [("M2", 7)]]
+    assert len(shop.machines) == 3
 
 
 @pytest.mark.compiled
@@ -155,7 +174,8 @@ def test_every_shared_file_solves(folder):
     for path in sorted(shared(f"data/{folder}").iterdir()):
         if path.suffix != ".sln":
             result = cellwright.solve(load_shop(path).shop, "tuned", evaluations=3000, threads=1)
-            assert (path.name, result.status, result.contradictions) == (path.name, "feasible", ())
+            assert result.status == "feasible", path.name
+            assert result.contradictions == (), path.name
 
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])
@@ -164,5 +184,8 @@ def test_files_of_format_1_still_open_whole(suffix):
     shop, result = cellwright.read(RELEASED / f"shop-1{suffix}"), cellwright.read_result(RELEASED / f"result-1{suffix}")
     assessment = cellwright.check(shop, result)
     assert shop == case("rules-2")
-    assert (assessment.cost, result.overrides.apply(shop).fingerprint()) == (result.cost, result.fingerprint)
-    assert (result.status, result.overrides.relocation.cost, result.start.design.has_cells) == ("optimal", 5, True)
+    assert assessment.cost == result.cost
+    assert result.overrides.apply(shop).fingerprint() == result.fingerprint
+    assert result.status == "optimal"
+    assert result.overrides.relocation.cost == 5
+    assert result.start.design.has_cells

@@ -14,6 +14,8 @@ from cellwright.files.options import ReadOptions
 from cellwright.instances.grouping.checker import check_grouping
 from cellwright.instances.grouping.matrix import Grouping, GroupingRules, Matrix
 from support.cases import ROOT
+from support.routes import TABLES
+from support.workbooks import workbook
 
 NAMED = ("Saw", "Drill"), ("Plate", "Pin", "Hub")
 NUMBERED = ("1", "2"), ("1", "2", "3")
@@ -47,6 +49,9 @@ def written(tmp_path):
         ('Part,Saw,Drill\nPlate,10,\nPin,10,"20,30"\nHub,,10\n', NAMED),
         ("Our shop\n\n,,Plate,Pin,Hub,Total\n,Saw,yes,yes,no,2\n,Drill,no,yes,yes,2\n,Total,1,2,1,4\n", NAMED),
         ("Part,Demand,Saw,Drill\nPlate,500,1,0\nPin,20,1,1\nHub,7,0,1\n", NAMED),
+        ("Workstation,Plate,Pin,Hub\nSaw,○,○,\nDrill,,○,○\n", NAMED),
+        ("Item,Saw,Drill,Bemerkung\nPlate,1,0,neu\nPin,1,1,\nHub,0,1,noch offen\n", NAMED),
+        ("Part,Comments,Saw,Drill\nPlate,x,1,0\nPin,,1,1\nHub,see drawing,0,1\n", NAMED),
         ("Saw,1,1,0\nDrill,0,1,1\n", (NAMED[0], NUMBERED[1])),
         ("Saw,Drill\n1,0\n1,1\n0,1\n", (NAMED[0], NUMBERED[1])),
         ("Part,Machine 1,Machine 2\n7,1,0\n8,1,1\n9,0,1\n", (("Machine 1", "Machine 2"), ("7", "8", "9"))),
@@ -55,10 +60,17 @@ def written(tmp_path):
 )
 def test_each_form_gives_the_same_matrix_and_says_which_way_up(written, text, names):
     matrix, notes = load_matrix(written(text))
-    assert (matrix.machines, matrix.parts, matrix.rows) == (*names, ROWS)
-    assert any("2 machines" in note and "3 parts" in note and "transpose=True" in note for note in notes)
+    machines, parts = names
+    assert matrix.machines == machines
+    assert matrix.parts == parts
+    assert matrix.rows == ROWS
+    [way_up] = [note for note in notes if "transpose=True" in note]
+    assert "2 machines" in way_up
+    assert "3 parts" in way_up
     turned = load_matrix(written(text), transpose=True).matrix
-    assert (turned.parts, turned.machines, turned.rows) == (*names, ("10", "11", "01"))
+    assert turned.parts == machines
+    assert turned.machines == parts
+    assert turned.rows == ("10", "11", "01")
 
 
 @pytest.mark.parametrize(
@@ -84,6 +96,9 @@ def test_what_has_no_visit_is_kept(written, text, rows):
         (",a,b\nSaw,1,0,1\nDrill,0,1\n", "row 2: has 4 cells, but the header has 3"),
         (",a,b\nSaw,1,?\nDrill,0,1\n", r"row 2, column C: '\?' is not 1, x"),
         (",a,b\nSaw,1,0.5\nDrill,0,1\n", "row 2, column C: '0.5'"),
+        (",a,b\nSaw,O,X\nDrill,X,O\n", "has 'o' and 'x', of which one may mean no"),
+        (",a,b\nSaw,✓,x\nDrill,x,✓\n", "of which one may mean no"),
+        (",a,b,c\nSaw,1,oui,oui\nDrill,1,,oui\nMill,1,0,0\n", "'oui' is not 1, x"),
         (",a,a\nSaw,1,0\nDrill,0,1\n", "row 1, column C: the name 'a' is used twice"),
         (",a,b\nSaw,1,0\n,0,1\n", "row 3, column A: a name is missing"),
         ("1,2,3\n2,0,1\n0,1,2\n", "row 1, column A: the numbers of the first row could be names or steps"),
@@ -127,7 +142,7 @@ def test_random_matrices_are_read_back_or_refused_but_never_misread(tmp_path):
         except InputError:
             continue
         visits = matrix.incidence() if "machines and the columns" in " ".join(notes) else matrix.incidence().T
-        assert visits.tolist() == ones, grid
+        assert visits.tolist() == ones, f"seed {seed}: {grid}"
         read += 1
     assert read > 180
 
@@ -156,7 +171,8 @@ def test_a_shop_gives_the_first_options_of_its_first_plans():
 
 def test_a_machine_with_copies_is_one_row():
     shop = cellwright.read("job-shop")
-    assert len(load_matrix("job-shop").matrix.machines) == len(shop.machines) < len(shop.expanded().machines)
+    assert len(load_matrix("job-shop").matrix.machines) == len(shop.machines)
+    assert len(shop.machines) < len(shop.expanded().machines)
 
 
 def test_a_workbook_with_two_matrices_needs_the_sheet(tmp_path):
@@ -184,6 +200,7 @@ def test_a_saved_matrix_keeps_its_rules(tmp_path):
         "m,Saw,1\nm,Drill,2\npart,Plate,1\npart,Pin,1\npart,Hub,2\n",
         "Machine,Cell\nSaw,1\nDrill,2\n\nPart,Family\nPlate,1\nPin,1\nHub,2\n",
         "Machine,Cell,Part,Cell\nSaw,1,Hub,2\nDrill,2,Pin,1\n,,Plate,1\n",
+        "Workstation,Cell,Product,Cell\nSaw,1,Hub,2\nDrill,2,Pin,1\n,,Plate,1\n",
         'My answer\nCell,Machines,Parts\n1,Saw,"Plate, Pin"\n2,Drill,Hub\n',
         '{"machines": {"Saw": 1, "Drill": 2}, "parts": {"Plate": 1, "Pin": 1, "Hub": 2}}',
     ],
@@ -216,9 +233,11 @@ def test_an_unclear_grouping_is_refused_with_the_place(written, text, words):
 def test_released_results_open_whole(name):
     path, matrix = ROOT / "tests" / "released" / name, load_matrix("pump-shop").matrix
     result = recorded_result(path)
-    assert (result.status, result.fingerprint) == ("optimal", matrix.under(result.rules).fingerprint())
+    assert result.status == "optimal"
+    assert result.fingerprint == matrix.under(result.rules).fingerprint()
     assert load_grouping(path, matrix).grouping == result.grouping
-    assert check_grouping(matrix.under(result.rules), result.grouping).efficacy == result.efficacy == 37 / 51
+    assert check_grouping(matrix.under(result.rules), result.grouping).efficacy == 37 / 51
+    assert result.efficacy == 37 / 51
 
 
 @pytest.mark.parametrize("mark", ["x", "1"])
@@ -232,3 +251,30 @@ def test_a_column_of_small_numbers_is_no_machine(written, mark):
 def test_a_last_step_that_every_part_takes_is_a_machine(written):
     table = "Part,Saw,Drill,Pack\nPlate,1,,2\nPin,,,1\nHub,,1,2\n"
     assert load_matrix(written(table))[0].machines == ("Saw", "Drill", "Pack")
+
+
+def test_rings_are_ticks():
+    matrix = load_matrix(TABLES / "ring-ticks.csv").matrix
+    assert matrix.parts == ("Plate", "Cover", "Pin", "Hub")
+    assert dict(zip(matrix.machines, matrix.rows, strict=True)) == {
+        "Saw": "1100",
+        "Drill": "1100",
+        "Lathe": "0011",
+        "Grinder": "0011",
+    }
+
+
+def test_a_column_of_remarks_is_left_out_with_a_note():
+    matrix, notes = load_matrix(TABLES / "matrix-notes.csv")
+    assert matrix.machines == ("Saw", "Drill", "Lathe", "Grinder")
+    assert matrix.parts == ("Bracket", "Plate", "Pin", "Hub", "Cover")
+    assert "Left out column F (Remarks)" in " ".join(notes)
+
+
+def test_a_visible_matrix_wins_over_a_hidden_one(tmp_path):
+    old = [[None, "A", "B"], ["Forge", 1, 0], ["Anvil", 0, 1]]
+    path = workbook(tmp_path / "m.xlsx", New=[[None, *NAMED[1]], ["Saw", 1, 1, 0], ["Drill", 0, 1, 1]], Matrix=old)
+    book = openpyxl.load_workbook(path)
+    book["Matrix"].sheet_state = "hidden"
+    book.save(path)
+    assert load_matrix(path).matrix.machines == NAMED[0]
