@@ -130,8 +130,7 @@ def _read_table(source: Source, sheet: Sheet, overrides: Overrides, options: Rea
     messages = Messages(source.label, notes)
     table = read_table_shop(sheet, options, Beside(), messages)
     messages.raise_problems()
-    machines = table.with_machine_file([{"name": name} for name in table.machines])
-    data = {"name": source.stem, "machines": machines, "parts": table.parts}
+    data = {"name": source.stem, "machines": table.machines, "parts": table.parts}
     return _on_assumed_floor(data, source.label, messages.reading, overrides, notes)
 
 

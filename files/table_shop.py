@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -30,53 +30,72 @@ class Beside:
 
 
 class TableShop(NamedTuple):
-    """The parts in their JSON form, the names of the machines in order, and the user's file of machines, if any."""
+    """The parts and the machines in their JSON form."""
 
     parts: list[dict[str, Any]]
-    machines: list[str]
-    machine_file: MachineTable | None
+    machines: list[dict[str, Any]]
 
-    def with_machine_file(self, machines: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        """Return the machines in their JSON form, with what the file of machines says of them."""
-        return self.machine_file.applied_to(machines) if self.machine_file else machines
+    def machine_names(self) -> list[str]:
+        return [machine["name"] for machine in self.machines]
 
 
 def read_table_shop(sheet: Sheet, options: ReadOptions, beside: Beside, messages: Messages) -> TableShop:
     """Read the table. The result is sound only if `messages` has no problems afterwards."""
     rates = beside.machines.rates() if beside.machines else {}
-    if not options.machines:
-        return _read_routings(sheet, options, beside, rates, messages)
+    if options.machines:
+        shop = _read_with_machine_file(sheet, options, beside, rates, messages)
+    else:
+        shop = _read_routings(sheet, options, beside, rates, messages)
+    return shop if beside.is_literal else _without_idle_capacities(shop, messages.notes)
 
+
+def _read_with_machine_file(
+    sheet: Sheet, options: ReadOptions, beside: Beside, rates: dict[str, float], messages: Messages
+) -> TableShop:
+    """Read the routings, and give their machines what the user's file of machines says."""
     from .machine_file import MachineFile
 
     file = MachineFile(options)
     if file.may_have_rates():
         # The routings need the rates, but only the routings' machines show which rows have them. So read twice.
         trial = Messages(messages.label)
-        machines = _read_routings(sheet, options, beside, rates, trial).machines
+        names = _read_routings(sheet, options, beside, rates, trial).machine_names()
         trial.raise_problems()
-        rates |= file.table_for(machines, notes=[]).rates()
+        rates = rates | file.table_for(names, notes=[]).rates()
     shop = _read_routings(sheet, options, beside, rates, messages)
     messages.raise_problems()
-    table = file.table_for(shop.machines, messages.notes)
+    table = file.table_for(shop.machine_names(), messages.notes)
     messages.reading += table.reading(file.origin_of(table))
-    return shop._replace(machine_file=table)
+    return TableShop(shop.parts, table.applied_to(shop.machines))
 
 
 def _read_routings(
     sheet: Sheet, options: ReadOptions, beside: Beside, rates: Mapping[str, float], messages: Messages
 ) -> TableShop:
     """Read the parts. The machines are those of the sheet Machines, and then any others that the routings name."""
-    declared = list(beside.machines.rows) if beside.machines else []
+    table = beside.machines
+    declared = list(table.rows) if table else []
     names = _names_to_allow(declared, beside.is_literal)
     parts = read_parts(sheet, options, SideSheets(names, rates, beside.demands, beside.is_literal), messages)
     messages.notes += names.notes()
     others = [name for name in names.in_order() if name not in declared]
-    if beside.machines and declared and not beside.is_literal:
-        messages.notes += _notes_on_mismatch(beside.machines, others, parts)
-    if beside.machines:
-        messages.reading += beside.machines.reading(f"sheet '{beside.machines.listing.sheet.name}'")
-    return TableShop(parts, declared + others, None)
+    machines = [{"name": name} for name in declared + others]
+    if table is None or not declared:
+        return TableShop(parts, machines)
+    if not beside.is_literal:
+        messages.notes += _notes_on_mismatch(table, others, parts)
+    messages.reading += table.reading(f"sheet '{table.listing.sheet.name}'")
+    return TableShop(parts, table.applied_to(machines))
+
+
+def _without_idle_capacities(shop: TableShop, notes: list[str]) -> TableShop:
+    """Drop the capacities, with a note, if no operation has a time that they could limit."""
+    has_capacities = any("capacity" in machine for machine in shop.machines)
+    if not has_capacities or any(option.get("time") for option in _options_in(shop.parts)):
+        return shop
+    notes.append("Left out the machines' capacities: no operation has a time, so they would limit nothing.")
+    machines = [{key: value for key, value in each.items() if key != "capacity"} for each in shop.machines]
+    return TableShop(shop.parts, machines)
 
 
 def _names_to_allow(declared: Sequence[str], is_literal: bool) -> MachineNames:
@@ -92,7 +111,7 @@ def _notes_on_mismatch(table: MachineTable, unlisted: list[str], parts: list[dic
     notes = []
     if unlisted:
         notes.append(f"Sheet '{sheet}' has no row for {listed(unlisted)}, so there is one of each, with no capacity.")
-    used = _machines_in(parts)
+    used = {option["machine"] for option in _options_in(parts)}
     pools_in_use = {row.keys.get("pool") for name, row in table.rows.items() if name in used} - {None}
     idle = [name for name, row in table.rows.items() if name not in used and row.keys.get("pool") not in pools_in_use]
     if idle:
@@ -100,10 +119,12 @@ def _notes_on_mismatch(table: MachineTable, unlisted: list[str], parts: list[dic
     return notes
 
 
-def _machines_in(parts: list[dict[str, Any]]) -> set[str]:
-    """Collect the machines that any operation of these parts can use."""
-    operations = (operation for part in parts for plan in part["plans"] for operation in plan["operations"])
-    return {option["machine"] for operation in operations for option in operation["options"]}
+def _options_in(parts: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """Yield every option of every operation of these parts."""
+    for part in parts:
+        for plan in part["plans"]:
+            for operation in plan["operations"]:
+                yield from operation["options"]
 
 
 class _DeclaredAndOthers(MachineNames):

@@ -30,7 +30,7 @@ from ..names import folded
 from ..options import ReadOptions
 from ..reading import reading_of
 from ..source import Source
-from ..table_shop import Beside, TableShop, read_table_shop
+from ..table_shop import Beside, read_table_shop
 from ..tables.machine_names import MachineNames
 from ..tables.sheet import Messages, Sheet
 from .book import Book
@@ -77,7 +77,7 @@ class _ShopReader:
         declared = self._read_machines()
         beside = Beside(declared, self._read_demands(), self.cells.literal)
         table = read_table_shop(self.routings, self.options, beside, self.messages)
-        machines = _machines_of(table, declared)
+        machines = {machine["name"]: machine for machine in table.machines}
         counts = {name: machine.get("count", 1) for name, machine in machines.items()}
         drawable = self._drawable(counts, declared)
         drawing = self._read_floor(shop, drawable)
@@ -225,14 +225,6 @@ class _ShopReader:
         if missing := [copy for copy in final.all() if copy not in placements]:
             self.messages.notes.append(f"Today's layout has no place for {listed(missing)}.")
         return Design.from_dict({"machines": placements})
-
-
-def _machines_of(table: TableShop, declared: MachineTable | None) -> _Machines:
-    """Give each machine what the sheet Machines says of it, and then what the user's file of machines says."""
-    machines = [{"name": name} for name in table.machines]
-    if declared is not None:
-        machines = declared.applied_to(machines)
-    return {machine["name"]: machine for machine in table.with_machine_file(machines)}
 
 
 def _named_as_in(routings: Sheet, listing: Listing) -> Listing:

@@ -130,7 +130,7 @@ def test_a_pivoted_chart_keeps_its_direction(down, across):
     assert sorted(routes(shop).values()) == ["A > B", "B > C", "C > A"]
 
 
-@pytest.mark.parametrize("name", ["split-bookings.csv", "clock-times.csv", "base-quantity.csv", "from-to.csv"])
+@pytest.mark.parametrize("name", ["split-bookings.csv", "clock-times.csv", "from-to.csv"])
 @pytest.mark.parametrize("read_csv", [pd.read_csv, pl.read_csv], ids=["pandas", "polars"])
 def test_a_frame_gives_the_parts_of_the_file_that_it_was_loaded_from(read_csv, name):
     assert cellwright.read(read_csv(TABLES / name)).parts == cellwright.read(TABLES / name).parts

@@ -10,6 +10,7 @@ import pytest
 
 import cellwright
 from cellwright import InputError
+from cellwright.compare.study.plan.sources import gather_settings
 from cellwright.files.options import ReadOptions
 from cellwright.files.shops import load_shop
 from cellwright.instances.overrides import Overrides
@@ -155,6 +156,12 @@ def test_a_file_with_other_machines_or_no_header_is_refused(with_file, rows):
         with_file(rows)
 
 
+def test_capacities_are_left_out_of_a_shop_with_no_times(with_file):
+    loaded = with_file([HEADER, ["Saw", 2, "", 1700]], TABLES / "from-to.csv")
+    assert properties(loaded.shop)["Saw"] == {"count": 2}
+    assert "Left out the machines' capacities" in " ".join(loaded.notes)
+
+
 def test_an_override_wins_over_the_file(with_file):
     loaded = with_file([HEADER, *ROWS], overrides=Overrides(copies={"Lathe": 2}))
     assert properties(loaded.shop)["Lathe"]["count"] == 2
@@ -171,8 +178,8 @@ def test_an_override_wins_over_the_file(with_file):
 )
 def test_a_file_goes_with_a_shop_of_any_format(with_file, shop, machine):
     machine = machine or cellwright.read(shop).machines[0].name
-    loaded = with_file([["Machine", "Capacity"], [machine, 99]], shop)
-    assert loaded.shop == cellwright.read(shop, capacity={machine: 99})
+    loaded = with_file([["Machine", "Shared"], [machine, "yes"]], shop)
+    assert loaded.shop == cellwright.read(shop, shared=[machine])
 
 
 def test_copies_from_a_file_can_be_drawn_on_a_workbooks_floor(with_file, tmp_path):
@@ -205,8 +212,6 @@ def test_the_command_line_takes_the_file(tmp_path):
 
 
 def test_a_study_file_finds_the_table_beside_itself(tmp_path):
-    from cellwright.compare.study.plan.sources import gather_settings
-
     save(tmp_path / "routings.csv", ROUTINGS)
     save(tmp_path / "machines.csv", [HEADER, *ROWS])
     (tmp_path / "study.toml").write_text('shops = ["routings.csv"]\nread = {machines = "machines.csv"}\n')

@@ -118,7 +118,7 @@ def test_workstation_and_item_are_known_on_every_sheet(tmp_path):
     path = workbook(
         tmp_path / "shop.xlsx",
         Routings=[["Item", "Workstation"], ["P", "Saw"], ["P", "Mill"]],
-        Machines=[["Workstation", "Capacity"], ["Saw", 9], ["Mill"]],
+        Machines=[["Workstation", "Installation cost"], ["Saw", 9], ["Mill"]],
         Rules=[["Rule", "Workstation", "Other workstation"], ["apart", "Saw", "Mill"]],
         Demand=[["Material no.", "Yearly volume"], ["P", 40]],
         Floor=[["Location", "Workstation"], [1, "Mill"], [2, "Saw"]],
@@ -126,7 +126,7 @@ def test_workstation_and_item_are_known_on_every_sheet(tmp_path):
         Settings=[["Cells", 2]],
     )
     loaded = load_shop(path)
-    assert loaded.shop.machines[0].capacity == 9
+    assert loaded.shop.machines[0].install_cost == 9
     assert loaded.shop.cells.apart == (("Saw", "Mill"),)
     assert demands(loaded.shop) == {"P": 40}
     assert locations(loaded.start) == {"Mill": 1, "Saw": 2}
@@ -174,7 +174,7 @@ def test_a_time_is_read_as_it_was_typed(name, route):
         ("Time (min)", (time(1, 30), "h:mm"), (timedelta(hours=25.5), "[h]:mm:ss"), "Saw (1.5) > Mill (25.5)"),
         ("Time (min)", (time(1, 30), "h:mm:ss"), (timedelta(hours=25), "[h]:mm:ss"), "Saw (90) > Mill (1500)"),
         ("Time (mm:ss)", (time(0, 1, 30), "mm:ss"), (time(0, 2), "mm:ss"), "Saw (1.5) > Mill (2)"),
-        ("Time (s)", (time(1, 30), "hh:mm"), (time(0, 45), "hh:mm"), "Saw (90) > Mill (45)"),
+        ("Time (sec)", (time(1, 30), "hh:mm"), (time(0, 45), "hh:mm"), "Saw (90) > Mill (45)"),
         ("Time (h)", (time(1, 30), "h:mm"), (datetime(1900, 1, 1), "h:mm"), "Saw (1.5) > Mill (24)"),
         ("Time", (time(1, 30), "h:mm:ss"), (datetime(1900, 1, 3, 3), "h:mm:ss"), "Saw (1.5) > Mill (75)"),
     ],

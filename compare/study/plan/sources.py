@@ -95,10 +95,11 @@ def _method_in(folder: Path, entry: MethodEntry) -> MethodEntry:
 
 
 def _read_options_in(folder: Path, options: ReadOptions | None) -> ReadOptions | None:
-    """Make the table of demands that the options name relative to this folder."""
-    if options is None or not options.demand:
-        return options
-    return _with(options, demand=str(folder / options.demand))
+    """Make the tables of demands and of machines that the options name relative to this folder."""
+    if options is None:
+        return None
+    tables = {"demand": options.demand, "machines": options.machines}
+    return _with(options, **{key: str(folder / path) for key, path in tables.items() if path})
 
 
 def _updated(filed: Settings, given: Settings) -> Settings:
