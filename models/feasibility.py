@@ -6,20 +6,38 @@ and each cell a region of as many locations. It stays quick at sizes where no op
 
 from __future__ import annotations
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import highspy
 
 from ..instances.completion import complete
 from ..instances.counting import counting_argument
+from ..instances.highs import new_highs
 from ..instances.result import Status
 from ..instances.shop import Shop
-from ..runtime.processes import Child
+from ..runtime.processes import Child, ChildCrashed
 from ..runtime.run import Outcome, Run
 
+# With more cells times locations than this, the model is not built.
 MOST_REGION_VARIABLES = 20_000
-# Building the model and HiGHS's first LP cannot be interrupted. Where they could overrun, they get a process to end.
-SECONDS_PER_REGION_VARIABLE, LONGEST_SECONDS_IN_PROCESS, SECONDS_OF_GRACE = 3e-3, 3.0, 0.3
+# Building the model and HiGHS's first LP cannot be interrupted. This is a guess at how long they take.
+SECONDS_PER_REGION_VARIABLE = 3e-3
+# The model gets a process that can be ended if they may take longer than this,
+LONGEST_SECONDS_IN_PROCESS = 3.0
+# or if they may pass the time limit by more than this.
+SECONDS_OF_GRACE = 0.3
+# The cell of a shared machine, and the region of the locations that no cell has.
+NO_CELL = -1
+
+
+class _Answer(NamedTuple):
+    """What the model says. If it is feasible, each machine has a location and a cell, from 0."""
+
+    status: Status
+    locations: Sequence[int] = ()
+    cells: Sequence[int] = ()
 
 
 def find_feasible(shop: Shop, run: Run) -> Outcome:
@@ -32,67 +50,78 @@ def find_feasible(shop: Shop, run: Run) -> Outcome:
     variables = shop.cells.count * shop.floor.size
     if variables > MOST_REGION_VARIABLES or run.should_stop():
         return Outcome("unknown")
-    if variables * SECONDS_PER_REGION_VARIABLE < min(run.remaining() + SECONDS_OF_GRACE, LONGEST_SECONDS_IN_PROCESS):
-        status, locations, cells = _place(shop, run)
-    else:
-        with Child() as child:
-            rules = shop.model_copy(update={"parts": shop.parts[:1]})
-            status, locations, cells = child.call(_place, rules, listen=lambda _: run.should_stop()) or (
-                "unknown",
-                [],
-                [],
-            )
-    return Outcome(status, complete(shop, locations, cells) if status == "feasible" else None)
+    seconds_allowed = min(run.remaining() + SECONDS_OF_GRACE, LONGEST_SECONDS_IN_PROCESS)
+    solve = _solve if variables * SECONDS_PER_REGION_VARIABLE < seconds_allowed else _solve_in_child
+    try:
+        answer = solve(shop, run)
+    except ChildCrashed as crash:
+        return Outcome("unknown", notes=(f"Warning: the search for any feasible design {crash}.",))
+    if answer.status != "feasible":
+        return Outcome(answer.status)
+    return Outcome("feasible", complete(shop, answer.locations, answer.cells))
 
 
-def _place(shop: Shop, run: Run | None = None) -> tuple[Status, list[int], list[int]]:
-    """Each machine's location and cell, from 0."""
+def _solve_in_child(shop: Shop, run: Run) -> _Answer:
+    """Solve the model in a process that is ended when the run stops. It needs no parts, so only one is sent."""
+    rules = shop.model_copy(update={"parts": shop.parts[:1]})
+    with Child() as child:
+        return child.call(_solve, rules, listen=lambda _: run.should_stop()) or _Answer("unknown")
+
+
+def _solve(shop: Shop, run: Run | None = None) -> _Answer:
+    """Build the model, run HiGHS on it, and read the answer."""
     run = run or Run()
     highspy.Highs.resetGlobalScheduler(True)
-    model = highspy.Highs()
-    model.silent()
+    # HiGHS's presolve has been reported to call feasible models infeasible, and this model needs none.
+    model = new_highs({"presolve": "off", "threads": 1})
     member = _add_cells(model, shop)
     region = _add_regions(model, shop, member)
     if shop.cells.contiguous:
-        _add_connection(model, shop, region)
+        for cell in range(shop.cells.count):
+            _add_connection(model, shop, {at: region[at, cell] for at in shop.floor.open_locations})
 
     def stop_if_asked(event: Any) -> None:
         if run.should_stop():
             event.interrupt()
 
     model.cbMipInterrupt.subscribe(stop_if_asked)
-    # HiGHS's presolve has been reported to call feasible models infeasible, and this model needs none.
-    for option, value in (("presolve", "off"), ("threads", 1), ("time_limit", run.remaining())):
-        model.setOptionValue(option, value)
+    model.setOptionValue("time_limit", run.remaining())
     model.run()
-    status, values = model.getModelStatus(), model.getSolution().col_value
+    status = model.getModelStatus()
+    values = model.getSolution().col_value
     highspy.Highs.resetGlobalScheduler(True)
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return _Answer("infeasible")
     if status != highspy.HighsModelStatus.kOptimal:
-        return "infeasible" if status == highspy.HighsModelStatus.kInfeasible else "unknown", [], []
+        return _Answer("unknown")
+    return _place_machines(shop, cell_of=_chosen(member, values), region_of=_chosen(region, values))
 
-    cell_of = {name: cell for (name, cell), chosen in member.items() if values[chosen.index] > 0.5}
-    region_of = {location: cell for (location, cell), chosen in region.items() if values[chosen.index] > 0.5}
-    # Shared machines, whose cell is -1, take the locations that are in no region.
-    cells, fixed = (
-        [cell_of.get(each.name, -1) for each in shop.machines],
-        {each.fixed_location for each in shop.machines},
-    )
-    vacant: dict[int, list[int]] = {cell: [] for cell in range(-1, shop.cells.count)}
+
+def _chosen(variables: dict[tuple[Any, int], Any], values: Sequence[float]) -> dict[Any, int]:
+    """Read the cell of each machine or location from its binary variables."""
+    return {key: cell for (key, cell), variable in variables.items() if values[variable.index] > 0.5}
+
+
+def _place_machines(shop: Shop, cell_of: dict[str, int], region_of: dict[int, int]) -> _Answer:
+    """Put each machine that is not fixed on a vacant location of its cell's region, and shared ones outside all."""
+    fixed = {machine.fixed_location for machine in shop.machines}
+    vacant = defaultdict(list)
     for location in shop.floor.open_locations:
         if location not in fixed:
-            vacant[region_of.get(location, -1)].append(location)
+            vacant[region_of.get(location, NO_CELL)].append(location)
+    cells = [cell_of.get(machine.name, NO_CELL) for machine in shop.machines]
     locations = [
-        (each.fixed_location or vacant[cell].pop()) - 1 for each, cell in zip(shop.machines, cells, strict=True)
+        (machine.fixed_location or vacant[cell].pop()) - 1 for machine, cell in zip(shop.machines, cells, strict=True)
     ]
-    return "feasible", locations, cells
+    return _Answer("feasible", locations, cells)
 
 
 def _add_cells(model: Any, shop: Shop) -> dict[tuple[str, int], Any]:
-    cells, names = range(shop.cells.count), [machine.name for machine in shop.machines if not machine.shared]
-    # Cells are interchangeable, so in any order of the machines the k-th can be given one of the first k cells.
-    ruled = [name for pair in (*shop.cells.apart, *shop.cells.together) for name in pair]
-    rank = {name: position for position, name in enumerate(dict.fromkeys([*ruled, *names]))}
-    member = {(name, cell): model.addIntegral(0, int(cell <= rank[name])) for name in names for cell in cells}
+    """Add and return a variable for each machine and cell, with the rules on sizes and pairs."""
+    cells = range(shop.cells.count)
+    names = [machine.name for machine in shop.machines if not machine.shared]
+    highest_cell = _highest_cells(shop, names)
+    member = {(name, cell): model.addIntegral(0, int(cell <= highest_cell[name])) for name in names for cell in cells}
     for name in names:
         model.addConstr(model.qsum(member[name, cell] for cell in cells) == 1)
     for cell in cells:
@@ -104,8 +133,16 @@ def _add_cells(model: Any, shop: Shop) -> dict[tuple[str, int], Any]:
     return member
 
 
+def _highest_cells(shop: Shop, names: list[str]) -> dict[str, int]:
+    """Give the k-th machine only the first k cells, which are interchangeable. Machines with pair rules come first."""
+    ruled = [name for pair in (*shop.cells.apart, *shop.cells.together) for name in pair]
+    return {name: position for position, name in enumerate(dict.fromkeys([*ruled, *names]))}
+
+
 def _add_regions(model: Any, shop: Shop, member: dict[tuple[str, int], Any]) -> dict[tuple[int, int], Any]:
-    cells, locations = range(shop.cells.count), shop.floor.open_locations
+    """Add and return a variable for each location and cell. A cell has a location for each of its machines."""
+    cells = range(shop.cells.count)
+    locations = shop.floor.open_locations
     region = {(location, cell): model.addBinary() for location in locations for cell in cells}
     for location in locations:
         model.addConstr(model.qsum(region[location, cell] for cell in cells) <= 1)
@@ -118,17 +155,16 @@ def _add_regions(model: Any, shop: Shop, member: dict[tuple[str, int], Any]) -> 
     return region
 
 
-def _add_connection(model: Any, shop: Shop, region: dict[tuple[int, int], Any]) -> None:
-    """A region is connected exactly if one root can send a unit of flow to each of its locations without leaving it."""
-    locations, most = shop.floor.open_locations, shop.max_cell_size
-    beside = {at: [near for near in shop.floor.neighbours(at) if (near, 0) in region] for at in locations}
-    for cell in range(shop.cells.count):
-        root = {location: model.addBinary() for location in locations}
-        flow = {(at, near): model.addVariable(0, most - 1) for at in locations for near in beside[at]}
-        model.addConstr(model.qsum(root.values()) == 1)
-        for at in locations:
-            inflow = model.qsum(flow[near, at] for near in beside[at])
-            outflow = model.qsum(flow[at, near] for near in beside[at])
-            model.addConstr(root[at] <= region[at, cell])
-            model.addConstr(inflow - (most - 1) * region[at, cell] <= 0)
-            model.addConstr(inflow - outflow + most * root[at] >= region[at, cell])
+def _add_connection(model: Any, shop: Shop, in_region: dict[int, Any]) -> None:
+    """Keep one region connected: a root must send a unit of flow to each of its locations without leaving it."""
+    most = shop.max_cell_size
+    beside = {at: [near for near in shop.floor.neighbours(at) if near in in_region] for at in in_region}
+    root = {location: model.addBinary() for location in in_region}
+    flow = {(at, near): model.addVariable(0, most - 1) for at in in_region for near in beside[at]}
+    model.addConstr(model.qsum(root.values()) == 1)
+    for at, is_inside in in_region.items():
+        inflow = model.qsum(flow[near, at] for near in beside[at])
+        outflow = model.qsum(flow[at, near] for near in beside[at])
+        model.addConstr(root[at] <= is_inside)
+        model.addConstr(inflow - (most - 1) * is_inside <= 0)
+        model.addConstr(inflow - outflow + most * root[at] >= is_inside)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -44,20 +45,38 @@ class LinearProgram:
         """
         if run.should_stop():
             return 0.0
-        costs, limits = np.minimum(np.concatenate(self._costs), cap), np.concatenate(self._limits)
+        costs = np.minimum(np.concatenate(self._costs), cap)
+        limits = np.concatenate(self._limits)
         row, variable, coefficient = (np.concatenate(each) for each in zip(*self._entries, strict=True))
         matrix = sparse.csr_array((coefficient, (row, variable)), shape=(len(limits), len(costs)), dtype=np.float64)
         scale = float(costs.mean()) or 1.0
-        prices = scale * _multipliers(costs / scale, matrix, limits, run)
-        terms = np.concatenate([np.minimum(costs + matrix.T @ prices, 0.0), -prices * limits])
-        rounding = 1e-12 * float((abs(matrix).T @ prices).sum() + np.abs(terms).sum())
-        return max(0.0, float(terms.sum()) - rounding)
+        multipliers = scale * _multipliers(costs / scale, matrix, limits, run)
+        return max(0.0, _dual_value(costs, matrix, limits, multipliers))
+
+
+def _dual_value(costs: Floats, matrix: Any, limits: Floats, multipliers: Floats) -> float:
+    """Price the rows into the costs and set each variable at its cheaper end. Take off all that rounding can add."""
+    reduced_costs = costs + matrix.T @ multipliers
+    terms = np.concatenate([np.minimum(reduced_costs, 0.0), -multipliers * limits])
+    # A sum of n products errs by at most n roundings of the sum of their sizes.
+    longest_sum = np.bincount(matrix.indices).max(initial=0) + 4
+    sizes = (abs(matrix).T @ multipliers).sum() + np.abs(terms).sum()
+    return math.fsum(terms.tolist()) - float(2 * longest_sum * np.finfo(np.float64).eps * sizes)
 
 
 def _multipliers(costs: Floats, matrix: Any, limits: Floats, run: Run) -> Floats:
-    zeros, unlimited = np.zeros(len(costs)), np.full(len(limits), -np.inf)
-    entries = matrix.indptr, matrix.indices, matrix.data
-    program = Program(costs, zeros, zeros + 1, zeros.astype(bool), unlimited, limits, *entries)
+    """Ask HiGHS for a multiplier for each row. Whatever it gives is made finite and not negative."""
+    program = Program(
+        costs=costs,
+        lower=np.zeros(len(costs)),
+        upper=np.ones(len(costs)),
+        whole=np.zeros(len(costs), np.bool_),
+        row_lower=np.full(len(limits), -np.inf),
+        row_upper=limits,
+        first_entry=matrix.indptr,
+        entry_column=matrix.indices,
+        entry=matrix.data,
+    )
     solver = new_solver(program, OPTIONS | {"time_limit": run.remaining()})
     solver.run()
     duals = np.nan_to_num(solver.getSolution().row_dual, posinf=0, neginf=0)

@@ -23,48 +23,70 @@ from .milp.transport import Transport
 
 # Transport costs are rounded down to levels: the costs below which there are this many pairs of locations per machine.
 PAIRS_BELOW_LEVEL = (2, 1, 5, 3, 0.5, 8)
+# Of each machine's partners, this many get the rows that make two of its mates into mates.
 TRIANGLE_PARTNERS = 16
+# The program is kept to about this many rows.
 MOST_ROWS = 120_000
-# A part with more routes than this adds only its least cost, and so do all parts past the total.
-MOST_ROUTES_IN_PART, MOST_ROUTES = 300, 40_000
+# A part with more routes than this adds only its least cost.
+MOST_ROUTES_IN_PART = 300
+# So does every part after this many routes have been listed in all.
+MOST_ROUTES = 40_000
+# A route is dropped if one of this many best routes dominates it.
 RIVALS_TRIED = 6
+# A load counts as at most this many capacities.
 LARGEST_LOAD = 1e3
+# This many parts add their least cost even after the time is up.
 PARTS_IN_NO_TIME = 1000
+
+PartRoute = tuple[int, Route]  # a part's number, and one of its routes
 
 
 def lower_bound(shop: Shop, run: Run) -> float:
     """No design costs less. The shop must not be impossible by counting."""
     transport = Transport(shop)
-    cheapest_move = shop.moves.intracell_weight * transport.levels[0]
-    dearest_move = shop.moves.intercell_weight * transport.levels[-1]
-    bound, capacities = _least_installation(shop, transport.locations), binding_capacities(shop)
-    least: list[float] = []
-    for part in shop.parts:
-        if run.should_stop() and len(least) >= PARTS_IN_NO_TIME:
-            return bound + math.fsum(least)
-        least.append(_least_cost(part, cheapest_move))
-    bound += math.fsum(least)
-    if len(shop.machines) < 3 or len(shop.machines) ** 2 > MOST_ROWS:
+    least_costs = _least_costs(shop, shop.moves.intracell_weight * transport.levels[0], run)
+    bound = _least_installation(shop, transport.locations) + math.fsum(least_costs)
+    if run.should_stop() or len(shop.machines) < 3 or len(shop.machines) ** 2 > MOST_ROWS:
         return bound
-    routes: list[tuple[int, Route]] = []
-    room = MOST_ROUTES
-    for number, part in enumerate(shop.parts):
-        if run.should_stop():
-            return bound
-        if route_count(part) <= min(MOST_ROUTES_IN_PART, max(room, 1)):
-            room -= route_count(part)
-            kept = undominated(all_routes(part, False, capacities), cheapest_move, dearest_move, RIVALS_TRIED)
-            routes += [(number, route) for route in kept]
-    if not 0 < sum(len(route.moves) for _, route in routes) <= MOST_ROWS:
+    capacities = binding_capacities(shop)
+    routes = _listed_routes(shop, transport, capacities, run)
+    moves = sum(len(route.moves) for _, route in routes)
+    if run.should_stop() or not 0 < moves <= MOST_ROWS:
         return bound
-    model = _PairModel(shop, routes, transport, np.array(least), capacities)
+    model = _PairModel(shop, routes, transport, np.array(least_costs), capacities)
     # No one term need cost more than the best design so far has left to pay.
     cap = max(run.trace[-1].cost - bound, 0.0) if run.trace else math.inf
     return bound + model.program.lower_bound(run, cap)
 
 
+def _least_costs(shop: Shop, cheapest_move: float, run: Run) -> list[float]:
+    """List each part's least cost, for as many parts as there is time for."""
+    least: list[float] = []
+    for part in shop.parts:
+        if run.should_stop() and len(least) >= PARTS_IN_NO_TIME:
+            break
+        least.append(_least_cost(part, cheapest_move))
+    return least
+
+
+def _listed_routes(shop: Shop, transport: Transport, capacities: dict[str, float], run: Run) -> list[PartRoute]:
+    """List the undominated routes of the parts that have few enough, until there is no more room or time."""
+    cheapest_move = shop.moves.intracell_weight * transport.levels[0]
+    dearest_move = shop.moves.intercell_weight * transport.levels[-1]
+    routes: list[PartRoute] = []
+    room = MOST_ROUTES
+    for number, part in enumerate(shop.parts):
+        if run.should_stop():
+            break
+        if route_count(part) <= min(MOST_ROUTES_IN_PART, max(room, 1)):
+            room -= route_count(part)
+            kept = undominated(all_routes(part, False, capacities), cheapest_move, dearest_move, RIVALS_TRIED)
+            routes += [(number, route) for route in kept]
+    return routes
+
+
 def _least_installation(shop: Shop, locations: list[int]) -> float:
-    """An assignment problem over the machines that are not fixed."""
+    """Find the least cost of installing all machines, by an assignment problem over those that are not fixed."""
     fixed = {each.fixed_location: each for each in shop.machines if each.fixed_location}
     vacant = [at - 1 for at in locations if at not in fixed]
     movable = [np.broadcast_to(each.install_cost, shop.floor.size) for each in shop.machines if not each.fixed_location]
@@ -73,7 +95,7 @@ def _least_installation(shop: Shop, locations: list[int]) -> float:
 
 
 def _least_cost(part: Part, cheapest_move: float) -> float:
-    """The part's least cost if every move were the cheapest that there is."""
+    """Find the part's least cost if every move were the cheapest that there is."""
     least = math.inf
     for plan in part.plans:
         reached: dict[str, float] = {}
@@ -93,46 +115,44 @@ class _PairModel:
     def __init__(
         self,
         shop: Shop,
-        routes: list[tuple[int, Route]],
+        routes: list[PartRoute],
         transport: Transport,
         least_costs: Floats,
         capacities: dict[str, float],
     ) -> None:
-        self.program, self.machines = LinearProgram(), len(shop.machines)
-        self.first, self.second = np.triu_indices(self.machines, 1)
-        self.pairs = np.arange(len(self.first))
-        self.pair_of = np.zeros((self.machines, self.machines), np.int64)
-        self.pair_of[self.first, self.second] = self.pair_of[self.second, self.first] = self.pairs
-        either_way = np.minimum(transport.matrix, transport.matrix.T)
-        np.fill_diagonal(either_way, np.inf)
-        inside, least = shop.moves.intracell_weight, transport.levels[0]
-        extra = shop.moves.intercell_weight - inside
-        likely_flow = self._add_routes(shop, routes, least_costs, least)
+        self.program = LinearProgram()
+        self._number_pairs(len(shop.machines))
+        self._add_routes(shop, routes, least_costs, transport.levels[0])
+        likely_flow = self._add_uses(shop, routes, transport.levels[0])
         self._add_capacities(shop, routes, capacities)
-
-        sizes = _most_uneven_sizes(shop)
-        mates = self._limited(sizes.max() - 1, (sizes * (sizes - 1) // 2).sum())
-        shared = np.array([machine.shared for machine in shop.machines])
-        self.program.rows([0], (0, mates[shared[self.first] | shared[self.second]], 1))
-        self._charge(extra * least, unless=[mates])
+        mates = self._add_mates(shop)
+        surcharge = shop.moves.intercell_weight - shop.moves.intracell_weight
+        self._charge(surcharge * transport.levels[0], unless=[mates])
         self._add_triangles(mates, likely_flow)
-        # A move pays for each step from one level of transport cost to the next, unless its pair is nearer than that.
-        for below, level in self._steps(either_way):
-            near = self._limited((either_way < level).sum(axis=1).max(), (either_way < level).sum() // 2)
-            self._charge(inside * (level - below), unless=[near])
-            self._charge(extra * (level - below), unless=[mates, near])
+        self._add_levels(transport, mates, shop.moves.intracell_weight, surcharge)
 
-    def _add_routes(self, shop: Shop, routes: list[tuple[int, Route]], least_costs: Floats, nearest: float) -> Floats:
-        """Each part takes a route, and so uses pairs of machines. Returns the flow likely between each pair."""
-        index = {machine.name: number for number, machine in enumerate(shop.machines)}
-        part = np.array([number for number, _ in routes])
-        demand = np.array([each.demand for each in shop.parts])
+    def _number_pairs(self, machines: int) -> None:
+        """Number the unordered pairs of machines, and tabulate the way from a pair to its machines and back."""
+        self.machines = machines
+        self.first, self.second = np.triu_indices(machines, 1)
+        self.pairs = np.arange(len(self.first))
+        self.pair_of = np.zeros((machines, machines), np.int64)
+        self.pair_of[self.first, self.second] = self.pair_of[self.second, self.first] = self.pairs
+
+    def _add_routes(self, shop: Shop, routes: list[PartRoute], least_costs: Floats, nearest: float) -> None:
+        """Make each part take a route, and pay that route's regret: what it costs at best above the part's least."""
+        self.route_part = np.array([number for number, _ in routes])
+        self.demand = np.array([each.demand for each in shop.parts])
         cheapest_move = shop.moves.intracell_weight * nearest
-        at_best = demand[part] * [each.processing + cheapest_move * each.moves.total() for _, each in routes]
-        regret = np.maximum(at_best - least_costs[part], 0.0)
-        self.chosen = chosen = self.program.variables(regret)
-        parts, row = np.unique(part, return_inverse=True)
-        self.program.rows(-np.ones(len(parts)), (row, chosen, -1))
+        unit_costs = [each.processing + cheapest_move * each.moves.total() for _, each in routes]
+        self.regret = np.maximum(self.demand[self.route_part] * unit_costs - least_costs[self.route_part], 0.0)
+        self.chosen = self.program.variables(self.regret)
+        parts, row = np.unique(self.route_part, return_inverse=True)
+        self.program.rows(-np.ones(len(parts)), (row, self.chosen, -1))
+
+    def _add_uses(self, shop: Shop, routes: list[PartRoute], nearest: float) -> Floats:
+        """Make a part use the pairs that its route moves between. Return the flow likely between each two machines."""
+        index = {machine.name: number for number, machine in enumerate(shop.machines)}
         route, pair, times = np.transpose(
             [
                 (number, self.pair_of[index[one], index[other]], times)
@@ -140,17 +160,39 @@ class _PairModel:
                 for (one, other), times in each.moves.items()
             ]
         )
-        uses, use = np.unique(np.column_stack([part[route], pair, times]), axis=0, return_inverse=True)
-        self.use_pair, self.use_volume, self.uses = uses[:, 1], demand[uses[:, 0]] * uses[:, 2], np.arange(len(uses))
+        part = self.route_part[route]
+        uses, use_of_move = np.unique(np.column_stack([part, pair, times]), axis=0, return_inverse=True)
+        use_part, self.use_pair, use_times = uses.T
+        self.use_volume = self.demand[use_part] * use_times
+        self.uses = np.arange(len(uses))
         self.used = self.program.variables(np.zeros(len(uses)))
         # NumPy 2.0.0 gives the inverse two dimensions.
-        self.program.rows(np.zeros(len(uses)), (use.ravel(), chosen[route], 1), (self.uses, self.used, -1))
-        volume = demand[part[route]] * times
-        plausible = regret[route] <= 2 * shop.moves.intercell_weight * nearest * volume
-        return np.bincount(pair, volume * plausible, len(self.pairs)).astype(np.float64)[self.pair_of]
+        self.program.rows(np.zeros(len(uses)), (use_of_move.ravel(), self.chosen[route], 1), (self.uses, self.used, -1))
+        volume = self.demand[part] * times
+        is_plausible = self.regret[route] <= 2 * shop.moves.intercell_weight * nearest * volume
+        flow = np.bincount(pair, np.where(is_plausible, volume, 0.0), len(self.pairs))
+        return flow.astype(np.float64)[self.pair_of]
 
-    def _add_capacities(self, shop: Shop, routes: list[tuple[int, Route]], capacities: dict[str, float]) -> None:
-        """The listed parts alone must fit. Each row is in shares of the most that a load may be."""
+    def _add_mates(self, shop: Shop) -> Ints:
+        """Add and return the variables that say two machines share a cell, as far as the cells' sizes allow."""
+        sizes = _most_uneven_sizes(shop)
+        mates = self._limited(sizes.max() - 1, (sizes * (sizes - 1) // 2).sum())
+        shared = np.array([machine.shared for machine in shop.machines])
+        self.program.rows([0], (0, mates[shared[self.first] | shared[self.second]], 1))
+        return mates
+
+    def _add_levels(self, transport: Transport, mates: Ints, intracell_weight: float, surcharge: float) -> None:
+        """Make a move pay for each step from one level of transport cost to the next, unless its pair is nearer."""
+        either_way = np.minimum(transport.matrix, transport.matrix.T)
+        np.fill_diagonal(either_way, np.inf)
+        for below, level in self._steps(either_way):
+            is_nearer = either_way < level
+            near = self._limited(is_nearer.sum(axis=1).max(), is_nearer.sum() // 2)
+            self._charge(intracell_weight * (level - below), unless=[near])
+            self._charge(surcharge * (level - below), unless=[mates, near])
+
+    def _add_capacities(self, shop: Shop, routes: list[PartRoute], capacities: dict[str, float]) -> None:
+        """Make the listed parts alone fit. Each row is in fractions of the most that a load may be."""
         row_of = {name: row for row, name in enumerate(capacities)}
         allowed = {name: capacity + permitted_overload(capacity) for name, capacity in capacities.items()}
         entries = [
@@ -163,29 +205,30 @@ class _PairModel:
             self.program.rows(np.ones(len(capacities)), (row, variable, share))
 
     def _limited(self, for_each_machine: int, in_all: int) -> Ints:
-        """A variable for each pair, of which only so many can be 1."""
+        """Add a variable for each pair, of which only so many can be 1 for each machine and in all."""
         chosen = self.program.variables(np.zeros(len(self.pairs)))
         self.program.rows(np.full(self.machines, for_each_machine), (self.first, chosen, 1), (self.second, chosen, 1))
         self.program.rows([in_all], (0, chosen, 1))
         return chosen
 
     def _charge(self, cost: float, unless: list[Ints]) -> None:
-        """Each use of a pair pays this cost on its volume, unless one of these pair variables spares it."""
+        """Make each use of a pair pay this cost on its volume, unless one of these pair variables spares it."""
         paid = self.program.variables(cost * self.use_volume)
         spared = [(self.uses, variables[self.use_pair], -1) for variables in unless]
         self.program.rows(np.zeros(len(self.uses)), (self.uses, self.used, 1), (self.uses, paid, -1), *spared)
 
     def _add_triangles(self, mates: Ints, likely_flow: Floats) -> None:
-        """Two mates of one machine are mates. Only the partners it most wants are worth the rows."""
+        """Make two mates of one machine be mates. Only the partners it most wants are worth the rows."""
         np.fill_diagonal(likely_flow, -1.0)
         partners = np.argsort(-likely_flow, axis=1)[:, : min(TRIANGLE_PARTNERS, self.machines - 1)]
         one, other = (partners[:, side] for side in np.triu_indices(partners.shape[1], 1))
-        centre, row = np.arange(self.machines)[:, None], np.arange(one.size).reshape(one.shape)
+        centre = np.arange(self.machines)[:, None]
+        row = np.arange(one.size).reshape(one.shape)
         sides = ((centre, one, 1), (centre, other, 1), (one, other, -1))
         self.program.rows(np.ones(one.size), *((row, mates[self.pair_of[a, b]], sign) for a, b, sign in sides))
 
     def _steps(self, either_way: Floats) -> list[tuple[float, float]]:
-        """Neighbouring levels of transport cost, as many as the program has room for."""
+        """Choose as many levels of transport cost as the program has room for, and pair each with the next."""
         costs = np.sort(either_way[np.triu_indices(len(either_way), 1)])
         room = max(0, (MOST_ROWS - 2 * len(self.uses)) // (2 * len(self.uses) + len(self.pairs)))
         marks = [costs[min(int(share * self.machines), len(costs) - 1)] for share in PAIRS_BELOW_LEVEL[:room]]
@@ -193,7 +236,7 @@ class _PairModel:
 
 
 def _most_uneven_sizes(shop: Shop) -> Ints:
-    """The cell sizes with the largest cell and the most pairs of mates."""
+    """Fill the cells one after another, which gives the largest cell and the most pairs of mates."""
     spare = len(machines_in_cells(shop)) - shop.cells.count * shop.cells.min_size
     span = shop.max_cell_size - shop.cells.min_size
     return shop.cells.min_size + np.clip(spare - span * np.arange(shop.cells.count), 0, span)

@@ -23,7 +23,7 @@ from .capacity import machine_loads, with_savings
 from .methods import method_named
 from .request import COMPLETION_SECONDS, SAVINGS_SECONDS
 from .runner import Budget, run_method
-from .starts import complete_design
+from .starts import Completed, complete_design
 from .warmup import warm_up
 
 
@@ -77,35 +77,42 @@ def assess(
     method = None if prover is None else method_named(prover)
     if method is not None and (refusal := method.refusal(shop)):
         raise InputError(refusal, shop.name)
-    run, expanded = budget.begin(on_progress=on_progress), shop.expanded()
-    with catching_ctrl_c(run.interrupt):
-        # A machine that is left out is a fault of the design, not something to complete.
-        if design.is_partial and len(design.machines) >= len(expanded.machines):
-            design, proved, note = complete_design(expanded, design, run.phase(budget.time_limit or COMPLETION_SECONDS))
-        else:
-            proved, note = None, None
+    run = budget.begin(on_progress=on_progress)
+    expanded = shop.expanded()
+    design, proved, note = _completed(expanded, design, run, budget.time_limit or COMPLETION_SECONDS)
     verdict = check(expanded, design)
-    notes = [*filter(None, [note]), *_claim_notes(shop, verdict, claim)]
-    notes += advice(shop, design) if verdict.feasible else []
-    loads = {} if verdict.cost is None else machine_loads(expanded, design)
+    notes = [] if note is None else [note]
+    notes += _claim_notes(shop, verdict, claim)
+    loads = {}
     if verdict.feasible:
+        notes += advice(shop, design)
         loads = with_savings(expanded, design, Run(time_limit=budget.time_limit or SAVINGS_SECONDS))
-    proof: dict[str, Any] = {}
+    elif verdict.cost is not None:
+        loads = machine_loads(expanded, design)
+
+    gaps: dict[str, Any] = {}
     if method is not None and verdict.feasible and verdict.cost is not None:
         warm_up(method, expanded, on_progress)
-        run = replace(budget.begin(on_progress=on_progress, start=design), interrupt=run.interrupt)
+        proving = replace(budget.begin(on_progress=on_progress, start=design), interrupt=run.interrupt)
         with catching_ctrl_c(run.interrupt):
-            reference = run_method(shop, method, run)
-        proof = _gaps(verdict.cost.total, reference)
-        notes += reference.notes
+            proof = run_method(shop, method, proving)
+        gaps = _gaps(verdict.cost.total, proof)
+        notes += proof.notes
     elif method is not None:
         notes.append("A design that breaks a rule has no gap.")
-    return Assessment(
-        **dict(verdict), design=design, completion_proved=proved, loads=loads, notes=tuple(notes), **proof
-    )
+    return Assessment(**dict(verdict), design=design, completion_proved=proved, loads=loads, notes=tuple(notes), **gaps)
+
+
+def _completed(shop: Shop, design: Design, run: Run, seconds: float) -> Completed:
+    """Complete a partial design. A machine that it leaves out is a fault of the design, and is not added."""
+    if not design.is_partial or len(design.machines) < len(shop.machines):
+        return Completed(design, None)
+    with catching_ctrl_c(run.interrupt):
+        return complete_design(shop, design, run.phase(seconds))
 
 
 def _claim_notes(shop: Shop, verdict: Verdict, claim: Result | None) -> list[str]:
+    """Warn if the result that the design came from was for another shop, or gives another cost."""
     notes = []
     if claim is not None and claim.fingerprint not in (None, shop.fingerprint()):
         notes.append("Warning: the shop has changed since this result was made (its fingerprint differs).")

@@ -3,21 +3,32 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ...instances.checker import check
+from ...instances.completion import complete
 from ...instances.gaps import cheaper, refutes
+from ...instances.loads import passes_capacity
 from ...instances.planted_bound import shortest_move_bound
 from ...instances.records import Record
 from ...instances.shop import Shop
 from ...instances.text import amount, option
+from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run
 from .first_design import first_design
 from .methods import MOST_MACHINES_PROBED
 
-DEFAULT_SECONDS = 30.0
+if TYPE_CHECKING:
+    from ...models.bnb.proof import Proof
 
-# Shares of the time that is left when each step begins.
-PROBE_SHARE, BOUND_SHARE, SECOND_LOOK_SHARE, MILP_SHARE = 0.1, 0.25, 0.05, 0.7
+# The time limit, if the user gives none.
+DEFAULT_SECONDS = 30.0
+# The fractions of the time left that go to a first try of the branch and bound, to the pair relaxation, to a short
+# search before a long proof, and to the MILP.
+PROBE_SHARE = 0.1
+BOUND_SHARE = 0.25
+SECOND_LOOK_SHARE = 0.05
+MILP_SHARE = 0.7
 # Forecasts are rough, so a proof is tried even if it is forecast to take this much too long.
 OPTIMISM = 2.0
 # The shortest-move bound may look at every pair of locations.
@@ -29,56 +40,84 @@ class Parameters(Record):
 
 
 def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
-    limit = run.time_limit
-    if limit is None:
+    """The best design and bound that the time allows, with a note if more time might give a proof."""
+    allowed = "the time allowed"
+    if run.time_limit is None:
+        allowed = f"the default limit of {amount(DEFAULT_SECONDS)} s"
         run = run.phase(DEFAULT_SECONDS)
     best = Outcome("unknown", bound=shortest_move_bound(shop) if shop.floor.size <= MOST_LOCATIONS_PAIRED else None)
     best = _merged(shop, best, first_design(shop, run))
-    if best.status not in ("optimal", "infeasible"):
+    if not _is_proved(best):
         best = _improve(shop, run, best)
-    if best.status in ("optimal", "infeasible") or run.interrupt.is_set():
-        return best
-    allowed = "the time allowed" if limit else f"the default limit of {amount(DEFAULT_SECONDS)} s"
-    if run.should_stop(best.cost) and run.remaining() > 0:
+    has_met_its_goal = run.should_stop(best.cost) and run.remaining() > 0
+    if _is_proved(best) or run.interrupt.is_set() or has_met_its_goal:
         return best
     return replace(best, notes=(*best.notes, f"No proof was reached in {allowed}; {option('time_limit')} allows more."))
 
 
-def _improve(shop: Shop, run: Run, best: Outcome) -> Outcome:
-    from ...models.bnb import prover
+def _is_proved(outcome: Outcome) -> bool:
+    """Say whether nothing is left to find."""
+    return outcome.status in ("optimal", "infeasible")
 
-    proof = None
-    if len(shop.machines) <= MOST_MACHINES_PROBED and prover.fits(shop):
-        proof = prover.Proof(shop, run.threads)
-        if best.design is not None:
-            proof.offer(best.design)
-        seconds = PROBE_SHARE * run.remaining()
-        proof.advance(run.phase(3 * seconds, stage="branch and bound"), pause_after=seconds)
+
+def _improve(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    """Probe with the branch and bound, and finish its proof if that is in reach. Otherwise bound, and search on."""
+    proof = _probe(shop, run, best)
+    if proof is not None:
         best = _merged(shop, best, proof.outcome())
         if proof.finished:
             return best
     best = _merged(shop, best, _bound(shop, run))
     if proof is not None and proof.seconds_needed() < OPTIMISM * run.remaining():
-        best = _search(shop, run.phase(SECOND_LOOK_SHARE * min(run.remaining(), proof.seconds_needed())), best)
-        if best.design is not None:
-            proof.offer(best.design)
-        proof.advance(run.phase(stage="branch and bound"))
-        return _merged(shop, best, proof.outcome())
+        return _finish_proof(shop, run, best, proof)
     if _suits_milp(shop) and not run.should_stop(best.cost):
-        from ...models.milp import fast
-
-        best = _search(shop, run.phase(SECOND_LOOK_SHARE * run.remaining()), best)
-        attempt = run.phase(MILP_SHARE * run.remaining(), stage="milp", start=best.design)
-        best = _merged(shop, best, fast.solve(shop, attempt, fast.Parameters()))
+        best = _try_milp(shop, run, best)
     return _search(shop, run, best)
 
 
+def _probe(shop: Shop, run: Run, best: Outcome) -> Proof | None:
+    """Run the branch and bound briefly, to see how long it would need. Return None if the shop is too large for it."""
+    from ...models.bnb import prover
+
+    if len(shop.machines) > MOST_MACHINES_PROBED or not prover.fits(shop):
+        return None
+    proof = prover.Proof(shop, run.threads)
+    if best.design is not None:
+        proof.offer(best.design)
+    seconds = PROBE_SHARE * run.remaining()
+    proof.advance(run.phase(3 * seconds, stage="branch and bound"), pause_after=seconds)
+    return proof
+
+
+def _finish_proof(shop: Shop, run: Run, best: Outcome, proof: Proof) -> Outcome:
+    """Search briefly for a better design to prune with, and give the proof all the time that is left."""
+    best = _search(shop, run.phase(SECOND_LOOK_SHARE * min(run.remaining(), proof.seconds_needed())), best)
+    if best.design is not None:
+        proof.offer(best.design)
+    proof.advance(run.phase(stage="branch and bound"))
+    return _merged(shop, best, proof.outcome())
+
+
+def _try_milp(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    """Search briefly for a better start, and give the MILP most of the time that is left."""
+    from ...models.milp import fast
+
+    best = _search(shop, run.phase(SECOND_LOOK_SHARE * run.remaining()), best)
+    attempt = run.phase(MILP_SHARE * run.remaining(), stage="milp", start=best.design)
+    found = fast.solve(shop, attempt, fast.Parameters())
+    if found.design is not None and passes_capacity(shop, found.design):
+        # Shares that lean on a solver's tolerance could cost less than another step's true bound.
+        found = replace(found, design=complete(shop, *layout_of(shop, found.design)), cost=None)
+    return _merged(shop, best, found)
+
+
 def _suits_milp(shop: Shop) -> bool:
-    """Where the layout is given or makes no difference, only cells are left, and there the MILP's bound is tight."""
+    """Say whether the layout is given or makes no difference. Only cells are then left, and the MILP is tight."""
     from ...models.milp.transport import Transport
 
-    level_floor = len(Transport(shop).levels) == 1
-    if not level_floor and sum(machine.fixed_location is None for machine in shop.machines) > 1:
+    trips_differ = len(Transport(shop).levels) > 1
+    movable = sum(machine.fixed_location is None for machine in shop.machines)
+    if trips_differ and movable > 1:
         return False
     from ...models.milp import fast
 
@@ -86,6 +125,7 @@ def _suits_milp(shop: Shop) -> bool:
 
 
 def _bound(shop: Shop, run: Run) -> Outcome:
+    """Get a lower bound from the pair relaxation."""
     from ...models.relaxation import lower_bound
 
     phase = run.phase(BOUND_SHARE * run.remaining(), stage="lower bound")
@@ -94,10 +134,10 @@ def _bound(shop: Shop, run: Run) -> Outcome:
 
 
 def _search(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    """Run `tuned` from the best design until the run ends, unless there is nothing left to find."""
     from ...heuristics.tuned import search
 
-    proved = best.status in ("optimal", "infeasible")
-    if proved or run.should_stop(best.cost):
+    if _is_proved(best) or run.should_stop(best.cost):
         return best
     # A design as cheap as the bound cannot be beaten.
     target = max((each for each in (run.target, best.bound) if each is not None), default=None)
@@ -106,7 +146,7 @@ def _search(shop: Shop, run: Run, best: Outcome) -> Outcome:
 
 
 def _merged(shop: Shop, known: Outcome, new: Outcome) -> Outcome:
-    """The cheaper design and the higher bound. If the two are at odds, the audit will see it."""
+    """Keep the cheaper design and the higher bound. If the two are at odds, the audit will see it."""
     new = _checked(shop, new)
     better = new.cost is not None and (known.cost is None or new.cost < known.cost)
     holder = new if better else known
@@ -120,7 +160,7 @@ def _merged(shop: Shop, known: Outcome, new: Outcome) -> Outcome:
 
 
 def _checked(shop: Shop, step: Outcome) -> Outcome:
-    """A step's design at the checker's cost. A step that was wrong about its design is not believed about its bound."""
+    """Put a step's design at the checker's cost. A step that was wrong about its design loses its bound."""
     if step.design is None:
         return step
     verdict = check(shop, step.design)

@@ -7,7 +7,9 @@ from ...runtime.run import Outcome, Run
 
 # The search is short, but its size is set in evaluations so that the design does not depend on the machine's speed.
 EVALUATIONS_PER_CUBED_MACHINE = 300
+# It takes at most this fraction of the time left,
 SHARE_OF_TIME = 0.25
+# and at most this long.
 LONGEST_SECONDS = 10.0
 
 

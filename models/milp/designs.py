@@ -1,4 +1,4 @@
-"""The exact cost of a design that a MILP has found, by code that no other method and no checker uses."""
+"""The exact cost of a design that a MILP has found, by arithmetic that no other method and no checker uses."""
 
 from __future__ import annotations
 
@@ -8,29 +8,36 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from ...instances.design import SHARED_CELL, Design, Placement
-from ...instances.loads import permitted_overload
+from ...instances.loads import options_used, permitted_overload
 from ...instances.shop import Shop
 
 
 def exact_cost(shop: Shop, design: Design) -> float:
-    """Infinite if a machine is overloaded, which a solver's tolerances can let through."""
+    """The design's cost, or infinity if it overloads a machine, which a solver's tolerances can let through."""
     terms = [machine.install_cost_at(design.machines[machine.name].location) for machine in shop.machines]
     load: dict[str, float] = defaultdict(float)
-    moves = shop.moves
     for part in shop.parts:
-        plans = {plan.name: plan for plan in part.plans}
         for lot in design.parts[part.name].lots():
             units = lot.share * part.demand
-            for operation, machine in zip(plans[lot.plan].operations, lot.route, strict=True):
-                option = next(each for each in operation.options if each.machine == machine)
+            for option in options_used(part, lot):
                 terms.append(units * option.time * option.rate)
-                load[machine] += units * option.time
+                load[option.machine] += units * option.time
             for cell, transport in trips(shop, design.machines, lot.route):
-                inside = cell is not None and (moves.intracell_rule == "machines" or cell == lot.family)
-                terms.append(units * transport * (moves.intracell_weight if inside else moves.intercell_weight))
+                terms.append(units * transport * _weight(shop, cell, lot.family))
+    return math.fsum(terms) if _fits(shop, load) else math.inf
+
+
+def _weight(shop: Shop, cell: int | None, family: int) -> float:
+    """Return the weight of a move by a part of this family. `cell` holds both ends of the move, if any cell does."""
+    if cell is not None and (shop.moves.intracell_rule == "machines" or cell == family):
+        return shop.moves.intracell_weight
+    return shop.moves.intercell_weight
+
+
+def _fits(shop: Shop, load: Mapping[str, float]) -> bool:
+    """Say whether every load is within its machine's capacity and the overload that the model permits."""
     capacities = {each.name: each.capacity for each in shop.machines if each.capacity is not None}
-    fits = all(load[name] <= capacity + permitted_overload(capacity) for name, capacity in capacities.items())
-    return math.fsum(terms) if fits else math.inf
+    return all(load[name] <= capacity + permitted_overload(capacity) for name, capacity in capacities.items())
 
 
 def best_family(shop: Shop, machines: Mapping[str, Placement], route: tuple[str, ...]) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import textwrap
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from pyomo.opt import ProblemFormat
@@ -29,20 +30,33 @@ def export_model(shop: Shop, path: Path, method: str, reduce: bool = True) -> tu
         raise InputError(f"there is no model to write: {reason}", shop.name)
     shop = shop.expanded()
     formulation = formulate(shop, method, reduce)
-    names = [name for part in shop.parts for name in (part.name, *(plan.name for plan in part.plans))]
-    labeler = Labeler([*(machine.name for machine in shop.machines), *names])
-    options = {"labeler": labeler} | ({"skip_objective_sense": True} if suffix == ".mps" else {})
+    names = [machine.name for machine in shop.machines]
+    for part in shop.parts:
+        names += [part.name, *(plan.name for plan in part.plans)]
+    labeler = Labeler(names)
+    options: dict[str, object] = {"labeler": labeler}
+    if suffix == ".mps":
+        options["skip_objective_sense"] = True
     with replacing(path) as scratch:
         formulation.model.write(str(scratch), format=FORMATS[suffix], io_options=options)
-        comments = [
-            f"Cellwright's {method} formulation of the shop {json.dumps(shop.name)}. It minimises the total cost."
-        ]
-        if formulation.reductions:
-            comments.append(
-                f"Reduced: {' and '.join(formulation.reductions)}. The optimum is the same, but a constraint added to "
-                "this file can make that wrong; export with --no-reduce first."
-            )
-        comments += [f"{word} stands for {json.dumps(name)}" for name, word in labeler.words.items() if name != word]
-        lines = (f"{COMMENT_MARKS[suffix]} {line}\n" for comment in comments for line in textwrap.wrap(comment, 76))
-        scratch.write_text("".join(lines) + scratch.read_text(encoding="ascii"), encoding="ascii")
+        heading = _as_comments(_explanations(shop, method, formulation.reductions, labeler), COMMENT_MARKS[suffix])
+        scratch.write_text(heading + scratch.read_text(encoding="ascii"), encoding="ascii")
     return formulation.reductions
+
+
+def _explanations(shop: Shop, method: str, reductions: tuple[str, ...], labeler: Labeler) -> Iterator[str]:
+    """Tell the file's reader what the model is, what it leaves out, and which names had to be respelt."""
+    yield f"Cellwright's {method} formulation of the shop {json.dumps(shop.name)}. It minimises the total cost."
+    if reductions:
+        yield (
+            f"Reduced: {' and '.join(reductions)}. The optimum is the same, but a constraint added to "
+            "this file can make that wrong; export with --no-reduce first."
+        )
+    for name, word in labeler.words.items():
+        if name != word:
+            yield f"{word} stands for {json.dumps(name)}"
+
+
+def _as_comments(paragraphs: Iterable[str], mark: str) -> str:
+    """Wrap the paragraphs into short lines that each begin with the format's comment mark."""
+    return "".join(f"{mark} {line}\n" for paragraph in paragraphs for line in textwrap.wrap(paragraph, 76))

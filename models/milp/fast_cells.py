@@ -15,7 +15,7 @@ from .partitions import admissible_sets, machines_in_cells
 
 
 def add_cells(model: Any, shop: Shop, numbered: bool, break_symmetry: bool) -> None:
-    """`numbered` asks for `X[machine, cell]` even where the sets can be listed."""
+    """Add cells as sets if those can be listed. `numbered` asks for `X[machine, cell]` even then."""
     sets = admissible_sets(shop)
     # If the rules leave some machine no set at all, the numbered form will show the shop infeasible.
     as_sets = {name for members in sets for name in members} == set(machines_in_cells(shop))
@@ -32,7 +32,7 @@ def add_cells(model: Any, shop: Shop, numbered: bool, break_symmetry: bool) -> N
 
 
 def _add_sets(model: Any, shop: Shop, sets: list[tuple[str, ...]]) -> None:
-    """One variable for each set of machines that may form a cell. Cells have no numbers to permute."""
+    """Add one variable for each set of machines that may form a cell. Cells then have no numbers to permute."""
     model.members = pyo.Set(range(1, len(sets) + 1), initialize=dict(enumerate(map(list, sets), 1)))
     model.is_cell = pyo.Var(list(model.members), domain=pyo.Binary)
     holding: dict[Any, list[Any]] = {key: [] for key in [*model.in_cells, *model.mates]}
@@ -51,12 +51,13 @@ def _add_sets(model: Any, shop: Shop, sets: list[tuple[str, ...]]) -> None:
 
 
 def _add_numbers(model: Any, shop: Shop, break_symmetry: bool) -> None:
-    """Numbered cells."""
+    """Add `X[machine, cell]`, which gives each machine one numbered cell, with the rules on sizes and pairs."""
     model.cells = pyo.RangeSet(shop.cells.count)
     model.X = pyo.Var(model.in_cells, model.cells, domain=pyo.Binary)
     link_mates(model)
     add_pair_rules(model, shop)
-    mates, names = mates_of(model), list(model.in_cells)
+    mates = mates_of(model)
+    names = list(model.in_cells)
 
     @model.Constraint(model.in_cells)
     def one_cell(model: Any, machine: str) -> Any:
@@ -76,6 +77,7 @@ def _add_numbers(model: Any, shop: Shop, break_symmetry: bool) -> None:
 
 
 def encode_cells(model: Any, cell_of: dict[str, Any]) -> Iterator[tuple[Any, int]]:
+    """The values of the cells' variables. Cells are numbered in order of their first machine."""
     order = list(dict.fromkeys(cell_of[name] for name in model.in_cells))
     if hasattr(model, "X"):
         yield from ((each, order[cell - 1] == cell_of[name]) for (name, cell), each in model.X.items())
@@ -85,6 +87,7 @@ def encode_cells(model: Any, cell_of: dict[str, Any]) -> Iterator[tuple[Any, int
 
 
 def decode_cells(model: Any) -> dict[str, int]:
+    """The cell of each machine that is not shared, from whichever form the model has."""
     if hasattr(model, "X"):
         return dict(key for key, each in model.X.items() if is_on(each))
     chosen = [number for number, each in model.is_cell.items() if is_on(each)]

@@ -15,7 +15,7 @@ from . import fast_cells
 from .designs import best_family, exact_cost
 from .fast_layout import add_places
 from .fast_moves import add_moves
-from .fast_parts import add_parts
+from .fast_parts import Usage, add_parts
 from .fast_shares import decode_shares
 from .fast_symmetry import Symmetry
 from .floor_rules import add_contiguity, add_place_rules
@@ -37,29 +37,37 @@ def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
     fast_cells.add_cells(model, shop, numbered, break_symmetry=reduce)
     if shop.cells.contiguous:
         add_contiguity(model, shop)
-    installation = sum(
-        each.install_cost_at(at) * model.M[at, each.name] for each in shop.machines for at in model.locations
-    )
-    processing = sum(usage.processing for usage in usages)
-    model.total_cost = pyo.Objective(expr=installation + processing + add_moves(model, shop, transport, usages))
-    symmetry = Symmetry(shop, transport, Counter(name for usage in usages for use in usage.uses for name in use.pair))
+    _add_objective(model, shop, transport, usages)
+    symmetry = None
     if reduce:
+        traffic = Counter(name for usage in usages for use in usage.uses for name in use.pair)
+        symmetry = Symmetry(shop, transport, traffic)
         symmetry.add_rows(model)
-
-    def encode(design: Design) -> Iterator[tuple[Any, int]]:
-        machines = symmetry.representative(design.machines) if reduce else design.machines
-        yield from ((each, machines[name].location == at) for (at, name), each in model.M.items())
-        yield from fast_cells.encode_cells(model, {name: each.cell for name, each in machines.items()})
-
     return Formulation(
         model,
-        encode,
+        encode=partial(_encode, model, symmetry),
         decode=partial(decode, model, shop),
         evaluate=partial(exact_cost, shop),
         reductions=("dominated routes are dropped", "symmetry is broken") if reduce else (),
         fractional="capacity" in shop.features(),
         beyond_range=beyond_range(shop),
     )
+
+
+def _add_objective(model: Any, shop: Shop, transport: Transport, usages: list[Usage]) -> None:
+    """Minimise installation, processing and moves. The moves bring variables and rows of their own."""
+    installation = sum(
+        each.install_cost_at(at) * model.M[at, each.name] for each in shop.machines for at in model.locations
+    )
+    processing = sum(usage.processing for usage in usages)
+    model.total_cost = pyo.Objective(expr=installation + processing + add_moves(model, shop, transport, usages))
+
+
+def _encode(model: Any, symmetry: Symmetry | None, design: Design) -> Iterator[tuple[Any, int]]:
+    """Yield the values of the variables for places and cells, in the image of the design that the model keeps."""
+    machines = design.machines if symmetry is None else symmetry.representative(design.machines)
+    yield from ((each, machines[name].location == at) for (at, name), each in model.M.items())
+    yield from fast_cells.encode_cells(model, {name: each.cell for name, each in machines.items()})
 
 
 def decode(model: Any, shop: Shop) -> Design:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any
 
 import pyomo.core as pyo
@@ -16,35 +15,50 @@ from .transport import Transport
 
 
 def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage]) -> Any:
-    """Returns the cost (3), in which no term is negative."""
+    """Add the variables and rows for all moves, and return their cost (3), in which no term is negative."""
     pairs = list(dict.fromkeys(use.pair for usage in usages for use in usage.uses))
     if not pairs:
         return 0
     costs = (_ByLevel if transport.by_level else _BySpan)(model, shop, transport, pairs)
     model.one_family = pyo.Constraint(pyo.Any)
     model.in_family = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, doc="part, machine")
-    # Moves that are certain to be made, and that no family can spoil, are costed together for each pair.
-    certain: Counter[Pair] = Counter()
+    certain_volume: dict[Pair, float] = dict.fromkeys(pairs, 0.0)
     for usage in usages:
-        contested = {number for rivals in usage.rivals for number in rivals[:2]}
         inside = []
         for number, use in enumerate(usage.uses):
-            folded = isinstance(use.made, int) and not (number in contested or usage.needs_family or use.made_in)
-            certain[use.pair] += use.volume * folded  # type: ignore[assignment]
-            inside.append(None if folded else costs.split((usage.part, number + 1), use))
+            if _depends_only_on_its_pair(usage, number):
+                certain_volume[use.pair] += use.volume
+                inside.append(None)
+            else:
+                inside.append(costs.split((usage.part, number + 1), use))
         add_family_rows(model, usage, inside, costs.mates)
-    for pair, volume in certain.items():
+    for pair, volume in certain_volume.items():
         if volume:
             costs.charge(pair, volume)
     return sum(costs.terms)
 
 
+def _depends_only_on_its_pair(usage: Usage, number: int) -> bool:
+    """Say whether this use is certain to be made, and no family can spoil it. Such uses are costed together."""
+    use = usage.uses[number]
+    is_certain = isinstance(use.made, int)
+    if not is_certain or usage.needs_family or use.made_in:
+        return False
+    return not any(number in (rivals.first, rivals.second) for rivals in usage.rivals)
+
+
 class _MoveRows:
+    """What the two ways of costing moves have in common. Each collects the `terms` of the objective."""
+
     def __init__(self, model: Any, shop: Shop, transport: Transport) -> None:
-        self.model, self.transport, self.mates = model, transport, mates_of(model)
-        self.inside_weight, self.outside_weight = shop.moves.intracell_weight, shop.moves.intercell_weight
+        self.model = model
+        self.transport = transport
+        self.mates = mates_of(model)
+        self.inside_weight = shop.moves.intracell_weight
+        self.outside_weight = shop.moves.intercell_weight
         self.terms: list[Any] = []
-        model.inside, model.outside = (pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval) for _ in range(2))
+        model.inside = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
+        model.outside = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
         model.split = pyo.Constraint(pyo.Any)
 
 
@@ -55,7 +69,8 @@ class _ByLevel(_MoveRows):
         super().__init__(model, shop, transport)
         add_levels(model, transport, pairs)
         self.levels = list(enumerate(transport.levels, 1))
-        model.mates_at, model.apart_at = (pyo.Var(pairs, model.levels, domain=pyo.UnitInterval) for _ in range(2))
+        model.mates_at = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
+        model.apart_at = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
 
         @model.Constraint(pairs, model.levels)
         def mates_or_apart(model: Any, *key: Any) -> Any:
@@ -66,6 +81,7 @@ class _ByLevel(_MoveRows):
             return sum(model.mates_at[pair, t] for t in model.levels) == self.mates(*pair)
 
     def charge(self, pair: Pair, volume: float) -> None:
+        """Cost a volume that is certain to move between the pair, and is intracell if the two are mates."""
         for t, cost in self.levels:
             mates, apart = self.model.mates_at[pair, t], self.model.apart_at[pair, t]
             self.terms.append(volume * cost * (self.inside_weight * mates + self.outside_weight * apart))
@@ -94,14 +110,11 @@ class _BySpan(_MoveRows):
         super().__init__(model, shop, transport)
         self.bands = dict(enumerate(transport.bands(), 1))
         self.fixed = {machine.name: machine.fixed_location for machine in shop.machines if machine.fixed_location}
-        self.fills = {
-            (band, here): {at: self._filled(transport.cost(here, at), band) for at in transport.locations if at != here}
-            for band in self.bands
-            for here in transport.locations
-        }
-        movable = [pair for pair in pairs if not self.fixed.keys() >= set(pair)]
+        self.fills = {(band, here): self._fills_from(here, band) for band in self.bands for here in transport.locations}
+        movable = list(filter(self._is_movable, pairs))
         model.span = pyo.Var(movable, list(self.bands), domain=pyo.UnitInterval)
-        model.paid, model.arriving = (pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval) for _ in range(2))
+        model.paid = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
+        model.arriving = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
         places = {name: {at: model.M[at, name] for at in transport.locations} for name in model.machines}
 
         @model.Constraint(movable, list(self.bands), transport.locations)
@@ -109,12 +122,14 @@ class _BySpan(_MoveRows):
             return model.span[one, other, band] >= self._filled_from(one, here, places[other], band)
 
     def charge(self, pair: Pair, volume: float) -> None:
+        """Cost a volume that is certain to move between the pair, as one use."""
         self.split((*pair, 0), Use(pair, volume, 1))
 
     def split(self, key: tuple[Any, ...], use: Use) -> Any:
+        """Cost a use, and return the share of it that is intracell."""
         model = self.model
         inside = model.inside[key]
-        movable = not self.fixed.keys() >= set(use.pair)
+        movable = self._is_movable(use.pair)
         # A span is only costed rightly for a use that is wholly intracell or wholly not.
         divisible = use.divisible or bool(use.made_in)
         inside.domain = pyo.UnitInterval if divisible else pyo.Binary
@@ -133,7 +148,7 @@ class _BySpan(_MoveRows):
         return inside
 
     def _pay_for_share(self, key: tuple[Any, ...], pair: Pair, share: Any) -> None:
-        """A share times a span is made linear by `arriving`, which is that share at the second machine's place."""
+        """Make a share times a span linear by `arriving`, which is that share at the second machine's place."""
         model = self.model
         arriving = {there: model.arriving[key, there] for there in self.transport.locations}
         model.split[key, "arrives"] = sum(arriving.values()) == share
@@ -145,15 +160,25 @@ class _BySpan(_MoveRows):
                 )
 
     def _filled_from(self, machine: str, here: int, arriving: dict[int, Any], band: int) -> Any:
-        """What the trips from `here` fill of the band if the machine stands there, and otherwise at most 0."""
+        """Express what the trips from `here` fill of the band. If the machine stands elsewhere, it is at most 0."""
         filled = self.fills[band, here]
         if_here = sum(fraction * arriving[there] for there, fraction in filled.items() if fraction)
         return if_here - max(filled.values()) * (1 - self.model.M[here, machine])
 
+    def _is_movable(self, pair: Pair) -> bool:
+        """Say whether at least one of the two machines is not fixed."""
+        return not all(name in self.fixed for name in pair)
+
+    def _fills_from(self, here: int, band: int) -> dict[int, float]:
+        """Tabulate the fraction of the band that the trip from here to each other location fills."""
+        return {at: self._filled(self.transport.cost(here, at), band) for at in self.transport.locations if at != here}
+
     def _filled(self, cost: float, band: int) -> float:
+        """Return the fraction of the band that lies below this transport cost."""
         low, high = self.bands[band]
         return (min(max(cost, low), high) - low) / (high - low)
 
     def _least(self, pair: Pair) -> float:
+        """Return the least that transport between the pair can cost, which is exact if both are fixed."""
         one, other = map(self.fixed.get, pair)
         return self.transport.cost(one, other) if one and other else self.transport.levels[0]

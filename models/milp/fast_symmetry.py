@@ -20,29 +20,51 @@ from .transport import Transport
 
 def machine_kinds(shop: Shop) -> list[list[str]]:
     """The machines, grouped where neither a cost, an option nor a rule tells them apart."""
+    work = _options_by_machine(shop)
+    ruled = {name for pair in (*shop.cells.together, *shop.cells.apart) for name in pair}
+    kinds: dict[object, list[str]] = defaultdict(list)
+    for each in shop.machines:
+        if each.fixed_location or each.name in ruled:
+            kinds[each.name] = [each.name]
+        else:
+            kinds[each.install_cost, each.capacity, each.shared, tuple(work[each.name])].append(each.name)
+    return list(kinds.values())
+
+
+def _options_by_machine(shop: Shop) -> dict[str, list[tuple[int, float, float]]]:
+    """List for each machine the operations that it can do, by number, with its time and rate for each."""
     work = defaultdict(list)
     operations = (operation for part in shop.parts for plan in part.plans for operation in plan.operations)
     for number, operation in enumerate(operations):
         for option in operation.options:
             work[option.machine].append((number, option.time, option.rate))
-    ruled = {name for pair in (*shop.cells.together, *shop.cells.apart) for name in pair}
-    kinds = defaultdict(list)
-    for each in shop.machines:
-        traits = each.install_cost, each.capacity, each.shared, tuple(work[each.name])
-        kinds[each.name if each.fixed_location or each.name in ruled else traits].append(each.name)
-    return list(kinds.values())
+    return work
 
 
 class Symmetry:
+    """The mirror images of a shop's floor, and its kinds of like machines."""
+
     def __init__(self, shop: Shop, transport: Transport, traffic: Counter[str]) -> None:
-        self.locations, self.images, self.kinds = transport.locations, transport.symmetries(), machine_kinds(shop)
+        self.locations = transport.locations
+        self.images = transport.symmetries()
+        self.kinds = machine_kinds(shop)
         fixed = {machine.name for machine in shop.machines if machine.fixed_location}
         # The kind whose first machine decides the mirror image. One with no copies decides the most.
         self.pivot = max(self.kinds, key=lambda kind: (kind[0] not in fixed, -len(kind), traffic[kind[0]]))
 
     def add_rows(self, model: Any) -> None:
-        if mirrored := [at for at in self.locations if any(image[at] < at for image in self.images)]:
+        """Keep one design of each set that differ only by symmetry."""
+        self._keep_one_mirror_image(model)
+        self._keep_like_machines_in_order(model)
+
+    def _keep_one_mirror_image(self, model: Any) -> None:
+        """Keep the pivot's first machine off every location that has a lower-numbered image."""
+        mirrored = [at for at in self.locations if any(image[at] < at for image in self.images)]
+        if mirrored:
             model.floor_symmetry = pyo.Constraint(expr=sum(model.M[at, self.pivot[0]] for at in mirrored) == 0)
+
+    def _keep_like_machines_in_order(self, model: Any) -> None:
+        """Make each machine stand at a higher-numbered location than the one before it in its kind."""
 
         @model.Constraint([pair for kind in self.kinds for pair in pairwise(kind)], self.locations)
         def copies_in_order(model: Any, earlier: str, later: str, location: int) -> Any:

@@ -13,6 +13,8 @@ from .partitions import machines_in_cells
 
 
 def add_place_rules(model: Any, shop: Shop) -> None:
+    """Keep blocked locations empty, and fixed machines in their places."""
+
     @model.Constraint(sorted(set(shop.floor.blocked)))
     def rule_blocked(model: Any, location: int) -> Any:
         return sum(model.M[location, machine] for machine in model.machines) == 0
@@ -26,7 +28,8 @@ def add_place_rules(model: Any, shop: Shop) -> None:
 
 def add_pair_rules(model: Any, shop: Shop) -> None:
     """`together` and `apart`, where cells are given by `X[machine, cell]`."""
-    model.rule_together, model.rule_apart = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
+    model.rule_together = pyo.Constraint(pyo.Any)
+    model.rule_apart = pyo.Constraint(pyo.Any)
     for cell in model.cells:
         for one, other in dict.fromkeys(shop.cells.together):
             model.rule_together[one, other, cell] = model.X[one, cell] == model.X[other, cell]
@@ -60,7 +63,8 @@ def add_contiguity(model: Any, shop: Shop) -> None:
 
     No flow leaves a cell, so each cell needs a root. There are only as many roots as cells, so each cell is connected.
     """
-    arcs, most = list(permutations(model.in_cells, 2)), shop.max_cell_size
+    arcs = list(permutations(model.in_cells, 2))
+    most = shop.max_cell_size
     model.root = pyo.Var(model.in_cells, domain=pyo.Binary)
     model.join = pyo.Var(arcs, domain=pyo.UnitInterval)
     model.flow = pyo.Var(arcs, bounds=(0, most - 1))

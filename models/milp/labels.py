@@ -8,7 +8,9 @@ from typing import Any
 
 from pyomo.core.base.util import flatten_tuple
 
-LONGEST_WORD, LONGEST_LABEL = 24, 200
+# The most characters kept of one name, and of all the indices of a label.
+LONGEST_WORD = 24
+LONGEST_LABEL = 200
 
 
 class Labeler:
@@ -33,20 +35,23 @@ class Labeler:
         return self._labels[id(component)]
 
     def _word(self, name: str) -> str:
+        """Return the safe spelling of a name, which no other name has."""
         if name not in self.words:
             self.words[name] = _unused(_plain(name), self._used_words)
         return self.words[name]
 
 
 def _plain(name: str) -> str:
-    """Accents go, other scripts become code points, and signs become underscores."""
+    """Spell a name in ASCII: accents go, other scripts become code points, and signs become underscores."""
     letters = (unicodedata.normalize("NFKD", letter)[0] if letter < "\u0250" else letter for letter in name)
     spelt = "".join(f"u{ord(each):04X}" if each.isalnum() and not each.isascii() else each for each in letters)
     return re.sub(r"[^A-Za-z0-9]", "_", spelt)[:LONGEST_WORD]
 
 
 def _unused(wanted: str, used: set[str]) -> str:
-    label, number = wanted, 1
+    """Reserve the wanted label, with a number after it if it is taken, and return it."""
+    label = wanted
+    number = 1
     while label in used:
         number += 1
         label = f"{wanted}_{number}"

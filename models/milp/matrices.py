@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -13,6 +13,15 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from .program import Floats, Program
+
+
+class _Rows(NamedTuple):
+    """Linear constraints, as a sparse matrix by rows."""
+
+    sides: list[tuple[float | None, float | None, float]]  # the lower limit, the upper limit and the body's constant
+    first_entry: list[int]
+    columns: list[int]
+    entries: list[float]
 
 
 class Matrices:
@@ -30,38 +39,46 @@ class Matrices:
             issubclass(kind, ActiveComponent)
             for kind in model.collect_ctypes(active=True) - {pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix}
         )
-        sides, first_entry = [], [0]
-        columns: list[int] = []
-        entries: list[float] = []
         with PauseGC():
-            for row in model.component_data_objects(pyo.Constraint, active=True):
-                lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
-                form = generate_standard_repn(body, quadratic=False)
-                if not form.is_linear():
-                    self.is_whole_model = False
-                    continue
-                sides.append((lower, upper, form.constant))
-                columns += map(self._column, form.linear_vars)
-                entries += form.linear_coefs
-                first_entry.append(len(entries))
-            form = generate_standard_repn(self.objective.expr, quadratic=False)
-        if not form.is_linear():
+            rows = self._read_rows(model)
+            objective = generate_standard_repn(self.objective.expr, quadratic=False)
+        if not objective.is_linear():
             raise ValueError("its objective is not linear")
-        costed = list(map(self._column, form.linear_vars))
+        costed_columns = list(map(self._column, objective.linear_vars))
         sense = int(self.objective.sense)
-        self.offset = sense * float(form.constant)
-        row_lower, row_upper, constant = np.array(sides, float).reshape(-1, 3).T
+        self.offset = sense * float(objective.constant)
+        costs = sense * np.bincount(costed_columns, objective.linear_coefs, len(self.variables)).astype(float)
+        self.program = self._program(costs, rows)
+
+    def _read_rows(self, model: Any) -> _Rows:
+        """Collect the linear constraints. If there is any other, the matrices are not the whole model."""
+        rows = _Rows(sides=[], first_entry=[0], columns=[], entries=[])
+        for row in model.component_data_objects(pyo.Constraint, active=True):
+            lower, body, upper = row.to_bounded_expression(evaluate_bounds=True)
+            form = generate_standard_repn(body, quadratic=False)
+            if not form.is_linear():
+                self.is_whole_model = False
+                continue
+            rows.sides.append((lower, upper, form.constant))
+            rows.columns.extend(map(self._column, form.linear_vars))
+            rows.entries.extend(form.linear_coefs)
+            rows.first_entry.append(len(rows.entries))
+        return rows
+
+    def _program(self, costs: Floats, rows: _Rows) -> Program:
+        """Put it all into arrays. A missing bound is None, which NumPy reads as NaN, and becomes infinite."""
+        row_lower, row_upper, constant = np.array(rows.sides, float).reshape(-1, 3).T
         lowest, highest = np.array([variable.bounds for variable in self.variables], float).reshape(-1, 2).T
-        self.program = Program(
-            costs=sense * np.bincount(costed, form.linear_coefs, len(self.variables)).astype(float),
+        return Program(
+            costs=costs,
             lower=np.fmax(lowest, -math.inf),
             upper=np.fmin(highest, math.inf),
             whole=np.array([not variable.is_continuous() for variable in self.variables]),
             row_lower=np.fmax(row_lower - constant, -math.inf),
             row_upper=np.fmin(row_upper - constant, math.inf),
-            first_entry=np.array(first_entry),
-            entry_column=np.array(columns),
-            entry=np.array(entries, float),
+            first_entry=np.array(rows.first_entry),
+            entry_column=np.array(rows.columns),
+            entry=np.array(rows.entries, float),
         )
 
     def columns_of(self, assignment: Iterable[tuple[Any, float]]) -> dict[int, float]:
@@ -69,13 +86,14 @@ class Matrices:
         return {self._column_of[id(each)]: value for each, value in assignment if id(each) in self._column_of}
 
     def load(self, values: Floats) -> None:
-        """Values that are whole but for rounding are made so, or a large cost would magnify the error."""
+        """Set the variables. Values that are nearly whole are made so, or a large cost would magnify the error."""
         rounded = np.rint(values) + 0.0
         values = np.where(self.program.whole | (np.abs(values - rounded) < 1e-10), rounded, values)
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(int(value) if value.is_integer() else value, skip_validation=True)
 
     def _column(self, variable: Any) -> int:
+        """Return the variable's column, which is the next free one if it has none yet."""
         column = self._column_of.setdefault(id(variable), len(self.variables))
         if column == len(self.variables):
             self.variables.append(variable)

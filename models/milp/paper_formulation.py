@@ -17,6 +17,7 @@ from .paper_model import build_paper_model
 
 
 def with_floor_rules(shop: Shop) -> Formulation:
+    """The paper's model, with rows for blocked and fixed places, pair rules and contiguous cells."""
     model = build_paper_model(shop)
     add_place_rules(model, shop)
     add_pair_rules(model, shop)
@@ -28,6 +29,7 @@ def with_floor_rules(shop: Shop) -> Formulation:
 
 
 def _encode(model: Any, design: Design) -> Iterator[tuple[Any, int]]:
+    """Yield each of the paper's decision variables with its value in this design."""
     machines, parts = design.machines, design.parts
     yield from ((each, machines[name].location == location) for (location, name), each in model.M.items())
     yield from ((each, machines[name].cell == cell) for (name, cell), each in model.X.items())
@@ -37,15 +39,25 @@ def _encode(model: Any, design: Design) -> Iterator[tuple[Any, int]]:
 
 
 def decode(model: Any) -> Design:
-    cell_of = dict(key for key, each in model.X.items() if is_on(each))
-    family_of = dict(key for key, each in model.Y.items() if is_on(each))
-    machine_for = {(part, k): machine for (machine, part, k), each in model.Z.items() if is_on(each)}
-    plan_of = dict(key for key, each in model.P.items() if is_on(each))
+    """The design in the variables' present values."""
+    location_of = {machine: location for location, machine in _chosen(model.M)}
+    cell_of = dict(_chosen(model.X))
+    machines = {name: Placement(location=location_of[name], cell=cell_of[name]) for name in model.machines}
+    return Design(machines=machines, parts=_decode_parts(model))
+
+
+def _decode_parts(model: Any) -> dict[str, Routing]:
+    """Read each part's family and plan, and the machine for each operation of that plan."""
+    family_of = dict(_chosen(model.Y))
+    plan_of = dict(_chosen(model.P))
+    machine_for = {(part, k): machine for machine, part, k in _chosen(model.Z)}
     routes: dict[str, list[str]] = {part: [] for part in model.parts}
     for part, plan, k in model.steps:
-        routes[part] += [machine_for[part, k]] if plan == plan_of[part] else []
-    location_of = {name: location for (location, name), each in model.M.items() if is_on(each)}
-    return Design(
-        machines={name: Placement(location=location_of[name], cell=cell_of[name]) for name in model.machines},
-        parts={name: Routing(family=family_of[name], plan=plan_of[name], route=tuple(routes[name])) for name in routes},
-    )
+        if plan == plan_of[part]:
+            routes[part].append(machine_for[part, k])
+    return {name: Routing(family=family_of[name], plan=plan_of[name], route=tuple(routes[name])) for name in routes}
+
+
+def _chosen(variables: Any) -> list[Any]:
+    """List the indices of the binary variables that are 1."""
+    return [key for key, each in variables.items() if is_on(each)]

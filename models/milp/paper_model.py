@@ -13,7 +13,9 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ...instances.shop import Shop
+from ...instances.shop import Option, Shop
+
+Options = dict[tuple[str, str, str, int], Option]  # by (i, j, r, k)
 
 
 def build_paper_model(shop: Shop) -> pyo.ConcreteModel:
@@ -46,6 +48,7 @@ def add_product(model: Any, name: str, index: Any, factors: Callable[..., Sequen
 
 
 def _add_data(model: Any, shop: Shop) -> None:
+    """Give the model the paper's index sets and parameters."""
     options = {
         (option.machine, part.name, plan.name, k): option
         for part in shop.parts
@@ -53,6 +56,12 @@ def _add_data(model: Any, shop: Shop) -> None:
         for k, operation in enumerate(plan.operations, 1)
         for option in operation.options
     }
+    _add_sets(model, shop, options)
+    _add_parameters(model, shop, options)
+
+
+def _add_sets(model: Any, shop: Shop, options: Options) -> None:
+    """Add the sets that the variables and the equations run over."""
     steps = dict.fromkeys(key[1:] for key in options)
     model.locations = pyo.RangeSet(shop.floor.size)
     model.cells = pyo.RangeSet(shop.cells.count)
@@ -65,6 +74,10 @@ def _add_data(model: Any, shop: Shop) -> None:
     model.capable = pyo.Set(dimen=4, initialize=list(options), doc="(i, j, r, k) where A_ijrk = 1")
     model.moves = pyo.Set(dimen=3, initialize=[(j, r, k) for j, r, k in steps if (j, r, k + 1) in steps])
     model.trips = pyo.Set(dimen=2, initialize=[(a, b) for a in model.locations for b in model.locations if a != b])
+
+
+def _add_parameters(model: Any, shop: Shop, options: Options) -> None:
+    """Add demands D, times T, rates V, distances d, handling costs H and installation costs I."""
     model.D = pyo.Param(model.parts, initialize={part.name: part.demand for part in shop.parts})
     model.T = pyo.Param(model.capable, initialize={key: option.time for key, option in options.items()})
     model.V = pyo.Param(model.capable, initialize={key: option.rate for key, option in options.items()})
@@ -75,7 +88,7 @@ def _add_data(model: Any, shop: Shop) -> None:
 
 
 def _add_decisions(model: Any) -> None:
-    """Equation (13). G, the last of the paper's variables, follows from the others in `_add_moves`."""
+    """Add the variables of (13). G, the last of the paper's, follows from the others in `_add_moves`."""
     model.M = pyo.Var(model.locations, model.machines, domain=pyo.Binary, doc="machine i stands at location a")
     model.X = pyo.Var(model.machines, model.cells, domain=pyo.Binary, doc="machine i is in cell l")
     model.Y = pyo.Var(model.parts, model.cells, domain=pyo.Binary, doc="part j is in family l")
@@ -84,7 +97,7 @@ def _add_decisions(model: Any) -> None:
 
 
 def _add_layout_and_cells(model: Any, shop: Shop) -> None:
-    """Equations (5) to (10)."""
+    """Add (5) to (10): one location and one cell for each machine, the cells' sizes, and one family for each part."""
 
     @model.Constraint(model.machines)
     def eq5_one_location(model: Any, i: str) -> Any:
@@ -112,7 +125,7 @@ def _add_layout_and_cells(model: Any, shop: Shop) -> None:
 
 
 def _add_routing(model: Any) -> None:
-    """Equations (11) and (12), and the choice of one plan that the paper leaves out."""
+    """Add (11) and (12), one capable machine for each operation, and the choice of a plan that the paper leaves out."""
     add_product(model, "ZP", model.machines * model.steps, lambda i, j, r, k: (model.Z[i, j, k], model.P[j, r]))
 
     def plans_with(j: str, k: int) -> list[str]:
@@ -162,7 +175,7 @@ def _add_intracell_moves(model: Any, shop: Shop) -> None:
 
 
 def _add_cost(model: Any, shop: Shop) -> None:
-    """Equations (1) to (4). No term is negative, since a difference of prohibitive costs would lose the small ones."""
+    """Add the cost, (1) to (4). No term is negative, since a difference of huge costs would lose the small ones."""
     w1, w2 = shop.moves.intracell_weight, shop.moves.intercell_weight
 
     @model.Expression()
@@ -186,4 +199,5 @@ def _add_cost(model: Any, shop: Shop) -> None:
 
 
 def _capable(model: Any, j: str, r: str, k: int) -> list[str]:
+    """List the machines that can do operation k of part j's plan r."""
     return [i for i in model.machines if (i, j, r, k) in model.capable]

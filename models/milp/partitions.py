@@ -11,10 +11,12 @@ MOST_SETS = 5000
 
 
 def machines_in_cells(shop: Shop) -> list[str]:
+    """The names of the machines that are not shared."""
     return [machine.name for machine in shop.machines if not machine.shared]
 
 
 def set_count(shop: Shop) -> int:
+    """How many sets of machines have a size that a cell can have."""
     return sum(math.comb(len(machines_in_cells(shop)), size) for size in _sizes(shop))
 
 
@@ -30,7 +32,8 @@ def admissible_sets(shop: Shop) -> list[tuple[str, ...]]:
 
 
 def _sizes(shop: Shop) -> range:
-    """The sizes that a cell can have, given those of the others."""
-    machines, others = len(machines_in_cells(shop)), shop.cells.count - 1
+    """List the sizes that a cell can have, given that the other cells must hold the other machines."""
+    machines = len(machines_in_cells(shop))
+    others = shop.cells.count - 1
     least = max(shop.cells.min_size, machines - others * shop.max_cell_size)
     return range(least, min(shop.max_cell_size, machines - others * shop.cells.min_size) + 1)

@@ -11,17 +11,23 @@ from .program import Floats, Program
 
 # Costs are capped at this multiple of the incumbent's. Even a thousandth of a capped variable then costs more than it.
 CAP = 2e3
+# The solver is given no larger cost than this, or ten times this where the tolerance asks for it.
 LARGEST_COST = 1e7
-# How far a solver's bound can be off: in its own units, and as a share of the largest cost that it is given.
-ABSOLUTE_ERROR, RELATIVE_ERROR = 5e-6, 1e-13
+# How far a solver's bound can be off, in its own units.
+ABSOLUTE_ERROR = 5e-6
+# How much further it can be off, as a fraction of the largest cost that it is given.
+RELATIVE_ERROR = 1e-13
 
 
 class Scaling(NamedTuple):
+    """An objective in the solver's units."""
+
     costs: Floats  # for the solver
     unit: float  # what 1 of the solver's stands for
 
     @property
     def error(self) -> float:
+        """How far the solver's bound can be off, in our units."""
         return self.unit * (ABSOLUTE_ERROR + RELATIVE_ERROR * float(np.abs(self.costs).max(initial=0)))
 
 

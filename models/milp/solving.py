@@ -98,6 +98,14 @@ def outcome_of(minimum: Minimum, solver: str, beyond_range: str | None) -> Outco
     return Outcome("feasible", minimum.solution, minimum.cost, bound, notes=tuple(notes))
 
 
+def with_reason_if_unproved(outcome: Outcome, run: Run) -> Outcome:
+    """The last outcome of a search, which says why it has no proof if it was not for lack of time."""
+    if outcome.status in ("optimal", "infeasible") or outcome.notes or run.should_stop(outcome.cost):
+        return outcome
+    reason = "The MILP's search is complete, but costs or loads differ too much in size for it to give a proof."
+    return replace(outcome, notes=(reason,))
+
+
 def require_some_answer(minimum: Minimum, solver: str) -> None:
     """Refuse a solver of the user's choosing that failed, if there is no design to give instead."""
     if minimum.failure is not None and minimum.solution is None and solver != "highs":
@@ -143,7 +151,7 @@ def _solve(formulate: Formulate, shop: Shop, run: Run, listen: Listener, setting
     as_outcome = partial(outcome_of, solver=settings["solver"], beyond_range=formulation.beyond_range)
     minimum = minimise(formulation, run, run.start, on_answer=lambda now: listen(as_outcome(now)), **settings)
     require_some_answer(minimum, settings["solver"])
-    return as_outcome(minimum)
+    return with_reason_if_unproved(as_outcome(minimum), run)
 
 
 def import_pyomo() -> None:

@@ -15,7 +15,7 @@ from ...runtime.run import Outcome, Run
 from . import fast, fast_model, paper, paper_formulation
 from .magnitudes import WIDEST_RANGE, beyond_range, too_wide
 from .minimising import Formulation, minimise
-from .solving import outcome_of, require_some_answer
+from .solving import outcome_of, require_some_answer, with_reason_if_unproved
 
 
 class _Origin:
@@ -73,7 +73,8 @@ def solve_open_model(model: Any, run: Run, solver: str) -> Outcome:
         best = minimise(formulation, run, on_answer=lambda now: run.report(now.cost), solver=solver)
         require_some_answer(best, solver)
         design = None if best.solution is None else best.solution[0]
-        return outcome_of(best._replace(solution=design), solver, beyond_range(shop) or _added_row_beyond_range(model))
+        too_wide_a_row = beyond_range(shop) or _added_row_beyond_range(model)
+        return with_reason_if_unproved(outcome_of(best._replace(solution=design), solver, too_wide_a_row), run)
     except KeyError as missing:
         raise InputError(f"the changed model leaves a decision open, for {missing}, so it gives no design") from None
     except InputError:

@@ -2,11 +2,16 @@
 
 import tempfile
 from enum import Enum
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import cellwright
 from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.runner import run_method
+from cellwright.compare.solving.starts import complete_design
+from cellwright.instances.checker import check
+from cellwright.models.relaxation import lower_bound
 from cellwright.runtime.run import Run
 
 from .rational import RationalShop
@@ -20,38 +25,84 @@ class Finding(Enum):
     FALSE_CLAIM = "false claim"
 
 
-def findings(shop):
-    """Yield the name of each way of solving the shop, what came of it, and the figures in words."""
-    rational = RationalShop(shop.to_dict())
-    optimum, poor = rational.optimum()
-    completed = cellwright.check(shop, _partial_design(shop, poor))
-    if optimum is not None:
-        yield "completion", *_judge_completion(completed, rational.cost(poor))
-    start = completed.design if completed.feasible else None
-    for name, result in _results(shop, start):
+FAULTS = (Finding.FALSE_CLAIM, Finding.CONTRADICTION)
+
+
+class Judged(NamedTuple):
+    way: str
+    finding: Finding
+    figures: str
+
+
+class Trial:
+    """A shop with its exact optimum, and a poor design to start from. Each way of solving it yields `Judged`."""
+
+    def __init__(self, shop):
+        self.shop = shop
+        self.rational = RationalShop(shop.to_dict())
+        self.optimum, self.poor = self.rational.optimum()
+        placed = zip(shop.machines, self.poor.locations, self.poor.cells, strict=True)
+        layout = {machine.name: {"location": at + 1, "cell": cell + 1} for machine, at, cell in placed}
+        self.completed = complete_design(shop, cellwright.Design.from_dict({"machines": layout}), Run())
+        self.verdict = check(shop, self.completed.design)
+        self.start = self.completed.design if self.verdict.feasible else None
+
+    def completion(self):
+        if self.optimum is None:
+            return
+        cost, least = self.verdict.cost.total, self.rational.cost(self.poor)
+        if not self.verdict.feasible:
+            finding = Finding.NO_DESIGN
+        elif not self.completed.proved:
+            finding = Finding.WITHHELD
+        else:
+            finding = Finding.FALSE_CLAIM if is_above(cost, least) else Finding.PROVED
+        yield Judged("completion", finding, f"completed at {cost}, cheapest {float(least)}")
+
+    def method(self, name):
+        """The quick design that bnb and milp are usually handed is left out, so that they find the optimum alone."""
+        if METHODS[name].refusal(self.shop) is None:
+            yield self._run(name, name, Run(threads=1))
+            yield self._run(f"{name} from a start", name, Run(threads=1, start=self.start))
+
+    def checkpoint(self):
+        """A proof is interrupted after its first turn and resumed. If that did the work, it is resumed once more."""
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            run = Run(threads=1, start=self.start, checkpoint=folder, on_progress=lambda _: run.interrupt.set())
+            yield (first := self._run("bnb interrupted", "bnb", run))
+            yield self._run("bnb resumed", "bnb", Run(threads=1, checkpoint=folder))
+            if first.finding != Finding.PROVED:
+                yield self._run("bnb resumed again", "bnb", Run(threads=1, checkpoint=folder))
+
+    def open_model(self):
+        yield self._judged("solve_model", cellwright.solve_model(cellwright.build_model(self.shop, "milp")))
+
+    def relaxation(self):
+        if self.optimum is not None:
+            bound = lower_bound(self.shop, Run())
+            finding = Finding.FALSE_CLAIM if is_above(bound, self.optimum) else Finding.PROVED
+            yield Judged("pair relaxation", finding, f"bound {bound}, optimum {float(self.optimum)}")
+
+    def _run(self, way, name, run):
+        return self._judged(way, run_method(self.shop, METHODS[name]._replace(quick_start=False), run))
+
+    def _judged(self, way, result):
         cost = result.cost and result.cost.total
-        figures = f"{result.status} at {cost}, bound {result.bound}, optimum {optimum and float(optimum)}"
-        yield name, _judge(result, optimum), " ".join([figures, *result.contradictions])
+        figures = f"{result.status} at {cost}, bound {result.bound}, optimum {self.optimum and float(self.optimum)}"
+        return Judged(way, _judge(result, self.optimum), " ".join([figures, *result.contradictions]))
 
 
-def _partial_design(shop, layout):
-    placed = zip(shop.machines, layout.locations, layout.cells, strict=True)
-    return {"machines": {machine.name: {"location": at + 1, "cell": cell + 1} for machine, at, cell in placed}}
-
-
-def _results(shop, start):
-    """The quick design that bnb and milp are usually handed is left out, so that they must find the optimum alone."""
-    for name in ("bnb", "milp", "milp-paper", "auto"):
-        method = METHODS[name]._replace(quick_start=False)
-        if method.refusal(shop) is None:
-            yield name, run_method(shop, method, Run(threads=1))
-            yield f"{name} from a start", run_method(shop, method, Run(threads=1, start=start))
-    bnb = METHODS["bnb"]._replace(quick_start=False)
-    with tempfile.TemporaryDirectory() as folder:
-        first = Run(threads=1, start=start, checkpoint=Path(folder), on_progress=lambda _: first.interrupt.set())
-        yield "bnb interrupted", run_method(shop, bnb, first)
-        yield "bnb resumed", run_method(shop, bnb, Run(threads=1, checkpoint=Path(folder)))
-        yield "bnb resumed again", run_method(shop, bnb, Run(threads=1, checkpoint=Path(folder)))
+WAYS = {
+    "completion": Trial.completion,
+    "bnb": partial(Trial.method, name="bnb"),
+    "checkpoint": Trial.checkpoint,
+    "milp": partial(Trial.method, name="milp"),
+    "milp-paper": partial(Trial.method, name="milp-paper"),
+    "auto": partial(Trial.method, name="auto"),
+    "solve_model": Trial.open_model,
+    "relaxation": Trial.relaxation,
+}
 
 
 def is_above(figure, optimum):
@@ -70,12 +121,3 @@ def _judge(result, optimum):
     if result.design is None:
         return Finding.NO_DESIGN
     return Finding.PROVED if result.status == "optimal" else Finding.WITHHELD
-
-
-def _judge_completion(assessment, least):
-    figures = f"completed at {assessment.cost.total}, cheapest {float(least)}"
-    if not assessment.feasible:
-        return Finding.NO_DESIGN, figures
-    if not assessment.completion_proved:
-        return Finding.WITHHELD, figures
-    return Finding.FALSE_CLAIM if is_above(assessment.cost.total, least) else Finding.PROVED, figures

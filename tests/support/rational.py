@@ -4,7 +4,9 @@ It imports nothing of the product, and reads the shop's JSON form. Numbers are t
 It knows distances, rectilinear grids, cell counts and capacities, and no other rule.
 """
 
+import math
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
@@ -27,6 +29,7 @@ class Route(NamedTuple):
     loads: list  # by machine
 
 
+@cache
 def exact(number):
     return Fraction(str(number))
 
@@ -37,6 +40,7 @@ class RationalShop:
         self.names = [machine["name"] for machine in data["machines"]]
         self.distances = [[exact(each) for each in row] for row in _distances(data["floor"])]
         self.weights = exact(data["moves"]["intracell_weight"]), exact(data["moves"]["intercell_weight"])
+        self._move_costs = {}
         self.routes = [route for number, part in enumerate(data["parts"]) for route in self._routes(number, part)]
 
     def optimum(self):
@@ -99,14 +103,17 @@ class RationalShop:
 
     def _route_cost(self, route, layout):
         """The cost of the whole demand on this route, in the best family."""
-        moves = [(a, b) for a, b in pairwise(route.machines) if a != b]
-        if not moves:
-            return route.processing
-        own_cells = {layout.cells[machine] for machine in route.machines}
+        stops = tuple((layout.locations[machine], layout.cells[machine]) for machine in route.machines)
+        if stops not in self._move_costs:
+            self._move_costs[stops] = self._cost_of_moves(route.machines, layout)
+        return route.processing + route.demand * self._move_costs[stops]
+
+    def _cost_of_moves(self, machines, layout):
+        moves = [(a, b) for a, b in pairwise(machines) if a != b]
+        own_cells = {layout.cells[machine] for machine in machines}
         by_family = self.data["moves"]["intracell_rule"] == "family"
         choices = [{cell} for cell in own_cells] if by_family else [own_cells]
-        cheapest = min(sum(self._move_cost(a, b, layout, counted) for a, b in moves) for counted in choices)
-        return route.processing + route.demand * cheapest
+        return min(sum(self._move_cost(a, b, layout, counted) for a, b in moves) for counted in choices)
 
     def _move_cost(self, a, b, layout, counted_cells):
         intracell, intercell = self.weights
@@ -125,25 +132,39 @@ def minimum(costs, rows):
     """Minimise `costs @ x` over x >= 0, or return None if there is no x. Each row ends in what it must equal.
 
     This is the textbook tableau with Bland's rule. Its last two rows are the costs and the artificial variables' sum.
+    A row may be multiplied by any positive number, so all are kept in whole numbers, which is quicker.
     """
-    tableau = [[Fraction(each) for each in row] for row in [*rows, [*costs, 0]]]
-    tableau.append([-sum(column) for column in zip(*tableau[:-1], strict=True)])
+    tableau = [_in_whole_numbers(row) for row in rows]
+    infeasibility = [-sum(column) for column in zip(*tableau, strict=True)]
+    tableau += [_in_whole_numbers([*costs, 0]), infeasibility]
     basis = [len(costs) + row for row in range(len(rows))]
-    while True:
-        # Infeasibility is lowered first, and cost only where that stays as it is.
-        improving = (at for at in range(len(costs)) if (tableau[-1][at], tableau[-2][at]) < (0, 0))
-        entering = next(improving, None)
-        if entering is None:
-            return None if tableau[-1][-1] else -tableau[-2][-1]
-        blocking = (row for row in range(len(rows)) if tableau[row][entering] > 0)
-        leaving = min(blocking, key=lambda row: (tableau[row][-1] / tableau[row][entering], basis[row]))
+    while (entering := _first_improving(tableau)) is not None:
+        room = {at: Fraction(row[-1], row[entering]) for at, row in enumerate(tableau[:-2]) if row[entering] > 0}
+        leaving = min(room, key=lambda at: (room[at], basis[at]))
         basis[leaving] = entering
-        pivot = [each / tableau[leaving][entering] for each in tableau[leaving]]
-        tableau = [_less_multiple(row, row[entering], pivot) for row in tableau]
-        tableau[leaving] = pivot
+        pivot = tableau[leaving]
+        tableau = [row if at == leaving else _eliminated(row, pivot, entering) for at, row in enumerate(tableau)]
+    if tableau[-1][-1]:
+        return None
+    basic = [(column, row) for column, row in zip(basis, tableau, strict=False) if column < len(costs)]
+    return sum(costs[column] * Fraction(row[-1], row[column]) for column, row in basic)
 
 
-def _less_multiple(row, factor, pivot):
-    if not factor:
+def _in_whole_numbers(row):
+    multiple = math.lcm(*(each.denominator for each in row))
+    return [each.numerator * (multiple // each.denominator) for each in row]
+
+
+def _first_improving(tableau):
+    """Infeasibility is lowered first, and cost only where that stays as it is."""
+    costs, infeasibility = tableau[-2:]
+    return next((at for at in range(len(costs) - 1) if (infeasibility[at], costs[at]) < (0, 0)), None)
+
+
+def _eliminated(row, pivot, column):
+    """Combine the row with the pivot's so that it has 0 in this column."""
+    if not row[column]:
         return row
-    return [own - factor * other if other else own for own, other in zip(row, pivot, strict=True)]
+    combined = [own * pivot[column] - other * row[column] for own, other in zip(row, pivot, strict=True)]
+    divisor = math.gcd(*combined) or 1
+    return [each // divisor for each in combined]
