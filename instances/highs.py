@@ -8,13 +8,11 @@ from typing import Any
 
 import highspy
 
-# HiGHS has been reported to crash on Windows when it has more than one thread (its issue 2885).
-MAY_USE_THREADS = sys.platform != "win32"
-
 
 def new_highs(options: Mapping[str, Any]) -> Any:
     """A silent solver with these options. One that HiGHS does not know is an error, which HiGHS itself would hide."""
-    if not MAY_USE_THREADS:
+    # HiGHS has been reported to crash on Windows when it has more than one thread.
+    if sys.platform == "win32":
         options = {**options, "threads": 1}
     solver = highspy.Highs()
     solver.silent()

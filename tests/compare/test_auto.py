@@ -77,7 +77,8 @@ FIXED = shop_of(["ABCD", "AB", "CD", "DA"], count=2, fixed={"A": 1, "B": 2, "C":
 )
 def test_auto_takes_the_steps_that_suit_the_shop(steps, shop, situation, expected, status):
     outcome, called = steps(shop, **situation)
-    assert (called, outcome.status) == (expected, status)
+    assert called == expected
+    assert outcome.status == status
     assert any("No proof" in note for note in outcome.notes) == (status == "feasible")
 
 
@@ -87,7 +88,8 @@ def test_auto_believes_neither_the_cost_nor_the_bound_of_a_step_that_the_checker
     broken = replace(underpriced, design=truth.best.model_copy(update={"parts": {}}))
     for lie in (underpriced, broken):
         outcome, _ = steps(FIXED, milp=lie)
-        assert (outcome.status, outcome.cost) == ("feasible", check(FIXED, truth.poor).cost.total)
+        assert outcome.status == "feasible"
+        assert outcome.cost == check(FIXED, truth.poor).cost.total
         assert outcome.notes[0].startswith("Warning: a step of auto")
 
 
@@ -99,7 +101,9 @@ def test_a_design_that_meets_the_shortest_move_bound_needs_no_prover(monkeypatch
 @pytest.mark.parametrize("name", ["wide-costs-1", "wide-costs-2", "wide-costs-3"])
 def test_auto_proves_shops_with_prohibitive_costs(name):
     result = cellwright.solve(case(name))
-    assert (result.status, result.cost.total, result.contradictions) == ("optimal", pytest.approx(optimum(name)), ())
+    assert result.status == "optimal"
+    assert result.cost.total == pytest.approx(optimum(name))
+    assert result.contradictions == ()
 
 
 @pytest.mark.compiled
@@ -108,5 +112,22 @@ def test_a_method_that_could_go_on_for_hours_ends_near_its_time_limit(name):
     """The margin is wide, for a busy machine."""
     shop = case("A3-flat-1" if name == "milp-paper" else "L20-table2-1")
     result = cellwright.solve(shop, name, time_limit=0.6, evaluations=10**12, threads=1)
-    assert (result.status != "optimal", result.contradictions) == (True, ())
+    assert result.status != "optimal"
+    assert result.contradictions == ()
     assert result.seconds < 8
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_refuses_a_feature_that_it_does_not_list(monkeypatch, name):
+    shop = shop_of(["AB"])
+    monkeypatch.setattr(cellwright.Shop, "features", lambda _: frozenset({"cranes"}))
+    with pytest.raises(cellwright.InputError, match=f"{name} does not handle cranes$"):
+        cellwright.solve(shop, name)
+
+
+@pytest.mark.parametrize("name", ["milp", "milp-paper"])
+def test_no_model_is_built_for_a_feature_that_its_method_does_not_list(monkeypatch, name):
+    shop = shop_of(["AB"])
+    monkeypatch.setattr(cellwright.Shop, "features", lambda _: frozenset({"cranes"}))
+    with pytest.raises(cellwright.InputError, match=f"{name} does not handle cranes"):
+        cellwright.build_model(shop, name)

@@ -20,7 +20,9 @@ IN_LINE = {"machines": {"Saw": 1, "Lathe #1": 2, "Oven": 3, "Lathe #2": 4}}
 @pytest.mark.parametrize("name", CAPACITY)
 def test_auto_proves_the_listed_optima(name):
     result = cellwright.solve(case(name))
-    assert (result.status, result.format, result.cost.total) == ("optimal", 2, pytest.approx(optimum(name), abs=1e-5))
+    assert result.status == "optimal"
+    assert result.format == 2
+    assert result.cost.total == pytest.approx(optimum(name), abs=1e-5)
 
 
 @pytest.mark.compiled
@@ -29,9 +31,10 @@ def test_auto_agrees_with_enumeration_from_any_start(flavour):
     for seed in range(30):
         truth = enumerate_shop(shop := tiny_shop(seed, rules=True, **flavour))
         result = cellwright.solve(shop, start=truth.poor if truth and seed % 2 else None)
-        assert (result.status, result.contradictions) == ("optimal" if truth else "infeasible", ())
-        assert truth is None or result.cost.total == pytest.approx(truth.cost, rel=2e-6, abs=0)
-        assert not any("a step of auto" in note for note in result.notes)
+        assert result.contradictions == (), f"seed {seed}"
+        assert result.status == ("optimal" if truth else "infeasible"), f"seed {seed}"
+        assert truth is None or result.cost.total == pytest.approx(truth.cost, rel=2e-6, abs=0), f"seed {seed}"
+        assert not any("a step of auto" in note for note in result.notes), f"seed {seed}"
 
 
 @pytest.mark.parametrize("method", ["bnb", "milp", "tuned"])
@@ -64,7 +67,8 @@ def test_work_that_cannot_fit_is_infeasible_with_the_shortage_and_a_remedy():
 @pytest.mark.parametrize("method", ["bnb", "milp", "tuned"])
 def test_work_that_fits_only_within_the_tolerance_is_not_infeasible(method):
     result = cellwright.solve(two_lathes(100 - 5e-7), method, evaluations=500)
-    assert (result.design is not None, result.contradictions) == (True, ())
+    assert result.design is not None
+    assert result.contradictions == ()
 
 
 def timed(shop, demand, times, rates, **capacity):
@@ -92,9 +96,12 @@ def test_proofs_are_for_the_capacities_as_given_and_a_design_within_the_toleranc
     rounded = first | {"shares": [first | {"share": 0.666667}, second | {"share": 0.333333}]}
     design = {"machines": {"A": {"location": 1, "cell": 1}, "B": {"location": 2, "cell": 1}}, "parts": {"P1": rounded}}
     assessment = cellwright.check(shop, design, prove=True, method=method)
-    assert (assessment.reference, assessment.gap, assessment.contradictions) == ("optimum", 0, ())
+    assert assessment.reference == "optimum"
+    assert assessment.gap == 0
+    assert assessment.contradictions == ()
     result = cellwright.solve(timed(shop, 1, (1 + 4e-7, 1), (0, 1000), A=1), method)
-    assert (result.contradictions, result.cost.total) == ((), pytest.approx(4e-4, rel=1e-2))
+    assert result.contradictions == ()
+    assert result.cost.total == pytest.approx(4e-4, rel=1e-2)
     # The share on B is too small for milp's capped costs, so it has only a bound.
     assert result.status == "optimal" or (method == "milp" and result.bound <= result.cost.total)
 
@@ -103,16 +110,21 @@ def test_proofs_are_for_the_capacities_as_given_and_a_design_within_the_toleranc
 def test_the_saving_of_one_more_unit_is_found_by_solving_again(capacity, saving):
     """A shaft takes two units, and saves 0.2 on the nearer lathe."""
     loads = cellwright.check(two_lathes(capacity), IN_LINE).loads
-    assert (loads["Lathe #1"].load, loads["Lathe #1"].saving) == pytest.approx((capacity, saving))
-    assert (loads["Lathe #2"].saving, loads["Saw"].capacity) == (None, None)
+    assert loads["Lathe #1"].load == pytest.approx(capacity)
+    assert loads["Lathe #1"].saving == pytest.approx(saving)
+    assert loads["Lathe #2"].saving is None
+    assert loads["Saw"].capacity is None
 
 
 def test_a_start_from_before_a_second_copy_keeps_the_first_in_place_and_check_knows_the_result():
     shop, today = two_lathes(None, count=1), {"machines": {"Saw": 1, "Lathe": 4, "Oven": {"location": 3, "cell": 1}}}
     result = cellwright.solve(shop, start=today, relocation_cost=1e4, copies={"Lathe": 2})
-    assert (result.design.machines["Lathe #1"].location, result.start.moved, result.format) == (4, (), 2)
+    assert result.design.machines["Lathe #1"].location == 4
+    assert result.start.moved == ()
+    assert result.format == 2
     assessment = cellwright.check(shop, result.to_dict())
-    assert (assessment.cost, assessment.notes) == (result.cost, result.notes[-len(assessment.notes) :])
+    assert assessment.cost == result.cost
+    assert assessment.notes == result.notes[-len(assessment.notes) :]
 
 
 @pytest.mark.compiled
@@ -120,7 +132,8 @@ def test_copies_do_not_trade_places_for_nothing():
     for first, second in ((1, 3), (3, 1)):
         today = {"machines": {"Lathe #1": first, "Saw": 2, "Lathe #2": second, "Oven": 4}}
         result = cellwright.solve(two_lathes(100), start=today)
-        assert (result.start.saving > 0, sorted(result.start.moved)) == (True, ["Oven", "Saw"])
+        assert result.start.saving > 0
+        assert sorted(result.start.moved) == ["Oven", "Saw"]
 
 
 def test_cells_that_fit_poorly_are_pointed_out_with_the_machine_to_share_or_copy():

@@ -29,7 +29,9 @@ def divided(first=0.6, second=0.4, head="Lathe #1", oven_cell=0):
 def test_each_share_costs_what_a_part_of_that_demand_would_and_moves_to_a_shared_machine_are_intercell():
     verdict = check(two_lathes(), divided())
     assert verdict.violations == ()
-    assert (verdict.cost.processing, verdict.cost.intracell, verdict.cost.intercell) == pytest.approx((300, 18, 90))
+    assert verdict.cost.processing == pytest.approx(300)
+    assert verdict.cost.intracell == pytest.approx(18)
+    assert verdict.cost.intercell == pytest.approx(90)
     assert loads(two_lathes(), divided()) == pytest.approx({"Saw": 100, "Lathe #1": 120, "Lathe #2": 80, "Oven": 0})
 
 
@@ -72,7 +74,8 @@ def test_format_2_is_only_for_shops_that_use_its_keys():
     data = plain.to_dict() | {"format": 2}
     data["machines"][0] |= {"count": 1, "shared": False}
     assert cw.Shop.from_dict(data).to_dict() == plain.to_dict()
-    assert (plain.format, two_lathes().to_dict()["format"]) == (1, 2)
+    assert plain.format == 1
+    assert two_lathes().to_dict()["format"] == 2
     assert cw.Shop.from_dict(two_lathes().to_dict()) == two_lathes()
 
 
@@ -106,19 +109,24 @@ def test_later_overrides_are_merged_machine_by_machine():
 
 @pytest.mark.compiled
 def test_an_allocator_that_is_used_again_agrees_with_a_program_over_all_routes():
-    divided_parts = short = 0
-    for shop in (tiny_shop(seed, keys=KEYS) for seed in range(100)):
-        allocator, truth = Allocator(shop), enumerate_shop(shop)
-        assert allocator.overtime().is_proved == (truth is None)
-        short += truth is None
+    shops = [tiny_shop(seed, keys=KEYS) for seed in range(100)]
+    designs = []
+    for shop in shops:
+        allocator = Allocator(shop)
+        truth = enumerate_shop(shop)
+        assert allocator.overtime().is_proved == (truth is None), shop.name
         if truth is not None:
             allocator.solve(*layout_of(shop, truth.poor))
             allocation = allocator.solve(*layout_of(shop, truth.best))
-            verdict = check(shop, design := allocation.design())
-            assert (verdict.violations, verdict.cost.total) == ((), pytest.approx(truth.cost))
-            assert allocation.cost == pytest.approx(truth.cost)
-            divided_parts += any(routing.shares for routing in design.parts.values())
-    assert (divided_parts > 10, short > 1) == (True, True)
+            designs.append(allocation.design())
+            verdict = check(shop, designs[-1])
+            assert verdict.violations == (), shop.name
+            assert verdict.cost.total == pytest.approx(truth.cost), shop.name
+            assert allocation.cost == pytest.approx(truth.cost), shop.name
+            assert allocation.bound == pytest.approx(truth.cost), shop.name
+    with_divided_parts = [design for design in designs if any(routing.shares for routing in design.parts.values())]
+    assert len(with_divided_parts) > 10
+    assert len(shops) - len(designs) > 1
 
 
 @pytest.mark.parametrize("machines", [3, 9, 30])

@@ -18,7 +18,7 @@ from cellwright.models.milp.program import Update
 from cellwright.runtime.run import Run
 from support.cases import AWKWARD, CAPACITY, PUBLISHED, RULES, case, optimum
 from support.shops import AWKWARD_NAMES, assert_honest, assert_proves_optimum, poor_start, renamed, shop_of
-from support.tiny import KEYS, tiny_shop
+from support.tiny import KEYS, naming, tiny_shop
 
 both = pytest.mark.parametrize("method", [paper, fast], ids=["milp-paper", "milp"])
 both_by_name = pytest.mark.parametrize("method", ["milp-paper", "milp"])
@@ -62,13 +62,15 @@ def test_the_papers_model_proves_what_enumeration_finds(kind):
     shops = [shop for shop in tiny_shops(range(22), 4, **kind) if paper.size(shop) < 350]
     assert len(shops) > 4
     for number, shop in enumerate(shops):
-        assert_proves_optimum(shop, solve(paper, shop, start=poor_start(shop) if number % 3 == 0 else None))
+        with naming(shop):
+            assert_proves_optimum(shop, solve(paper, shop, start=poor_start(shop) if number % 3 == 0 else None))
 
 
 @pytest.mark.parametrize("kind", [{}, {"wide": True}, {"keys": KEYS}], ids=str)
 def test_each_form_of_the_fast_model_proves_what_enumeration_finds(form, kind):
     for number, shop in enumerate(tiny_shops(range(8 * form, 8 * form + 8), 5 if form == 0 else 4, **kind)):
-        assert_proves_optimum(shop, solve(fast, shop, start=poor_start(shop) if number % 3 == 0 else None))
+        with naming(shop):
+            assert_proves_optimum(shop, solve(fast, shop, start=poor_start(shop) if number % 3 == 0 else None))
 
 
 def test_a_fixed_layout_with_prohibitive_moves_is_proved(form):
@@ -92,25 +94,29 @@ def test_each_share_has_one_family_of_its_own(form):
     shop = cellwright.Shop.from_dict(data)
     outcome = solve(fast, shop)
     assert_honest(shop, outcome)
-    assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(0.1 + 2 * 0.9))
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(0.1 + 2 * 0.9)
     assert len(outcome.design.parts["P1"].shares) == 3
 
 
 @pytest.mark.parametrize("name", ["awkward-repeats", "rules-1", "wide-costs-3"])
 def test_the_papers_model_proves_the_listed_optima(name):
     outcome = solve(paper, case(name))
-    assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(optimum(name), abs=1e-5))
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(optimum(name), abs=1e-5)
 
 
 @pytest.mark.parametrize("name", ["paper-example", *AWKWARD, *RULES, *PUBLISHED[1:], *CAPACITY, *WIDE, "T5-flat-1"])
 def test_the_fast_model_proves_the_listed_optima(name):
     outcome = solve(fast, case(name))
-    assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(optimum(name), abs=1e-5))
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(optimum(name), abs=1e-5)
 
 
 def test_the_fast_model_proves_the_contiguous_example():
     outcome = solve(fast, case("paper-example", contiguous=True))
-    assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(4796))
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(4796)
 
 
 def test_one_family_serves_only_one_of_three_cells():
@@ -129,7 +135,8 @@ def test_a_model_that_is_not_built_in_time_is_given_up(monkeypatch):
     shop = case("A3-flat-1")
     for start in (None, complete(shop, range(12), [0, 1, 2] * 4)):
         outcome = solve(paper, shop, time_limit=0.05, start=start)
-        assert (outcome.status, outcome.design) == ("feasible" if start else "unknown", start)
+        assert outcome.status == ("feasible" if start else "unknown")
+        assert outcome.design == start
         assert "no time to build" in outcome.notes[0]
 
 
@@ -203,7 +210,8 @@ def test_prohibitive_times_stay_out_of_the_rows(time, capacity):
     data["machines"][1]["capacity"], data["machines"][2]["capacity"] = capacity, 4
     shop = cellwright.Shop.from_dict(data)
     outcome = solve(fast, shop)
-    assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(4 * 2 + 6 * 5 + 10 * 0.1))
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(4 * 2 + 6 * 5 + 10 * 0.1)
     assert np.abs(Matrices(fast.formulate(shop).model).program.entry).max() < 1e6
 
 
@@ -251,7 +259,8 @@ def test_the_trace_has_exact_costs_though_the_start_is_prohibitive(method):
     run = Run(threads=1, start=poor_start(shop), on_progress=lambda now: bounds.append(now.bound or 0))
     outcome = method.solve(shop, run, method.Parameters())
     assert_proves_optimum(shop, outcome)
-    assert (run.trace[0].cost, run.trace[-1].cost) == (pytest.approx(1e15), outcome.cost)
+    assert run.trace[0].cost == pytest.approx(1e15)
+    assert run.trace[-1].cost == outcome.cost
     assert max(bounds) == pytest.approx(outcome.cost)
 
 
@@ -283,7 +292,8 @@ def test_a_students_constraint_holds_even_where_symmetry_breaking_would_forbid_i
     model = cellwright.build_model(shop_of(["AB", "BC"]), method).clone()
     model.mine = pyo.Constraint(expr=model.M[3, "B"] == 1)
     result = cellwright.solve_model(model)
-    assert (result.status, result.design.machines["B"].location) == ("optimal", 3)
+    assert result.status == "optimal"
+    assert result.design.machines["B"].location == 3
     assert result.cost.total == pytest.approx(0.3)
     model.impossible = pyo.Constraint(expr=model.M[3, "A"] == 1)
     assert cellwright.solve_model(model).status == "infeasible"
@@ -302,7 +312,8 @@ def test_another_solver_can_be_named(solver, program):
     for name in ("awkward-1", "wide-costs-3", "capacity-2"):
         outcome = fast.solve(case(name).expanded(), Run(threads=1), fast.Parameters(solver=solver))
         assert_honest(case(name), outcome)
-        assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(optimum(name)))
+        assert outcome.status == "optimal"
+        assert outcome.cost == pytest.approx(optimum(name))
     impossible = shop_of(["ABC"], count=2, apart=[["A", "B"], ["B", "C"], ["A", "C"]])
     assert fast.solve(impossible, Run(), fast.Parameters(solver=solver)).status == "infeasible"
 
@@ -315,7 +326,8 @@ def test_an_unknown_solver_is_refused():
 @both_by_name
 def test_models_and_files_have_each_copy(tmp_path, method):
     result = cellwright.solve_model(cellwright.build_model(twins_on_a_square(), method))
-    assert (result.status, result.cost.total) == ("optimal", pytest.approx(0.3))
+    assert result.status == "optimal"
+    assert result.cost.total == pytest.approx(0.3)
     assert result.fingerprint == twins_on_a_square().fingerprint()
     export_model(twins_on_a_square(), tmp_path / "twins.lp", method)
     assert "M(1,B__2)" in (tmp_path / "twins.lp").read_text(encoding="ascii")
@@ -323,7 +335,8 @@ def test_models_and_files_have_each_copy(tmp_path, method):
 
 def test_a_students_model_divides_demand():
     result = cellwright.solve_model(cellwright.build_model(case("capacity-2"), "milp"))
-    assert (result.status, result.cost.total) == ("optimal", pytest.approx(optimum("capacity-2")))
+    assert result.status == "optimal"
+    assert result.cost.total == pytest.approx(optimum("capacity-2"))
 
 
 def test_the_papers_model_refuses_what_the_paper_lacks():

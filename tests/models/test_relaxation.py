@@ -19,7 +19,7 @@ def test_the_relaxation_never_exceeds_the_optimum(kind):
         if truth := enumerate_shop(shop := tiny_shop(seed, seed % 2 == 1, **kind)):
             run = Run()
             run.report(check(shop, truth.poor).cost.total if seed % 3 else None)
-            assert not cheaper(truth.cost, lower_bound(shop.expanded(), run))
+            assert not cheaper(truth.cost, lower_bound(shop.expanded(), run)), f"seed {seed}"
 
 
 def test_the_relaxation_knows_that_the_cheap_machine_is_full():
@@ -54,8 +54,8 @@ def test_the_relaxation_is_worth_having(name):
 def test_the_feasibility_model_agrees_with_enumeration(keys):
     for shop in (tiny_shop(seed, rules=True, keys=keys).expanded() for seed in range(50)):
         outcome = find_feasible(shop, Run())
-        assert outcome.status == ("feasible" if enumerate_shop(shop) else "infeasible")
-        assert outcome.design is None or check(shop, outcome.design).feasible
+        assert outcome.status == ("feasible" if enumerate_shop(shop) else "infeasible"), shop.name
+        assert outcome.design is None or check(shop, outcome.design).feasible, shop.name
 
 
 def test_the_feasibility_model_in_a_process_of_its_own_answers_or_is_stopped(monkeypatch):

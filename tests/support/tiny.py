@@ -1,6 +1,7 @@
 """Seeded shops that are small enough to enumerate and awkward enough to find faults."""
 
 import random
+from contextlib import contextmanager
 from functools import cache
 
 from cellwright.instances.shop import Shop
@@ -53,6 +54,16 @@ def tiny_shop(seed, rules=False, most_machines=5, keys=(), wide=False):
     if wide:
         _widen(random.Random(f"wide {seed}"), shop, size)
     return Shop.from_dict(shop)
+
+
+@contextmanager
+def naming(shop):
+    """A failure inside the block names the shop, and a generated shop's name ends in its seed."""
+    try:
+        yield
+    except Exception as failure:
+        failure.add_note(f"The shop is {shop.name}.")
+        raise
 
 
 def _matrix(rng, size, low, high):
