@@ -168,7 +168,8 @@ def solve(
     """
     asked = time.perf_counter()
     limits = {"seed": seed, "time_limit": time_limit, "evaluations": evaluations, "target": target, "threads": threads}
-    budget, wanted = Budget.from_dict(limits), Overrides.from_dict(overrides, "overrides")
+    budget = Budget.from_dict(limits)
+    wanted = Overrides.from_dict(overrides, "overrides")
     loaded = _load(shop, wanted)
     request = Request(
         method=method,
@@ -287,15 +288,17 @@ def _as_table(given: Any, label: str) -> Any:
 
 
 def _as_solved(shop: Shop | Matrix | File, answer: Design | Result) -> Shop:
+    """Load the shop, with the overrides of the result if the answer is one."""
     return _load(shop, answer.overrides if isinstance(answer, Result) else Overrides()).shop
 
 
 def _parsed(data: Mapping[str, Any]) -> Design | Result:
+    """Build a result or a bare design from its JSON form."""
     return Result.from_dict(dict(data), "result") if "design" in data else Design.from_dict(dict(data), "design")
 
 
 def _design_of(given: DesignLike, shop: Shop) -> tuple[Design, Result | None]:
-    """The design, and the result that it came in, if any."""
+    """Read a design from an object, its JSON form or a file, and return it with any result that it came in."""
     if isinstance(given, Mapping):
         given = _parsed(given)
     if isinstance(given, Design):
@@ -312,5 +315,6 @@ def _design_of(given: DesignLike, shop: Shop) -> tuple[Design, Result | None]:
 
 
 def _warn(notes: Iterable[str]) -> None:
+    """Raise each note as an `InputWarning` at the user's own call."""
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=4)

@@ -50,15 +50,9 @@ def read_matrix(
         matrix, notes = load_matrix(source, None, options, transpose)
         _warn(notes)
     else:
-        if isinstance(source, Shop | Matrix):
-            matrix = source if isinstance(source, Matrix) else Matrix.of_shop(source)
-        elif hasattr(source, "columns"):
-            matrix = Matrix.from_array(
-                source, machines=list(map(str, source.index)), parts=list(map(str, source.columns))
-            )
-        else:
-            matrix = Matrix.from_array(source)
-        matrix = transposed(matrix) if transpose else matrix
+        matrix = _matrix_of(source)
+        if transpose:
+            matrix = transposed(matrix)
     return matrix.under(matrix.rules.updated(wanted))
 
 
@@ -113,7 +107,7 @@ def group(
 
 
 def concerns_matrix(subject: Any, answer: Any, options: Iterable[str] = ()) -> bool:
-    """Whether a function that also takes shops and designs was given a matrix or a grouping."""
+    """Say whether a function that also takes shops and designs was given a matrix or a grouping."""
     return (
         isinstance(subject, Matrix)
         or isinstance(answer, Grouping | GroupingResult)
@@ -126,7 +120,7 @@ def concerns_matrix(subject: Any, answer: Any, options: Iterable[str] = ()) -> b
 def check_matrix(
     matrix: Any, grouping: Any, budget: Budget, prover: str | None, transpose: bool = False, **rules: Any
 ) -> GroupingAssessment:
-    """`check` for a matrix. A result's own rules apply unless others are given."""
+    """Do what `check` does, for a matrix. A result's own rules apply unless others are given."""
     loaded = read_matrix(matrix, transpose=transpose)
     given = _grouping_of(grouping, loaded)
     loaded = loaded.under((given.result or loaded).rules.updated(_rules(rules)))
@@ -134,15 +128,16 @@ def check_matrix(
 
 
 def as_grouped(matrix: Any, answer: Grouping | GroupingResult) -> Matrix:
-    """The matrix under the result's rules. It must be the one that was grouped."""
-    loaded, grouping = read_matrix(matrix), answer if isinstance(answer, Grouping) else answer.grouping
+    """Return the matrix under the result's rules, and refuse one that the grouping is not for."""
+    loaded = read_matrix(matrix)
+    grouping = answer if isinstance(answer, Grouping) else answer.grouping
     if grouping is not None and (verdict := check_grouping(loaded, grouping)).efficacy is None:
         raise InputError(f"the grouping is not for this matrix: {listed(verdict.violations, 3)}")
     return loaded if isinstance(answer, Grouping) else loaded.under(answer.rules)
 
 
 def draw_matrix(matrix: Any, answer: Grouping | GroupingResult, picture: str = "matrix") -> Figure:
-    """`draw` for a matrix: in blocks, or as it was given if `picture` is "before"."""
+    """Do what `draw` does, for a matrix: draw it in blocks, or as it was given if `picture` is "before"."""
     from .reports.grouping import grouping_diagram
     from .reports.pictures.figures import to_figure
 
@@ -150,11 +145,24 @@ def draw_matrix(matrix: Any, answer: Grouping | GroupingResult, picture: str = "
     return to_figure(grouping_diagram(as_grouped(matrix, answer), None if picture == "before" else grouping))
 
 
+def _matrix_of(source: Any) -> Matrix:
+    """Make a matrix of a shop, a pandas table or an array. A matrix is returned as it is."""
+    if isinstance(source, Matrix):
+        return source
+    if isinstance(source, Shop):
+        return Matrix.of_shop(source)
+    if hasattr(source, "columns"):
+        return Matrix.from_array(source, machines=list(map(str, source.index)), parts=list(map(str, source.columns)))
+    return Matrix.from_array(source)
+
+
 def _rules(given: Mapping[str, Any]) -> GroupingRules:
+    """Validate the rules that were given, leaving out those that are None."""
     return GroupingRules.from_dict({name: value for name, value in given.items() if value is not None})
 
 
 def _grouping_of(given: Any, matrix: Matrix) -> LoadedGrouping:
+    """Read a grouping, with the result that it came in, from an object, its JSON form or a file."""
     if isinstance(given, Grouping | GroupingResult):
         given = given.to_dict()
     if isinstance(given, Mapping):
@@ -167,5 +175,6 @@ def _grouping_of(given: Any, matrix: Matrix) -> LoadedGrouping:
 
 
 def _warn(notes: Iterable[str]) -> None:
+    """Raise each note as an `InputWarning` at the user's own call."""
     for note in notes:
         warnings.warn(note, InputWarning, stacklevel=4)

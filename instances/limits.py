@@ -16,7 +16,7 @@ NUMBER = 1e15
 
 
 def excess(count: int, limit: int, what: str) -> str | None:
-    """The complaint about `count` things where only `limit` are taken, if there is one."""
+    """Word the complaint about `count` things where only `limit` are taken, or return None if they are few enough."""
     return f"{count:,} {what}, but the limit is {limit:,}" if count > limit else None
 
 

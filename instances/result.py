@@ -81,7 +81,7 @@ class Result(Record):
         reason: Why there is no design.
         notes: What was assumed, and advice.
         contradictions: Claims of the method that the checker refutes. Any entry means a fault in the method.
-        interrupted: Whether Ctrl-C ended the run.
+        interrupted: Whether Ctrl-C or SIGTERM ended the run.
         start: Today's layout, its cost and the saving against it.
         parameters: The method's parameters.
         overrides: What was changed in the shop.
@@ -120,4 +120,5 @@ class Result(Record):
     @model_validator(mode="before")
     @classmethod
     def _check_format(cls, data: Any) -> Any:
+        """Refuse a result of a later release."""
         return require_format(data, RESULT_FORMAT, "result")

@@ -28,7 +28,8 @@ _on_command_line = False
 def command_line() -> Iterator[None]:
     """Within this block, `option` gives flags."""
     global _on_command_line
-    before, _on_command_line = _on_command_line, True
+    before = _on_command_line
+    _on_command_line = True
     try:
         yield
     finally:
@@ -36,25 +37,31 @@ def command_line() -> Iterator[None]:
 
 
 def on_command_line() -> bool:
+    """Say whether messages are being worded for the command line."""
     return _on_command_line
 
 
 def option(keyword: str, value: object = None) -> str:
-    """An option as its user would type it: `--grid 3x4` on the command line, and `grid='3x4'` in Python."""
+    """Word an option as its user would type it: `--grid 3x4` on the command line, and `grid='3x4'` in Python."""
     if not _on_command_line:
         return f"{keyword}={'' if value is None else repr(value)}"
     flag = _FLAGS.get(keyword, keyword).replace("_", "-")
     if value is None or isinstance(value, bool):
         return f"--no-{flag}" if value is False else f"--{flag}"
     if isinstance(value, Mapping):
-        words = [f"{key}={'|'.join(each) if isinstance(each, list | tuple) else each}" for key, each in value.items()]
+        words = [f"{key}={'|'.join(_as_words(each))}" for key, each in value.items()]
     else:
-        words = list(map(str, value if isinstance(value, list | tuple) else [value]))
+        words = _as_words(value)
     return " ".join(f"--{flag} {shlex.quote(word)}" for word in words)
 
 
+def _as_words(value: object) -> list[str]:
+    """Write each item of a list as a word, or any other value as a single word."""
+    return list(map(str, value)) if isinstance(value, list | tuple) else [str(value)]
+
+
 def printable(text: str) -> str:
-    """`text` on one line, with each character that would act instead of show written as its escape."""
+    """Put the text on one line, with each character that would act instead of show written as its escape."""
     return _UNPRINTABLE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
 
 
@@ -98,7 +105,7 @@ def _rounded(value: float, rounding: Rounding, extra_digits: int) -> str:
 
 
 def percent(fraction: float | None) -> str:
-    """A gap as a percentage. Only an exact zero is shown as 0%."""
+    """Write a gap as a percentage. Only an exact zero is shown as 0%."""
     if fraction is None:
         return "-"
     if fraction == 0:
@@ -109,20 +116,22 @@ def percent(fraction: float | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    """`1 cell`, `3 cells`."""
+    """Write a count with its noun, as `1 cell` or `3 cells`."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(items: Iterable[object], most: int = 12) -> str:
-    """`a, b and c`, cut short after `most` items."""
+    """Write the items as `a, b and c`, cut short after `most` of them."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """` (did you mean 'x'?)` if `word` is close to a known one, otherwise nothing."""
+    """Return ` (did you mean 'x'?)` if `word` is close to a known one, and otherwise nothing."""
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     return f" (did you mean '{by_folded[close[0]]}'?)" if close else ""

@@ -7,6 +7,7 @@ import math
 from ..files.loaded import has_parts
 from ..instances.floors import geometry_of
 from ..instances.gaps import cheaper
+from ..instances.notes import Severity, severity_of
 from ..instances.result import Baseline, Result
 from ..instances.shop import Shop
 from ..instances.text import Rounding, amount, counted, percent
@@ -30,7 +31,7 @@ def sizes(shop: Shop) -> str:
 
 
 def is_warning(note: str) -> bool:
-    return note.startswith("Warning")
+    return severity_of(note) is Severity.WARNING
 
 
 def effort(result: Result) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..files.loaded import has_parts
-from ..instances.design import SHARED_CELL, Design
+from ..instances.design import SHARED_CELL, Design, Share
 from ..instances.result import Baseline, Cost, Load, Result
 from ..instances.shop import Shop
 from ..instances.text import amount, counted, listed, printable
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
 # The terminal's nearest to the report's colours.
 CELL_STYLES = ("blue", "yellow", "green", "magenta", "red", "cyan", "bright_yellow")
 SHARED_STYLE = "reverse"
+# A design with more parts than this is shown without their routes.
 MOST_PARTS_SHOWN = 200
 
 
 def show_result(shop: Shop, result: Result) -> None:
-    """The details come first and the verdict last, where it stays in sight."""
+    """Print a result. The details come first and the verdict last, where it stays in sight."""
     shop = shop.expanded()
     say(f"{shop.name}: {wording.sizes(shop)}", "bold")
     if result.design is not None and result.cost is not None:
@@ -43,6 +44,7 @@ def show_result(shop: Shop, result: Result) -> None:
 
 
 def show_assessment(shop: Shop, assessment: Assessment) -> None:
+    """Print a design's cost, the rules that it breaks, and its gaps if they were asked for."""
     shop = shop.expanded()
     say(f"{shop.name}: {wording.sizes(shop)}", "bold")
     if assessment.completion_proved is not None and assessment.feasible:
@@ -60,31 +62,43 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
     if assessment.reference is not None:
         say(_gap_sentence(assessment))
     for line in assessment.notes:
-        (note if wording.is_warning(line) else say)(line)
+        if wording.is_warning(line):
+            note(line)
+        else:
+            say(line)
 
 
 def _show_design(shop: Shop, design: Design) -> None:
+    """Print the floor, and then each cell's machines and its family of parts."""
     say()
     say("Floor (location: machine, cell)", "bold")
     console().print(_floor(shop, design))
     families = measures.shares_by_family(design) if has_parts(shop) else None
     for cell, names in measures.machines_by_cell(design).items():
+        title = "Shared by all cells" if cell == SHARED_CELL else f"Cell {cell}"
         say()
-        say(f"{f'Cell {cell}' if cell else 'Shared by all cells'}: {', '.join(names)}", "bold")
-        if families is None or cell == SHARED_CELL:
-            continue
-        lots = families.get(cell, [])
-        if len(design.parts) > MOST_PARTS_SHOWN or not lots:
-            say(f"Its family has {counted(len(dict(lots)), 'part')}." + " --out saves their routes." * bool(lots))
-        else:
-            rows = (
-                (name + f" ({wording.share(lot.share)})" * (lot.share < 1), lot.plan, " > ".join(lot.route))
-                for name, lot in lots
-            )
-            console().print(table(["part", "plan", "route"], rows))
+        say(f"{title}: {', '.join(names)}", "bold")
+        if families is not None and cell != SHARED_CELL:
+            _show_family(families.get(cell, []), with_routes=len(design.parts) <= MOST_PARTS_SHOWN)
+
+
+def _show_family(shares: Sequence[tuple[str, Share]], with_routes: bool) -> None:
+    """Print the plan and route of each part, or share of a part, in a family; or else only how many parts it has."""
+    if not shares:
+        say("Its family has 0 parts.")
+    elif not with_routes:
+        parts = {name for name, _ in shares}
+        say(f"Its family has {counted(len(parts), 'part')}. --out saves their routes.")
+    else:
+        rows = []
+        for name, share in shares:
+            label = f"{name} ({wording.share(share.share)})" if share.share < 1 else name
+            rows.append((label, share.plan, " > ".join(share.route)))
+        console().print(table(["part", "plan", "route"], rows))
 
 
 def _floor(shop: Shop, design: Design) -> Table:
+    """Lay the floor out as a table with each location's machine and cell."""
     standing = {placement.location: (name, placement.cell) for name, placement in design.machines.items()}
     fixed = {machine.fixed_location for machine in shop.machines}
 
@@ -92,8 +106,11 @@ def _floor(shop: Shop, design: Design) -> Table:
         if location not in standing:
             return Text(f"{location}: {'blocked' if location in shop.floor.blocked else '-'}", "dim")
         name, cell = standing[location]
-        role, style = (f"cell {cell}", CELL_STYLES[(cell - 1) % len(CELL_STYLES)]) if cell else ("shared", SHARED_STYLE)
-        return Text(f"{location}: {printable(name)}\n{role}" + ", fixed" * (location in fixed), style)
+        role = f"cell {cell}" if cell else "shared"
+        if location in fixed:
+            role += ", fixed"
+        style = CELL_STYLES[(cell - 1) % len(CELL_STYLES)] if cell else SHARED_STYLE
+        return Text(f"{location}: {printable(name)}\n{role}", style)
 
     # A floor given only by distances has no rows of its own; its locations are simply listed.
     columns = shop.floor.columns or min(shop.floor.size, 6)
@@ -106,27 +123,40 @@ def _floor(shop: Shop, design: Design) -> Table:
 
 
 def _show_capacities(shop: Shop, design: Design, known: Mapping[str, Load]) -> None:
-    """Each machine's load, with the saving of more time where that is `known`, and then the divided parts."""
-    if "capacity" not in shop.features():
-        return
+    """If the shop has capacities, print each machine's load and then the divided parts."""
+    if "capacity" in shop.features():
+        _show_loads(shop, design, known)
+        _show_divided_parts(design)
+
+
+def _show_loads(shop: Shop, design: Design, known: Mapping[str, Load]) -> None:
+    """Print each machine's load against its capacity, with the saving of more time where that is `known`."""
     savings = {name: wording.saving(load.saving) for name, load in known.items() if load.saving is not None}
-    figures = ["load", "capacity", "used", *["one more unit of time saves"] * bool(savings)]
-    loads = [
-        [name, amount(load.time), amount(load.capacity), wording.utilisation(load)]
-        + [savings.get(name, "")] * bool(savings)
-        for name, load in measures.workloads(shop, design).items()
-    ]
-    _show_table(["machine", *figures], loads, figures)
-    shares = [
-        ["" if number else name, wording.share(lot.share), str(lot.family), lot.plan, " > ".join(lot.route)]
-        for name, routing in design.parts.items()
-        for number, lot in enumerate(routing.shares)
-    ]
-    if shares:
-        _show_table(["divided part", "share", "family", "plan", "route"], shares, ["share", "family"])
+    figures = ["load", "capacity", "used"]
+    if savings:
+        figures.append("one more unit of time saves")
+    rows = []
+    for name, load in measures.workloads(shop, design).items():
+        row = [name, amount(load.time), amount(load.capacity), wording.utilisation(load)]
+        if savings:
+            row.append(savings.get(name, ""))
+        rows.append(row)
+    _show_table(["machine", *figures], rows, figures)
+
+
+def _show_divided_parts(design: Design) -> None:
+    """Print a row for each share of a part that takes several routes, with the part's name on the first."""
+    rows = []
+    for name, routing in design.parts.items():
+        for position, share in enumerate(routing.shares):
+            label = name if position == 0 else ""
+            rows.append([label, wording.share(share.share), str(share.family), share.plan, " > ".join(share.route)])
+    if rows:
+        _show_table(["divided part", "share", "family", "plan", "route"], rows, ["share", "family"])
 
 
 def _show_cost(cost: Cost, before: Cost | None = None) -> None:
+    """Print the cost by component, beside the start's if there is one."""
     costs = {"cost": cost} if before is None else {"start": before, "answer": cost}
     rows = [
         [label.lower(), *(amount(getattr(each, key)) for each in costs.values())]
@@ -136,11 +166,13 @@ def _show_cost(cost: Cost, before: Cost | None = None) -> None:
 
 
 def _show_table(header: list[str], rows: list[list[str]], numeric: Iterable[str]) -> None:
+    """Print a table after a blank line."""
     say()
     console().print(table(header, rows, numeric))
 
 
 def _show_changes(result: Result, start: Baseline, design: Design) -> None:
+    """Print the saving against today's layout, and the machines that move."""
     say()
     for sentence in wording.against_start(result, start):
         say(sentence)
@@ -151,10 +183,12 @@ def _show_changes(result: Result, start: Baseline, design: Design) -> None:
 
 
 def _gap_sentence(assessment: Assessment) -> str:
+    """Say how far the design is from the optimum, the bound or the best design found."""
     if assessment.reference == "bound" and assessment.cost is not None:
         room = wording.room_to_improve(assessment.cost.total, assessment.reference_cost or 0.0)
         return f"This design is not proved the cheapest. {room}. The best known costs {amount(assessment.best_known)}."
-    gaps, value = wording.both_gaps(assessment.gap, assessment.controllable_gap), amount(assessment.reference_cost)
+    gaps = wording.both_gaps(assessment.gap, assessment.controllable_gap)
+    value = amount(assessment.reference_cost)
     if assessment.reference == "optimum":
         return f"Against the proved optimum of {value}: {gaps}."
     return f"No optimum was proved. Against the best known cost of {value}: {gaps}."

@@ -82,7 +82,9 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
     if result.design is not None:
         notes += advice(declared, result.design)
         seconds = SAVINGS_SECONDS if run.time_limit is None else run.remaining() + _savings_seconds(expanded, request)
-        loads = with_savings(expanded, result.design, Run(time_limit=seconds))
+        savings_run = Run(time_limit=seconds)
+        with catching_ctrl_c(savings_run.interrupt):
+            loads = with_savings(expanded, result.design, savings_run)
         result = result.model_copy(update={"loads": FrozenDict(loads)})
     how_it_was_asked = {
         "format": RESULT_FORMAT if request.overrides.changes_machines else declared.format,

@@ -11,6 +11,8 @@ from .matrix import Grouping, Matrix
 
 
 class Blocks(NamedTuple):
+    """A matrix whose rows are sorted by the machines' cells, and its columns by the parts'."""
+
     machines: list[str]
     parts: list[str]
     cells: list[int]  # [row]
@@ -19,10 +21,11 @@ class Blocks(NamedTuple):
 
 
 def block_diagonal(matrix: Matrix, grouping: Grouping) -> Blocks:
-    """By cell, and within a cell in the matrix's own order."""
+    """Sort machines and parts by cell, and within a cell keep the matrix's own order."""
     cells = np.array([grouping.machines[name] for name in matrix.machines])
     families = np.array([grouping.parts[name] for name in matrix.parts])
-    rows, columns = np.argsort(cells, kind="stable"), np.argsort(families, kind="stable")
+    rows = np.argsort(cells, kind="stable")
+    columns = np.argsort(families, kind="stable")
     return Blocks(
         [matrix.machines[row] for row in rows],
         [matrix.parts[column] for column in columns],

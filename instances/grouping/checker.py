@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from ..records import Finite, Record
 from ..text import counted, suggestion
-from .matrix import Grouping, Matrix, Objective
+from .matrix import Grouping, GroupingRules, Matrix, Objective
 
 
 class GroupingMeasures(Record):
@@ -35,6 +35,7 @@ class GroupingVerdict(GroupingMeasures):
 
 
 def check_grouping(matrix: Matrix, grouping: Grouping) -> GroupingVerdict:
+    """Count a grouping's ones, exceptions and voids, and list the rules that it breaks."""
     if misnamed := tuple(_name_violations(matrix, grouping)):
         return GroupingVerdict(feasible=False, violations=misnamed)
     families = [grouping.parts[part] for part in matrix.parts]
@@ -44,7 +45,8 @@ def check_grouping(matrix: Matrix, grouping: Grouping) -> GroupingVerdict:
         for entry, family in zip(row, families, strict=True):
             if entry == "1":
                 ones += 1
-                exceptions += family != cell
+                if family != cell:
+                    exceptions += 1
             elif family == cell:
                 voids += 1
     violations = tuple(_rule_violations(matrix, grouping))
@@ -59,27 +61,42 @@ def check_grouping(matrix: Matrix, grouping: Grouping) -> GroupingVerdict:
 
 
 def _name_violations(matrix: Matrix, grouping: Grouping) -> Iterator[str]:
+    """Yield each machine or part that has no cell, and each name that the matrix does not have."""
     for kind, names, cell_of in (
         ("machine", matrix.machines, grouping.machines),
         ("part", matrix.parts, grouping.parts),
     ):
-        missing, known = [name for name in names if name not in cell_of], set(names)
-        yield from (f"{kind} '{name}' has no cell" for name in missing)
-        for name in (name for name in cell_of if name not in known):
-            yield f"the matrix has no {kind} '{name}'{suggestion(name, missing[:20])}"
+        missing = [name for name in names if name not in cell_of]
+        for name in missing:
+            yield f"{kind} '{name}' has no cell"
+        known = set(names)
+        for name in cell_of:
+            if name not in known:
+                yield f"the matrix has no {kind} '{name}'{suggestion(name, missing[:20])}"
 
 
 def _rule_violations(matrix: Matrix, grouping: Grouping) -> Iterator[str]:
-    rules, cells = matrix.rules, grouping.cells()
-    efficacy = rules.objective == "efficacy"
-    if rules.cells is not None and (len(cells) != rules.cells if efficacy else len(cells) > rules.cells):
-        yield f"it has {counted(len(cells), 'cell')}, but must have {'' if efficacy else 'at most '}{rules.cells}"
-    at_least = 1 if efficacy and not rules.residual else 0
-    min_size, min_parts = rules.min_size or at_least, rules.min_parts or at_least
+    """Yield each limit on the number of cells, or on a cell's machines and parts, that the grouping breaks."""
+    rules = matrix.rules
+    cells = grouping.cells()
+    if rules.cells is not None:
+        if rules.objective == "efficacy" and len(cells) != rules.cells:
+            yield f"it has {counted(len(cells), 'cell')}, but must have {rules.cells}"
+        elif len(cells) > rules.cells:
+            yield f"it has {counted(len(cells), 'cell')}, but must have at most {rules.cells}"
     for cell, (machines, parts) in cells.items():
-        if len(machines) < min_size:
-            yield f"cell {cell} has {counted(len(machines), 'machine')}, but needs at least {min_size}"
-        if rules.max_size is not None and len(machines) > rules.max_size:
-            yield f"cell {cell} has {counted(len(machines), 'machine')}, but may have at most {rules.max_size}"
-        if len(parts) < min_parts:
-            yield f"cell {cell} has {counted(len(parts), 'part')}, but needs at least {min_parts}"
+        yield from _size_violations(rules, cell, len(machines), len(parts))
+
+
+def _size_violations(rules: GroupingRules, cell: int, machines: int, parts: int) -> Iterator[str]:
+    """Yield each limit that a cell with this many machines and parts breaks."""
+    # Only the standard variant of efficacy needs a machine and a part in every cell.
+    default_minimum = 1 if rules.objective == "efficacy" and not rules.residual else 0
+    min_size = rules.min_size or default_minimum
+    min_parts = rules.min_parts or default_minimum
+    if machines < min_size:
+        yield f"cell {cell} has {counted(machines, 'machine')}, but needs at least {min_size}"
+    if rules.max_size is not None and machines > rules.max_size:
+        yield f"cell {cell} has {counted(machines, 'machine')}, but may have at most {rules.max_size}"
+    if parts < min_parts:
+        yield f"cell {cell} has {counted(parts, 'part')}, but needs at least {min_parts}"

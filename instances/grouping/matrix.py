@@ -45,17 +45,26 @@ class GroupingRules(Record):
 
     def require_consistent(self) -> None:
         """Refuse settings that do not go together."""
-        given = [name for name in ("cells", "min_size", "max_size", "min_parts") if getattr(self, name)]
         if self.objective == "exceptions":
-            subject = option("objective", "exceptions")
-            if extra := [name for name in ("residual", "min_size", "min_parts") if getattr(self, name)]:
-                raise InputError(f"{subject} does not go with {listed(map(option, extra))}")
-            if missing := [name for name in ("cells", "max_size") if name not in given]:
-                raise InputError(f"{subject} needs {listed(map(option, missing))}")
-        elif self.residual and given:
-            raise InputError(f"{option('residual')} does not go with {listed(map(option, given))}")
-        elif self.min_size and self.max_size and self.min_size > self.max_size:
+            self._require_fit_for_exceptions()
+            return
+        limits_given = self._given("cells", "min_size", "max_size", "min_parts")
+        if self.residual and limits_given:
+            raise InputError(f"{option('residual')} does not go with {listed(map(option, limits_given))}")
+        if self.min_size and self.max_size and self.min_size > self.max_size:
             raise InputError(f"{option('min_size', self.min_size)} is above {option('max_size', self.max_size)}")
+
+    def _require_fit_for_exceptions(self) -> None:
+        """Require the two limits that counting exceptions needs, and refuse those that are only for efficacy."""
+        subject = option("objective", "exceptions")
+        if extra := self._given("residual", "min_size", "min_parts"):
+            raise InputError(f"{subject} does not go with {listed(map(option, extra))}")
+        if missing := [name for name in ("cells", "max_size") if getattr(self, name) is None]:
+            raise InputError(f"{subject} needs {listed(map(option, missing))}")
+
+    def _given(self, *names: str) -> list[str]:
+        """Return those of these settings that are set."""
+        return [name for name in names if getattr(self, name)]
 
     def updated(self, given: GroupingRules) -> GroupingRules:
         """These rules with others on top.
@@ -95,11 +104,12 @@ class Matrix(Record):
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
+        """Require distinct names, a 0 or a 1 for each machine and part, some visit, and rules that go together."""
         require_size(len(self.machines), len(self.parts))
-        for kind, names in (("machine", self.machines), ("part", self.parts)):
-            if repeated := [f"'{name}'" for name, times in Counter(names).items() if times > 1]:
-                raise ValueError(f"more than one {kind} is named {listed(repeated)}")
-        if len(self.rows) != len(self.machines) or any(len(r) != len(self.parts) or r.strip("01") for r in self.rows):
+        _require_distinct(self.machines, "machine")
+        _require_distinct(self.parts, "part")
+        rows_are_whole = all(len(row) == len(self.parts) and not row.strip("01") for row in self.rows)
+        if len(self.rows) != len(self.machines) or not rows_are_whole:
             raise ValueError("rows: must have for each machine a 0 or a 1 for each part")
         if not any("1" in row for row in self.rows):
             raise ValueError("no part visits any machine, so there is nothing to group")
@@ -198,7 +208,14 @@ class Grouping(Record):
         return members
 
 
+def _require_distinct(names: tuple[str, ...], kind: str) -> None:
+    """Refuse machines, or parts, that share a name."""
+    if repeated := [f"'{name}'" for name, times in Counter(names).items() if times > 1]:
+        raise ValueError(f"more than one {kind} is named {listed(repeated)}")
+
+
 def require_size(machines: int, parts: int, source: str | None = None) -> None:
+    """Refuse a matrix with too many machines, parts or entries."""
     limits.require_within(machines, limits.MACHINES, "machines", source)
     limits.require_within(parts, limits.PARTS, "parts", source)
     limits.require_within(machines * parts, MOST_ENTRIES, "entries (machines times parts)", source)

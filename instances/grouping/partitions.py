@@ -5,6 +5,7 @@ Cells count from 0 here. A part in `NO_CELL` is with no machine, which only the 
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -29,7 +30,7 @@ class CellLimits(NamedTuple):
     residual: bool
 
     def admit(self, cell_of: Ints) -> bool:
-        """Whether these cells of machines, numbered without a gap, are right in number and size."""
+        """Say whether these cells of machines, numbered without a gap, are right in number and size."""
         sizes = np.bincount(cell_of)
         counted = self.fewest_cells <= len(sizes) <= self.most_cells
         return bool(counted and self.min_size <= sizes.min() and sizes.max() <= self.max_size)
@@ -44,59 +45,80 @@ class Partition(NamedTuple):
 
 
 def cell_limits(matrix: Matrix) -> CellLimits:
-    rules, machines = matrix.rules, len(matrix.machines)
-    efficacy = rules.objective == "efficacy"
-    min_size, max_size = rules.min_size or 1, min(rules.max_size or machines, machines)
-    min_parts = rules.min_parts or int(efficacy and not rules.residual)
-    fewest = max(-(-machines // max_size), (rules.cells or 1) if efficacy else 1)
-    most = min(machines // min_size, rules.cells or machines, len(matrix.parts) // min_parts if min_parts else machines)
+    """Work out the range of each limit that the matrix's rules and size leave."""
+    rules = matrix.rules
+    machines = len(matrix.machines)
+    is_efficacy = rules.objective == "efficacy"
+    min_size = rules.min_size or 1
+    max_size = min(rules.max_size or machines, machines)
+    min_parts = rules.min_parts or (1 if is_efficacy and not rules.residual else 0)
+    fewest = math.ceil(machines / max_size)
+    most = machines // min_size
+    if min_parts:
+        most = min(most, len(matrix.parts) // min_parts)
+    if rules.cells is not None:
+        # The number of cells is exact under efficacy, and only a ceiling under exceptions.
+        most = min(most, rules.cells)
+        if is_efficacy:
+            fewest = max(fewest, rules.cells)
     return CellLimits(fewest, most, min_size, max_size, min_parts, rules.residual)
 
 
 def better(matrix: Matrix, value: Fraction, other: Fraction) -> bool:
+    """Say whether `value` is better than `other` under the matrix's objective."""
     return value > other if matrix.rules.objective == "efficacy" else value < other
 
 
 def entry_weights(matrix: Matrix, value: Fraction) -> tuple[int, int]:
-    """What a 1 inside a cell earns and what a void costs, when the aim is to beat `value` (Dinkelbach)."""
+    """Return what a 1 inside a cell earns and what a void costs, when the aim is to beat `value` (Dinkelbach)."""
     return (value.denominator, value.numerator) if matrix.rules.objective == "efficacy" else (1, 0)
 
 
 def measured(matrix: Matrix, cell_of: Ints, family_of: Ints) -> Partition:
-    incidence, together = matrix.incidence(), cell_of[:, None] == family_of
+    """Work out the objective of these cells of machines and parts."""
+    incidence = matrix.incidence()
+    together = cell_of[:, None] == family_of
     return Partition(cell_of, family_of, _value(matrix, incidence.sum(), incidence[together].sum(), together.sum()))
 
 
 def _value(matrix: Matrix, ones: int, ones_inside: int, entries_inside: int) -> Fraction:
+    """Work out the objective from the counts of all ones, of those inside cells, and of all entries inside cells."""
     if matrix.rules.objective == "exceptions":
         return Fraction(int(ones - ones_inside))
     return Fraction(int(ones_inside), int(ones + entries_inside - ones_inside))
 
 
 def with_best_families(matrix: Matrix, cell_of: Ints, to_beat: Fraction = Fraction(0)) -> Partition:
-    """The best grouping that has these cells of machines, of which there may not be too many for the parts.
+    """Find the best grouping that has these cells of machines, of which there may not be too many for the parts.
 
     `to_beat` only says where Dinkelbach's iteration starts.
     """
-    limits, sizes, incidence = cell_limits(matrix), np.bincount(cell_of), matrix.incidence()
+    limits = cell_limits(matrix)
+    sizes = np.bincount(cell_of)
+    incidence = matrix.incidence()
     visits = np.array([incidence[cell_of == cell].sum(axis=0) for cell in range(len(sizes))])
 
-    def respond(value: Fraction) -> Partition:
+    def place_parts(value: Fraction) -> Partition:
+        """Put each part in the cell where it does most to beat this value."""
         reward, penalty = entry_weights(matrix, value)
         family_of = _families((reward + penalty) * visits - penalty * sizes[:, None], limits)
         parts = np.flatnonzero(family_of != NO_CELL)
-        inside = visits[family_of[parts], parts].sum(), sizes[family_of[parts]].sum()
-        return Partition(cell_of, family_of, _value(matrix, visits.sum(), *inside))
+        ones_inside = visits[family_of[parts], parts].sum()
+        entries_inside = sizes[family_of[parts]].sum()
+        return Partition(cell_of, family_of, _value(matrix, visits.sum(), ones_inside, entries_inside))
 
-    best = respond(to_beat)
-    while better(matrix, (found := respond(best.value)).value, best.value):
+    best = place_parts(to_beat)
+    while True:
+        found = place_parts(best.value)
+        if not better(matrix, found.value, best.value):
+            return best
         best = found
-    return best
 
 
 def _families(gain: Ints, limits: CellLimits) -> Ints:
-    """Each part takes its best cell, but for those that fill each cell's minimum, assigned at the least loss."""
-    family_of, best = gain.argmax(axis=0), gain.max(axis=0)
+    """Give each part the cell where it gains most, except those that fill each cell's minimum at the least loss."""
+    family_of = gain.argmax(axis=0)
+    best = gain.max(axis=0)
     if limits.residual:
         return np.where(best >= 0, family_of, NO_CELL)
     if np.bincount(family_of, minlength=len(gain)).min() < limits.min_parts:
@@ -108,7 +130,7 @@ def _families(gain: Ints, limits: CellLimits) -> Ints:
 
 
 def partition_of(matrix: Matrix, grouping: Grouping) -> Partition:
-    """A grouping that obeys the rules, as arrays."""
+    """Turn a grouping that obeys the rules into arrays."""
     number = {cell: at for at, cell in enumerate(sorted(set(grouping.machines.values())))}
     no_machines = NO_CELL if matrix.rules.residual else 0
     cell_of = np.array([number[grouping.machines[name]] for name in matrix.machines])
@@ -116,11 +138,13 @@ def partition_of(matrix: Matrix, grouping: Grouping) -> Partition:
 
 
 def grouping_of(matrix: Matrix, partition: Partition) -> Grouping:
-    """With names, and cells numbered from 1 by their first machines. Residual cells without parts become one."""
-    cells, families = partition.cell_of.tolist(), partition.family_of.tolist()
+    """Turn arrays into a grouping, with cells numbered by their first machines. Cells without parts become one."""
+    cells = partition.cell_of.tolist()
+    families = partition.family_of.tolist()
     used = set(families)
     if matrix.rules.residual:
-        cells = [cell if cell in used else NO_CELL - 1 for cell in cells]
+        cell_without_parts = NO_CELL - 1
+        cells = [cell if cell in used else cell_without_parts for cell in cells]
     order = dict.fromkeys([*(cell for cell in cells if cell in used), *cells, *families])
     number = {cell: at for at, cell in enumerate(order, 1)}
     return Grouping(

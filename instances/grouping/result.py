@@ -63,4 +63,5 @@ class GroupingResult(GroupingMeasures):
     @model_validator(mode="before")
     @classmethod
     def _check_format(cls, data: Any) -> Any:
+        """Refuse a result of a later release."""
         return require_format(data, GROUPING_FORMAT, "result")

@@ -45,14 +45,20 @@ def test_check_applies_a_results_overrides_unless_given_others_and_warns_of_a_ch
     result = json.loads(out)
     assert result["overrides"] == {"grid": [2, 4], "weights": [0.3, 0.7]}
     status, out, err = run("check", "paper-example", "result.json", "--prove", "--json")
-    assert (status, json.loads(out)["cost"], json.loads(out)["gap"], "changed" in err) == (0, result["cost"], 0, False)
+    assert status == 0
+    assert json.loads(out)["cost"] == result["cost"]
+    assert json.loads(out)["gap"] == 0
+    assert "changed" not in err
     status, out, err = run("check", "paper-example", "result.json", "--min-size", "3", "--json")
-    assert (status, json.loads(out)["feasible"], "shop has changed" in err) == (1, False, True)
+    assert status == 1
+    assert json.loads(out)["feasible"] is False
+    assert "shop has changed" in err
 
 
 def test_an_impossible_shop_is_exit_1_with_the_reason(run):
     status, out, _ = run("solve", "paper-example", "--grid", "2x3")
-    assert (status, "7 machines cannot stand on 6 locations" in out) == (1, True)
+    assert status == 1
+    assert "7 machines cannot stand on 6 locations" in out
 
 
 def test_generate_and_convert(run):
@@ -98,7 +104,8 @@ def test_generate_and_convert(run):
 )
 def test_bad_input_is_exit_2_with_a_message(run, words, message):
     status, out, err = run(*words.split())
-    assert (status, out) == (2, "")
+    assert status == 2
+    assert out == ""
     assert message in err
 
 
@@ -120,7 +127,9 @@ def test_machine_flags_work_on_a_bare_routing_table_and_are_recorded(run, tmp_pa
     ]
     status, out, _ = run("solve", "routings.csv", *flags, "--out", "result.xlsx", "--json")
     result = json.loads(out)
-    assert (status, result["format"], result["design"]["machines"]["Oven"]["cell"]) == (0, 2, 0)
+    assert status == 0
+    assert result["format"] == 2
+    assert result["design"]["machines"]["Oven"]["cell"] == 0
     assert [result["loads"][name]["capacity"] for name in ("Saw", "Lathe #2")] == [60, 150]
     assert len(result["design"]["parts"]["Pin"]["shares"]) > 1
     assert json.loads(run("check", "routings.csv", "result.xlsx", "--json")[1])["cost"] == result["cost"]
@@ -130,7 +139,9 @@ def test_machine_flags_work_on_a_bare_routing_table_and_are_recorded(run, tmp_pa
 def test_a_planted_shop_comes_with_a_design_that_is_optimal(run):
     run("generate", "S7", "--kind", "planted", "--out", "shop.json", "--solution", "best.json")
     assessment = json.loads(run("check", "shop.json", "best.json", "--prove", "--method", "bnb", "--json")[1])
-    assert (assessment["feasible"], assessment["reference"], assessment["gap"]) == (True, "optimum", 0)
+    assert assessment["feasible"] is True
+    assert assessment["reference"] == "optimum"
+    assert assessment["gap"] == 0
 
 
 def test_the_shop_is_never_written_over(run):
@@ -144,7 +155,10 @@ def test_names_stay_text_in_the_terminal(run):
     cellwright.write("shop.json", renamed(case("awkward-1"), ["[bold]x", "\x1b[31mred", ":smile:"]))
     for command in ("solve", "explain"):
         _, out, _ = run(command, "shop.json")
-        assert ("[bold]x" in out, ":smile:" in out, "\\x1b[31mred" in out, "\x1b" in out) == (True, True, True, False)
+        assert "[bold]x" in out
+        assert ":smile:" in out
+        assert "\\x1b[31mred" in out
+        assert "\x1b" not in out
 
 
 def test_export_prints_only_json_when_asked(run):
@@ -174,4 +188,6 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_design(method):
             while os.read(ours, 4096):
                 pass
         result = json.loads(process.stdout.read())
-    assert (process.returncode, result["status"], result["interrupted"]) == (0, "feasible", True)
+    assert process.returncode == 0
+    assert result["status"] == "feasible"
+    assert result["interrupted"] is True

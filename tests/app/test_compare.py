@@ -48,10 +48,13 @@ def test_json_gives_both_gaps_as_fractions():
     document = json.loads(compare(SHOP, "--methods", "ga:population=4", "--evaluations", "40", "--json").stdout)
     best, unavoidable = optimum("T5-table2-1"), document["references"][0]["unavoidable"]
     runs = [run for run in document["runs"] if run["cost"]]
-    assert (document["contradictions"], [run["seed"] for run in document["runs"]]) == ([], [0, 1, 2, 3, 4])
+    assert document["contradictions"] == []
+    assert [run["seed"] for run in document["runs"]] == [0, 1, 2, 3, 4]
     assert any(run["gap"] > 0 for run in runs)
     for run in runs:
-        assert (run["shop"], run["status"], run["reference"]) == ("T5-table2-1", "feasible", "optimum")
+        assert run["shop"] == "T5-table2-1"
+        assert run["status"] == "feasible"
+        assert run["reference"] == "optimum"
         assert run["gap"] == pytest.approx((run["cost"] - best) / best)
         assert run["controllable_gap"] == pytest.approx((run["cost"] - best) / (best - unavoidable))
 
@@ -59,7 +62,8 @@ def test_json_gives_both_gaps_as_fractions():
 def test_a_contradiction_is_loud_and_a_methods_chatter_stays_out_of_the_json():
     words = [SHOP, "--methods", f"{own('noisy')},{own('lies_about_cost')}", "--seeds", "1", "--reference", "none"]
     done = subprocess.run([*COMPARE, *words, "--json"], capture_output=True, text=True, timeout=120)
-    assert (done.returncode, len(json.loads(done.stdout)["contradictions"])) == (1, 1)
+    assert done.returncode == 1
+    assert len(json.loads(done.stdout)["contradictions"]) == 1
     assert "more chatter" in done.stderr
     assert done.stderr.splitlines()[-1].startswith("CONTRADICTION")
 
@@ -76,7 +80,8 @@ def test_a_sweep_says_what_a_second_machine_saves():
     saving = enumerate_shop(shop).cost - enumerate_shop(Overrides(copies={"M2": 2}).apply(shop)).cost
     done = compare(str(case_path("T5-flat-1")), "--methods", "bnb", "--sweep", "copies=M2=1,2")
     last = done.stdout.split("The sweep")[1].splitlines()[4].split()
-    assert (last[1:3], float(last[5])) == (["[copies=M2=2]", "optimal"], pytest.approx(saving, abs=0.01))
+    assert last[1:3] == ["[copies=M2=2]", "optimal"]
+    assert float(last[5]) == pytest.approx(saving, abs=0.01)
 
 
 def test_every_override_by_machine_can_be_swept():
@@ -92,7 +97,8 @@ def test_every_override_by_machine_can_be_swept():
 def test_a_given_value_is_checked_against_the_proof():
     assert compare(SHOP, "--methods", "bnb", "--given-optimum", "6622.2").exit_code == 0
     done = compare(SHOP, "--methods", "bnb", "--given", "T5-table2-1=6600")
-    assert (done.exit_code, "proved optimum" in done.stdout) == (1, False)
+    assert done.exit_code == 1
+    assert "proved optimum" not in done.stdout
     assert "but the given value is 6600" in done.stderr
 
 

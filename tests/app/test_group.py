@@ -66,7 +66,8 @@ def test_check_takes_a_saved_result_with_its_rules(run, saved):
     assert run(f"group m.csv --cells 3 --out {saved}")[0] == 0
     assert "It is optimal" in run(f"check m.csv {saved} --prove")[1]
     status, out, _ = run(f"check m.csv {saved} --cells 2")
-    assert (status, "it has 3 cells, but must have 2" in out) == (1, True)
+    assert status == 1
+    assert "it has 3 cells, but must have 2" in out
     assert cellwright.read_result(saved).rules.cells == 3
 
 
@@ -109,7 +110,8 @@ def test_names_stay_text_in_the_report_and_the_workbook(tmp_path):
     assert "<bdi>&lt;b&gt;</bdi>" in page
     cellwright.write(tmp_path / "r.xlsx", matrix, result)
     sheet = openpyxl.load_workbook(tmp_path / "r.xlsx")["Matrix"]
-    assert (sheet["A3"].value, sheet["A3"].data_type) == ("=1+1", "s")
+    assert sheet["A3"].value == "=1+1"
+    assert sheet["A3"].data_type == "s"
     assert sheet["B2"].fill.fgColor.rgb != sheet["C3"].fill.fgColor.rgb != sheet["C2"].fill.fgColor.rgb
     assert cellwright.read_matrix(tmp_path / "r.xlsx").rows == matrix.rows
     assert cellwright.draw(matrix, result).axes
@@ -159,7 +161,8 @@ def test_the_checker_names_each_broken_rule(rules, grouping, violations):
 def test_a_false_claim_takes_the_proof_with_it(claim, words):
     result = audit_grouping(MATRIX, GroupingClaim(**{"grouping": numbered("1122", "1122")} | claim), Run(), "liar")
     assert words in result.contradictions[0]
-    assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
+    assert result.status in ("feasible", "unknown")
+    assert result.bound is None
 
 
 @pytest.mark.parametrize("method", ["auto", "bnp", "milp", "search", "similarity"])
@@ -167,7 +170,9 @@ def test_ctrl_c_gives_a_grouping_and_no_false_proof(method):
     run = Run(threads=1)
     run.interrupt.set()
     result = run_grouping(planted_matrix(8, 12, 2, seed=0, outside=0.3)[0], GROUPING_METHODS[method], run)
-    assert (result.status, result.interrupted, result.bound in (None, 1)) == ("feasible", True, True)
+    assert result.status == "feasible"
+    assert result.interrupted is True
+    assert result.bound in (None, 1)
 
 
 def test_a_matrix_too_large_to_prove_is_searched_by_auto_and_refused_by_the_provers():

@@ -23,7 +23,8 @@ def test_a_child_is_kept_between_calls_and_replaced_after_a_crash(capfd):
         first = child.call(os.getpid)
         child.call(print, "chatter")
         child.call(send, "news", listen=heard.append)
-        assert (child.call(os.getpid), child.call(os.getenv, "OMP_NUM_THREADS")) == (first, "3")
+        assert child.call(os.getpid) == first
+        assert child.call(os.getenv, "OMP_NUM_THREADS") == "3"
         with pytest.raises(ChildCrashed, match="exit status 7"):
             child.call(os._exit, 7)
         assert child.call(os.getpid) not in (first, os.getpid())

@@ -10,13 +10,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-from ....instances.gaps import OBJECTIVES, Objective
+from ....instances.gaps import OBJECTIVES, Objective, ReferenceKind
 from ....instances.records import Record
 from ....instances.text import amount, listed, option
 from ..plan.published import Given
 
-Kind = Literal["optimum", "bound", "best_known"]
 PLAIN_BOUND = "the shortest-move bound"
+# Papers print an efficacy to at least four places.
+PRINTED_PLACES = range(4, 12)
 
 
 class CheckedRun(NamedTuple):
@@ -33,7 +34,7 @@ class Reference(Record):
 
     shop: str
     objective: str = "cost"
-    kind: Kind | None = None
+    kind: ReferenceKind | None = None
     cost: float | None = None
     # "proved" here, "found" here without a proof, or "given" by the user.
     source: Literal["proved", "found", "given"] | None = None
@@ -48,113 +49,200 @@ class Reference(Record):
     disputed: bool = False
 
     def sentence(self) -> str:
-        """What the gaps mean."""
-        by, cost, objective = listed(self.by), amount(self.cost), OBJECTIVES[self.objective]
+        """Say what the gaps mean."""
         if self.infeasible:
-            return f"Infeasible, as proved by {by}: {self.reason}."
+            return f"Infeasible, as proved by {listed(self.by)}: {self.reason}."
+        objective = OBJECTIVES[self.objective]
         doubt = "A proof is contradicted, so none is believed." if self.disputed else "No optimum was proved."
         if self.kind is None:
             return f"{doubt} No {objective.solution} was found, so there are no gaps."
         if self.kind == "optimum":
-            said = f"Gaps are to the proved optimum, {cost} ({by})."
+            sentences = [f"Gaps are to the proved optimum, {amount(self.cost)} ({listed(self.by)})."]
         elif self.kind == "best_known":
-            origin = ", which is given, not proved here" if self.source == "given" else f" ({by})"
-            said = f"{doubt} Gaps are to the best known {objective.noun}, {cost}{origin}."
-            if self.bound is not None:
-                said += f" The proved {objective.bound} is {amount(self.bound, objective.bound_rounding)}."
+            sentences = [doubt, *self._about_best_known(objective)]
         else:
-            cost = amount(self.cost, objective.bound_rounding)
-            said = f"{doubt} Gaps are to the {objective.bound}, {cost} ({by}), so the true gaps are no larger."
-            said += f" The best known {objective.noun} is {amount(self.best_known)}."
-            if self.by == (PLAIN_BOUND,):
-                said += f" If the shop is planted and unchanged, {option('given')} with its design proves the optimum."
+            sentences = [doubt, *self._about_bound(objective)]
         if self.given is not None and self.source != "given":
-            said += f" The given value is {amount(self.given)}."
-        return said
+            sentences.append(f"The given value is {amount(self.given)}.")
+        return " ".join(sentences)
+
+    def _about_best_known(self, objective: Objective) -> Iterator[str]:
+        """Yield the sentences for gaps that are measured to the best known value."""
+        origin = ", which is given, not proved here" if self.source == "given" else f" ({listed(self.by)})"
+        yield f"Gaps are to the best known {objective.noun}, {amount(self.cost)}{origin}."
+        if self.bound is not None:
+            yield f"The proved {objective.bound} is {amount(self.bound, objective.bound_rounding)}."
+
+    def _about_bound(self, objective: Objective) -> Iterator[str]:
+        """Yield the sentences for gaps that are measured to a bound."""
+        bound = amount(self.cost, objective.bound_rounding)
+        yield f"Gaps are to the {objective.bound}, {bound} ({listed(self.by)}), so the true gaps are no larger."
+        yield f"The best known {objective.noun} is {amount(self.best_known)}."
+        if self.by == (PLAIN_BOUND,):
+            yield f"If the shop is planted and unchanged, {option('given')} with its design proves the optimum."
 
 
-class _Claim(NamedTuple):
+class _Statement(NamedTuple):
+    """A value that a solution is said to have, or a bound that no solution is said to beat."""
+
     value: float
-    who: str
-    says: str
-    built_in: bool = False
+    who: str  # the run that it comes from, or nothing for a published value
+    wording: str
+    is_proof: bool = False  # whether it is a bound from a built-in method
 
 
 def cross_check(
     label: str, runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objective, unavoidable: float
 ) -> tuple[Reference, list[str]]:
-    """The shop's reference, and every contradiction among these runs and published values."""
-
-    def refutes(found: _Claim, bound: _Claim) -> bool:
-        return objective.refutes(found.value, bound.value)
-
-    contradictions = [
-        f"{run.who} {fault.removeprefix(f'{run.result.method} ')}"
-        for run in runs
-        for fault in run.result.contradictions
-    ]
-    disputed = any(run.result.contradictions and run.exact for run in runs)
-    solutions = sorted(_solutions(runs, objective), key=lambda claim: objective.sign * claim.value)
-    if objective.name == "efficacy" and solutions:
-        # Papers print an efficacy to four places or so.
-        rounded = {round(solutions[0].value, places) for places in range(4, 12)}
-        given = [each._replace(cost=solutions[0].value) if each.cost in rounded else each for each in given]
-    published = [_Claim(each.cost, "", f"the given value is {each.cost:.12g}") for each in dict.fromkeys(given)]
+    """Return the shop's reference, and every contradiction among these runs and published values."""
+    best = _best_solution(runs, objective)
+    given = [_unrounded(each, best, objective) for each in given]
+    published = [_Statement(each.cost, "", f"the given value is {each.cost:.12g}") for each in dict.fromkeys(given)]
     bounds = list(_bounds(runs, given, objective))
-    # Only a share is ever maximised.
+    evident = _evident_bound(objective, unavoidable)
+    values = published if best is None else [best, *published]
+    contradictions = [*_faults_of_runs(runs), *_refuted_bounds([*bounds, evident], values, objective)]
+
+    proofs = [bound for bound in bounds if bound.is_proof]
+    # A published value that is impossible on its face casts no doubt on a proof.
+    possible = [value for value in values if value.who or not objective.refutes(value.value, evident.value)]
+    disputed = _is_disputed(runs, proofs, possible, objective)
+    believable = _unrefuted(published, [evident, *proofs], objective)
+    fields = _choose_reference(best, [] if disputed else proofs, believable, objective)
+    if fields.get("infeasible"):
+        fields["reason"] = _reason_for_infeasibility(runs)
+    fields |= {
+        "shop": label,
+        "objective": objective.name,
+        "unavoidable": unavoidable,
+        "given": objective.best(each.cost for each in given),
+        "disputed": disputed,
+    }
+    return Reference.from_dict(fields), [f"{label}: {line}" for line in dict.fromkeys(contradictions)]
+
+
+def _best_solution(runs: Sequence[CheckedRun], objective: Objective) -> _Statement | None:
+    """Return the value of the best checked solution, from the first run that has it; or None if no run has one."""
+    run = best_run(runs, objective)
+    value = None if run is None else objective.value(run.result)
+    if run is None or value is None:
+        return None
+    if run.built_in and run.result.status == "optimal":
+        verb = "proves an optimum of"
+    else:
+        verb = f"has a checked {objective.solution} whose {objective.noun} is"
+    return _Statement(value, run.who, f"{run.who} {verb} {value:.12g}")
+
+
+def best_run(runs: Sequence[CheckedRun], objective: Objective) -> CheckedRun | None:
+    """Return the first of the runs that have the best solution, or None if no run has a solution."""
+    values = [objective.value(run.result) for run in runs]
+    best = objective.best(value for value in values if value is not None)
+    return None if best is None else runs[values.index(best)]
+
+
+def _unrounded(given: Given, best: _Statement | None, objective: Objective) -> Given:
+    """Take a published efficacy for the best one found, if it is that one rounded as papers print it."""
+    if objective.name != "efficacy" or best is None:
+        return given
+    is_rounded_best = any(given.cost == round(best.value, places) for places in PRINTED_PLACES)
+    return given._replace(cost=best.value) if is_rounded_best else given
+
+
+def _bounds(runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objective) -> Iterator[_Statement]:
+    """Yield every bound that a run claims, and every published optimum, which is a bound too."""
+    for run in runs:
+        bound = run.result.bound
+        if run.result.status == "infeasible":
+            wording = f"{run.who} says that the {objective.instance} is infeasible"
+            yield _Statement(objective.sign * math.inf, run.who, wording, is_proof=run.built_in)
+        elif bound is not None:
+            is_optimal = run.result.status == "optimal"
+            claim = f"calls {bound:.12g} optimal" if is_optimal else f"gives a bound of {bound:.12g}"
+            yield _Statement(bound, run.who, f"{run.who} {claim}", is_proof=run.built_in)
+    for each in given:
+        if each.optimal:
+            yield _Statement(each.cost, "", f"the given optimum is {each.cost:.12g}")
+
+
+def _evident_bound(objective: Objective, unavoidable: float) -> _Statement:
+    """Return the bound that needs no proof: the unavoidable part of what is minimised, or an efficacy of 1."""
     ideal = unavoidable if objective.sign > 0 else 1.0
-    trivial = _Claim(ideal, "", f"no {objective.solution}'s {objective.noun} can be better than {ideal:.12g}")
-    proved = [bound for bound in bounds if bound.built_in]
-    standing = [claim for claim in published if not any(refutes(claim, bound) for bound in [trivial, *proved])]
-    for bound in [*bounds, trivial]:
-        if beyond := [claim for claim in [*solutions[:1], *published] if refutes(claim, bound)]:
-            contradictions.append(f"{bound.says}, but {beyond[0].says}")
-            # A value that is impossible on its face casts no doubt on a proof.
-            disputed |= bound.built_in and any(claim.who or not refutes(claim, trivial) for claim in beyond)
-    known = {"shop": label, "objective": objective.name, "unavoidable": unavoidable, "disputed": disputed}
-    known |= {"given": objective.best(each.cost for each in given)}
-    known |= _choose(solutions[:1], [] if disputed else proved, standing, objective)
-    if known.get("infeasible"):
-        known["reason"] = next(run.result.reason for run in runs if run.built_in and run.result.status == "infeasible")
-    return Reference.from_dict(known), [f"{label}: {line}" for line in dict.fromkeys(contradictions)]
+    return _Statement(ideal, "", f"no {objective.solution}'s {objective.noun} can be better than {ideal:.12g}")
 
 
-def _solutions(runs: Sequence[CheckedRun], objective: Objective) -> Iterator[_Claim]:
-    for who, result, built_in, _ in runs:
-        if (value := objective.value(result)) is not None:
-            has = f"has a checked {objective.solution} whose {objective.noun} is"
-            verb = "proves an optimum of" if result.status == "optimal" and built_in else has
-            yield _Claim(value, who, f"{who} {verb} {value:.12g}")
+def _faults_of_runs(runs: Sequence[CheckedRun]) -> Iterator[str]:
+    """Yield the contradictions that the audit found in each run by itself, under the name that the study gives it."""
+    for run in runs:
+        for contradiction in run.result.contradictions:
+            fault = contradiction.removeprefix(f"{run.result.method} ")
+            yield f"{run.who} {fault}"
 
 
-def _bounds(runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objective) -> Iterator[_Claim]:
-    for who, result, built_in, _ in runs:
-        if result.status == "infeasible":
-            says = f"{who} says that the {objective.instance} is infeasible"
-            yield _Claim(objective.sign * math.inf, who, says, built_in)
-        elif (bound := result.bound) is not None:
-            says = f"calls {bound:.12g} optimal" if result.status == "optimal" else f"gives a bound of {bound:.12g}"
-            yield _Claim(bound, who, f"{who} {says}", built_in)
-    yield from (_Claim(each.cost, "", f"the given optimum is {each.cost:.12g}") for each in given if each.optimal)
+def _refuted_bounds(bounds: Sequence[_Statement], values: Sequence[_Statement], objective: Objective) -> Iterator[str]:
+    """Yield a contradiction for each bound that a value is better than, naming the first such value."""
+    for bound in bounds:
+        refuting = [value for value in values if objective.refutes(value.value, bound.value)]
+        if refuting:
+            yield f"{bound.wording}, but {refuting[0].wording}"
 
 
-def _choose(best: list[_Claim], bounds: list[_Claim], published: list[_Claim], objective: Objective) -> dict[str, Any]:
-    """A proved optimum, or else a published value that no run has beaten, or else a bound, or else the best found."""
-    found = best[0].value if best else objective.sign * math.inf
-    bound = objective.worst(claim.value for claim in bounds if not objective.better(found, claim.value))
-    provers = {claim.who: None for claim in bounds if bound is not None and objective.same(claim.value, bound)}
-    proof = {"source": "proved", "by": tuple(provers)}
+def _is_disputed(
+    runs: Sequence[CheckedRun], proofs: Sequence[_Statement], values: Sequence[_Statement], objective: Objective
+) -> bool:
+    """Say whether an exact method contradicted itself, or one of the values is better than a proved bound."""
+    if any(run.exact and run.result.contradictions for run in runs):
+        return True
+    return len(_unrefuted(values, proofs, objective)) < len(values)
+
+
+def _unrefuted(values: Sequence[_Statement], bounds: Sequence[_Statement], objective: Objective) -> list[_Statement]:
+    """Keep the values that are better than none of the bounds."""
+    return [value for value in values if not any(objective.refutes(value.value, bound.value) for bound in bounds)]
+
+
+def _reason_for_infeasibility(runs: Sequence[CheckedRun]) -> str | None:
+    """Return the reason given by the first built-in method that proved the shop infeasible."""
+    return next(run.result.reason for run in runs if run.built_in and run.result.status == "infeasible")
+
+
+def _choose_reference(
+    best: _Statement | None, proofs: Sequence[_Statement], published: Sequence[_Statement], objective: Objective
+) -> dict[str, Any]:
+    """Choose what gaps are measured to, and return the fields of the `Reference` that say so.
+
+    That is a proved optimum, or else a published value that no run has beaten, or else a bound, or else the best found.
+    """
+    found = objective.sign * math.inf if best is None else best.value
+    bound, provers = _tightest_bound(proofs, found, objective)
     if bound is not None and math.isinf(bound):
-        return proof | {"infeasible": True}
-    if bound is not None and objective.same(bound, found):
-        if tuple(provers) == (PLAIN_BOUND,):
-            proof["by"] = (f"{best[0].who} meets {PLAIN_BOUND}",)
-        return proof | {"kind": "optimum", "cost": found, "best_known": found, "bound": found}
-    given = objective.best(claim.value for claim in published)
+        return {"infeasible": True, "source": "proved", "by": provers}
+    if best is not None and bound is not None and objective.same(bound, found):
+        if provers == (PLAIN_BOUND,):
+            provers = (f"{best.who} meets {PLAIN_BOUND}",)
+        return {
+            "kind": "optimum",
+            "cost": found,
+            "source": "proved",
+            "by": provers,
+            "best_known": found,
+            "bound": found,
+        }
+    given = objective.best(each.value for each in published)
     if given is not None and not objective.better(found, given):
         return {"kind": "best_known", "cost": given, "source": "given", "best_known": given, "bound": bound}
-    if not best:
+    if best is None:
         return {"bound": bound}
     if bound is not None:
-        return proof | {"kind": "bound", "cost": bound, "best_known": found, "bound": bound}
-    return {"kind": "best_known", "cost": found, "source": "found", "by": (best[0].who,), "best_known": found}
+        return {"kind": "bound", "cost": bound, "source": "proved", "by": provers, "best_known": found, "bound": bound}
+    return {"kind": "best_known", "cost": found, "source": "found", "by": (best.who,), "best_known": found}
+
+
+def _tightest_bound(
+    proofs: Sequence[_Statement], found: float, objective: Objective
+) -> tuple[float | None, tuple[str, ...]]:
+    """Return the tightest proved bound that the best value found does not beat, and the runs that proved it."""
+    bound = objective.worst(proof.value for proof in proofs if not objective.better(found, proof.value))
+    if bound is None:
+        return None, ()
+    return bound, tuple(dict.fromkeys(proof.who for proof in proofs if objective.same(proof.value, bound)))

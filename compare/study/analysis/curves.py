@@ -14,35 +14,53 @@ from .rows import RunRow
 
 Floats = NDArray[np.float64]
 Effort = Literal["seconds", "evaluations"]
+# The efforts at which a curve of convergence is sampled.
 POINTS = 160
+# A logarithmic scale has no zero, so an earlier time is moved to this.
 LEAST_SECONDS = 1e-4
 
 
 def convergence(rows: Sequence[RunRow], effort: Effort, sign: int) -> tuple[Floats, Floats] | None:
-    """Efforts on a logarithmic scale, and each run's least `sign` x value by then, or infinity if it has none."""
-    least = LEAST_SECONDS if effort == "seconds" else 1
-    traces = []
-    for row in rows:
-        points = [(getattr(point, effort), point.cost) for point in row.result.trace]
-        points = [] if row.cost is None else [*points, (getattr(row, effort), row.cost)]
-        traces.append(np.array([(max(least, at), sign * cost) for at, cost in points if at is not None]).reshape(-1, 2))
+    """Return efforts on a logarithmic scale, and each run's least `sign` x value by then, or infinity if it has none.
+
+    The result is None if no run has a solution with a known effort.
+    """
+    traces = [_signed_trace(row, effort, sign) for row in rows]
     spent = np.concatenate([trace[:, 0] for trace in traces])
     if not spent.size:
         return None
-    grid = np.geomspace(spent.min(), spent.max(), POINTS).clip(spent.min(), spent.max())
-    best = [np.where(trace[:, 0] <= grid[:, None], trace[:, 1], np.inf).min(axis=1, initial=np.inf) for trace in traces]
-    return grid, np.array(best)
+    samples = np.geomspace(spent.min(), spent.max(), POINTS).clip(spent.min(), spent.max())
+    curves = []
+    for trace in traces:
+        efforts, values = trace.T
+        is_found = efforts <= samples[:, None]  # [sample, point of the trace]
+        curves.append(np.where(is_found, values, np.inf).min(axis=1, initial=np.inf))
+    return samples, np.array(curves)
+
+
+def _signed_trace(row: RunRow, effort: Effort, sign: int) -> Floats:
+    """Return a run's improvements and its end as rows of the effort and `sign` x the value."""
+    if row.cost is None:
+        return np.empty((0, 2))
+    least = LEAST_SECONDS if effort == "seconds" else 1
+    points = [(getattr(point, effort), point.cost) for point in (*row.result.trace, row)]
+    return np.array([(max(least, spent), sign * cost) for spent, cost in points if spent is not None]).reshape(-1, 2)
 
 
 def performance_ratios(by_shop: Sequence[Mapping[str, float | None]]) -> dict[str, list[float]]:
-    """Dolan and Moré's ratios: each method's figure over the best on that shop, or infinity where it has none."""
+    """Return Dolan and Moré's ratios: for each method and shop, its figure over the best figure on that shop."""
     ratios: dict[str, list[float]] = {method: [] for figures in by_shop for method in figures}
     for figures in by_shop:
         best = min((figure for figure in figures.values() if figure is not None), default=0.0)
-        for method, found in ratios.items():
-            figure = figures.get(method)
-            if figure is not None and same_cost(figure, best):
-                found.append(1.0)
-            else:
-                found.append(math.inf if figure is None or best <= 0 else figure / best)
+        for method, its_ratios in ratios.items():
+            its_ratios.append(_ratio(figures.get(method), best))
     return ratios
+
+
+def _ratio(figure: float | None, best: float) -> float:
+    """Divide a figure by the best one. The ratio is infinite for no figure, or for one above a best of 0."""
+    if figure is None:
+        return math.inf
+    if same_cost(figure, best):
+        return 1.0
+    return figure / best if best > 0 else math.inf

@@ -6,7 +6,7 @@ All tests are two-sided and by rank, and a run without a design ranks below ever
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from statistics import fmean
 from typing import Any, Literal
@@ -18,9 +18,11 @@ from ....instances.gaps import COST, Objective
 from ....instances.records import Record
 from .rows import ShopRuns
 
-LEVEL = 0.05
+# A method is named the better one only if the corrected p-value is below this.
+SIGNIFICANCE_LEVEL = 0.05
 # With ties, small samples need permutations: all of them if there are no more than this, otherwise a seeded draw.
 PERMUTATIONS = 20_000
+# Larger samples than this take the normal approximation.
 MOST_FOR_PERMUTATIONS = 40
 
 
@@ -43,7 +45,7 @@ class Comparison(Record):
 
 
 def on_one_shop(shop: ShopRuns) -> list[Comparison]:
-    """Mann-Whitney tests, corrected over this shop's pairs. Equal seeds do not pair the runs of different methods."""
+    """Do Mann-Whitney tests, corrected over this shop's pairs. Equal seeds do not pair two methods' runs."""
     if shop.reference.best_known is None:
         return []
     objective = shop.case.problem.objective
@@ -52,12 +54,15 @@ def on_one_shop(shop: ShopRuns) -> list[Comparison]:
         for method, rows in shop.heuristics().items()
         if len(rows) > 1
     }
-    tests = {(a, b): mann_whitney(samples[a], samples[b], objective) for a, b in combinations(samples, 2)}
-    return _corrected([{"shop": shop.case.label, "first": a, "second": b} | test for (a, b), test in tests.items()])
+    tests = []
+    for first, second in combinations(samples, 2):
+        test = mann_whitney(samples[first], samples[second], objective)
+        tests.append({"shop": shop.case.label, "first": first, "second": second} | test)
+    return _corrected(tests)
 
 
 def across_shops(shops: Sequence[ShopRuns]) -> list[Comparison]:
-    """Wilcoxon signed-rank tests on each shop's mean controllable gap, corrected over the pairs of methods.
+    """Do Wilcoxon signed-rank tests on each shop's mean controllable gap, corrected over the pairs of methods.
 
     Entries that are one shop, as under two names or at the points of a sweep, are not independent, and count once.
     """
@@ -65,87 +70,123 @@ def across_shops(shops: Sequence[ShopRuns]) -> list[Comparison]:
     for shop in shops:
         if shop.reference.best_known is not None:
             blocks.setdefault(shop.case.origin, []).append(shop)
-    found = []
-    for first, second in combinations(dict.fromkeys(name for shop in shops for name in shop.heuristics()), 2):
-        by_block = [
-            [_advantage(shop, first, second) for shop in block if {first, second} <= shop.methods.keys()]
-            for block in blocks.values()
-        ]
-        if len(advantages := [_mean_advantage(each) for each in by_block if each]) > 1:
-            found.append({"shop": None, "first": first, "second": second} | wilcoxon(advantages))
-    return _corrected(found)
+    heuristics = dict.fromkeys(name for shop in shops for name in shop.heuristics())
+    tests = []
+    for first, second in combinations(heuristics, 2):
+        advantages = _advantages_by_block(blocks.values(), first, second)
+        if len(advantages) > 1:
+            tests.append({"shop": None, "first": first, "second": second} | wilcoxon(advantages))
+    return _corrected(tests)
+
+
+def _advantages_by_block(blocks: Iterable[list[ShopRuns]], first: str, second: str) -> list[float]:
+    """List the mean advantage of `first` over `second` in each block of shops on which both methods ran."""
+    means = []
+    for block in blocks:
+        advantages = [_advantage(shop, first, second) for shop in block if {first, second} <= shop.methods.keys()]
+        if advantages:
+            means.append(_mean_advantage(advantages))
+    return means
 
 
 def mann_whitney(first: Sequence[float], second: Sequence[float], objective: Objective = COST) -> dict[str, Any]:
-    levels = _levels([*first, *second], objective)
-    ours, theirs = levels[: len(first)], levels[len(first) :]
-    below, through = (np.searchsorted(np.sort(ours), theirs, side).sum() for side in ("left", "right"))
-    pairs = len(first) * len(second)
-    wins, ties, losses = int(below), int(through - below), int(pairs - through)
-    small_with_ties = len(set(levels)) < len(levels) <= MOST_FOR_PERMUTATIONS
-    p = 1.0 if ties == pairs else stats.mannwhitneyu(ours, theirs, method=_method(small_with_ties)).pvalue
-    counts = {"n": len(levels), "wins": wins, "ties": ties, "losses": losses}
+    """Test whether one sample of costs tends to be lower than the other, and return a `Comparison`'s figures."""
+    ranks = _dense_ranks([*first, *second], objective)
+    ours = ranks[: len(first)]
+    theirs = ranks[len(first) :]
+    pairs = len(ours) * len(theirs)
+    # For each of their runs, a search among our sorted runs counts those that are better, or no worse.
+    wins = int(np.searchsorted(np.sort(ours), theirs, "left").sum())
+    wins_and_ties = int(np.searchsorted(np.sort(ours), theirs, "right").sum())
+    ties = wins_and_ties - wins
+    losses = pairs - wins_and_ties
+    small_with_ties = len(set(ranks)) < len(ranks) <= MOST_FOR_PERMUTATIONS
+    p = 1.0 if ties == pairs else stats.mannwhitneyu(ours, theirs, method=_scipy_method(small_with_ties)).pvalue
+    counts = {"n": len(ranks), "wins": wins, "ties": ties, "losses": losses}
     return counts | {"test": "mann-whitney", "effect": (wins - losses) / pairs, "p": float(p)}
 
 
 def wilcoxon(advantages: Sequence[float]) -> dict[str, Any]:
-    """Shops on which the two are level stay in the ranking (Pratt's rule), since dropping them overstates a lead."""
+    """Test whether the advantages, one for each shop, tend to one side of 0, and return a `Comparison`'s figures.
+
+    Shops on which the two are level stay in the ranking (Pratt's rule), since dropping them overstates a lead.
+    """
     signed = np.sign(advantages) * stats.rankdata(np.round(np.abs(advantages), 10))
-    wins, losses = int((signed > 0).sum()), int((signed < 0).sum())
+    wins = int(np.count_nonzero(signed > 0))
+    losses = int(np.count_nonzero(signed < 0))
     counts = {"n": len(signed), "wins": wins, "ties": len(signed) - wins - losses, "losses": losses}
     if not wins and not losses:
         return counts | {"test": "wilcoxon", "effect": 0.0, "p": 1.0}
     small_with_ties = len(set(np.abs(signed)) - {0}) < len(signed) <= MOST_FOR_PERMUTATIONS
-    p = stats.wilcoxon(signed, zero_method="pratt", method=_method(small_with_ties)).pvalue
+    p = stats.wilcoxon(signed, zero_method="pratt", method=_scipy_method(small_with_ties)).pvalue
     effect = signed.sum() / (len(signed) * (len(signed) + 1) / 2)
     return counts | {"test": "wilcoxon", "effect": float(effect), "p": float(p)}
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's step-down correction, in the order given."""
-    corrected, highest = [1.0] * len(p_values), 0.0
+    """Apply Holm's step-down correction, and return the p-values in the order given."""
+    corrected = [1.0] * len(p_values)
+    highest = 0.0
     for rank, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         highest = max(highest, (len(p_values) - rank) * p_values[index])
         corrected[index] = min(1.0, highest)
     return corrected
 
 
-def _method(permute: bool) -> Any:
+def _scipy_method(permute: bool) -> Any:
+    """Choose how SciPy finds a p-value: by seeded permutations, or as it sees fit."""
     return stats.PermutationMethod(PERMUTATIONS, rng=np.random.default_rng(0)) if permute else "auto"
 
 
-def _corrected(found: list[dict[str, Any]]) -> list[Comparison]:
-    return [
-        Comparison(**each, p_holm=p, better=each["first" if each["effect"] > 0 else "second"] if p < LEVEL else None)
-        for each, p in zip(found, holm([each["p"] for each in found]), strict=True)
-    ]
+def _corrected(tests: list[dict[str, Any]]) -> list[Comparison]:
+    """Apply Holm's correction to a family of tests, and name the better method where a test stays significant."""
+    comparisons = []
+    for test, p_holm in zip(tests, holm([test["p"] for test in tests]), strict=True):
+        leader = test["first"] if test["effect"] > 0 else test["second"]
+        comparisons.append(Comparison(**test, p_holm=p_holm, better=leader if p_holm < SIGNIFICANCE_LEVEL else None))
+    return comparisons
 
 
-def _levels(costs: Sequence[float], objective: Objective) -> list[int]:
-    """A whole number for each cost, in their order, that is the same for costs that differ only by rounding."""
-    level_of, lowest, level = {}, None, 0
+def _dense_ranks(costs: Sequence[float], objective: Objective) -> list[int]:
+    """Rank the costs from 1 without gaps, giving one rank to costs that differ only by rounding."""
+    rank_of = {}
+    rank = 0
+    first_of_rank = None
     for cost in sorted(costs):
-        if lowest is None or not objective.same(cost, lowest):
-            lowest, level = cost, level + 1
-        level_of[cost] = level
-    return [level_of[cost] for cost in costs]
+        if first_of_rank is None or not objective.same(cost, first_of_rank):
+            first_of_rank = cost
+            rank += 1
+        rank_of[cost] = rank
+    return [rank_of[cost] for cost in costs]
 
 
 def _advantage(shop: ShopRuns, first: str, second: str) -> float:
-    """By how much `first` has the lower mean controllable gap. Having a design more often outweighs any gap."""
+    """Return by how much `first` has the lower mean controllable gap.
+
+    Having a design more often outweighs any gap, and is an infinite advantage.
+    """
     objective = shop.case.problem.objective
-    costs = [[row.cost for row in shop.methods[method] if row.cost is not None] for method in (first, second)]
-    shares = [len(found) / len(shop.methods[method]) for found, method in zip(costs, (first, second), strict=True)]
-    if shares[0] != shares[1]:
-        return math.copysign(math.inf, shares[0] - shares[1])
-    if not costs[0] or objective.same(ours := fmean(costs[0]), theirs := fmean(costs[1])):
+    our_costs = [row.cost for row in shop.methods[first] if row.cost is not None]
+    their_costs = [row.cost for row in shop.methods[second] if row.cost is not None]
+    lead_in_designs = len(our_costs) / len(shop.methods[first]) - len(their_costs) / len(shop.methods[second])
+    if lead_in_designs:
+        return math.copysign(math.inf, lead_in_designs)
+    if not our_costs:
         return 0.0
-    best, unavoidable = shop.reference.best_known or 0.0, shop.reference.unavoidable
+    ours = fmean(our_costs)
+    theirs = fmean(their_costs)
+    if objective.same(ours, theirs):
+        return 0.0
+    best = shop.reference.best_known or 0.0
+    unavoidable = shop.reference.unavoidable
+    # Where the best design has no controllable cost to divide by, the larger mean's serves.
     scale = max(ours, theirs) if objective.same(best, unavoidable) else best
     return objective.sign * (theirs - ours) / (scale - unavoidable)
 
 
 def _mean_advantage(advantages: Sequence[float]) -> float:
-    if decisive := sum(math.copysign(1, each) for each in advantages if math.isinf(each)):
-        return math.copysign(math.inf, decisive)
+    """Average the advantages. If more are infinite on one side than on the other, that side wins outright."""
+    balance = advantages.count(math.inf) - advantages.count(-math.inf)
+    if balance:
+        return math.copysign(math.inf, balance)
     return fmean(0.0 if math.isinf(each) else each for each in advantages)

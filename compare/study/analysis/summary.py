@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from statistics import fmean, stdev
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import stats
@@ -56,17 +56,18 @@ class TargetCurve(NamedTuple):
 
     seconds: Sequence[float]
     share: Sequence[float]
-    horizon: float
+    horizon: float  # the end of the longest run
+
+    def median(self) -> float | None:
+        """Return the first time by which half of the runs have reached the target, if they ever do."""
+        for seconds, share in zip(self.seconds, self.share, strict=True):
+            if share >= 0.5 - 1e-9:
+                return seconds
+        return None
 
 
 def summarise(rows: Sequence[RunRow], objective: Objective = COST) -> Summary:
-    solved = [row for row in rows if row.cost is not None]
-    costs = [row.cost for row in rows if row.cost is not None]
-    varies = bool(costs) and not objective.same(min(costs), max(costs))
-    hits, reached = sum(row.hit for row in rows), sum(row.seconds_to_target is not None for row in rows)
-    share = stats.binomtest(hits, len(rows)).proportion_ci(CONFIDENCE) if len(rows) > 1 else (None, None)
-    curve = time_to_target(rows)
-    spent = sum(row.seconds if row.seconds_to_target is None else row.seconds_to_target for row in rows)
+    """Sum up the runs of one method on one shop."""
     evaluations = [row.evaluations for row in rows if row.evaluations is not None]
     return Summary.from_dict(
         {
@@ -74,31 +75,52 @@ def summarise(rows: Sequence[RunRow], objective: Objective = COST) -> Summary:
             "method": rows[0].method,
             "status": _status(rows),
             "runs": len(rows),
-            "designs": len(costs),
             "reference": rows[0].reference,
             "bound": objective.worst(row.bound for row in rows if row.bound is not None),
-            "cost_best": objective.best(costs),
-            "cost_mean": fmean(costs) if costs else None,
-            "cost_worst": objective.worst(costs),
-            **_gap_figures("gap", [row.gap for row in solved], varies),
-            **_gap_figures("controllable_gap", [row.controllable_gap for row in solved], varies),
-            "hits": hits,
-            "hit_share": hits / len(rows),
-            "hit_share_low": share[0],
-            "hit_share_high": share[1],
             "seconds_mean": fmean(row.seconds for row in rows),
             "evaluations_mean": fmean(evaluations) if evaluations else None,
-            "reached_target": reached,
-            "median_seconds_to_target": next(
-                (seconds for seconds, part in zip(curve.seconds, curve.share, strict=True) if part >= 0.5 - 1e-9), None
-            ),
-            "expected_seconds_to_target": spent / reached if reached else None,
+            **_cost_figures(rows, objective),
+            **_hit_figures(rows),
+            **_target_figures(rows),
         }
     )
 
 
+def _cost_figures(rows: Sequence[RunRow], objective: Objective) -> dict[str, Any]:
+    """Work out the best, mean and worst cost and gaps, over the runs that have a design."""
+    solved = [row for row in rows if row.cost is not None]
+    costs = [row.cost for row in rows if row.cost is not None]
+    varies = bool(costs) and not objective.same(min(costs), max(costs))
+    return {
+        "designs": len(costs),
+        "cost_best": objective.best(costs),
+        "cost_mean": fmean(costs) if costs else None,
+        "cost_worst": objective.worst(costs),
+        **_gap_figures("gap", [row.gap for row in solved], varies),
+        **_gap_figures("controllable_gap", [row.controllable_gap for row in solved], varies),
+    }
+
+
+def _hit_figures(rows: Sequence[RunRow]) -> dict[str, Any]:
+    """Count the runs that hit the best known value, with the Clopper-Pearson interval of their share."""
+    hits = len([row for row in rows if row.hit])
+    low, high = stats.binomtest(hits, len(rows)).proportion_ci(CONFIDENCE) if len(rows) > 1 else (None, None)
+    return {"hits": hits, "hit_share": hits / len(rows), "hit_share_low": low, "hit_share_high": high}
+
+
+def _target_figures(rows: Sequence[RunRow]) -> dict[str, Any]:
+    """Work out the median time to target, and the expected time if runs were restarted until one reached it."""
+    reached = len([row for row in rows if row.seconds_to_target is not None])
+    spent = sum(row.seconds if row.seconds_to_target is None else row.seconds_to_target for row in rows)
+    return {
+        "reached_target": reached,
+        "median_seconds_to_target": time_to_target(rows).median(),
+        "expected_seconds_to_target": spent / reached if reached else None,
+    }
+
+
 def time_to_target(rows: Sequence[RunRow]) -> TargetCurve:
-    """The Kaplan-Meier estimate, with the runs that did not reach the target censored at the end of the longest run.
+    """Make the Kaplan-Meier estimate, censoring the runs that missed the target at the end of the longest run.
 
     Censored at its own end, a run that gave up or crashed early would count as one that might still have succeeded,
     and a single late success would lift the curve to 1.
@@ -111,13 +133,13 @@ def time_to_target(rows: Sequence[RunRow]) -> TargetCurve:
 
 
 def mean_interval(values: Sequence[float]) -> tuple[float, float]:
-    """Student's interval for the mean of two or more gaps. No gap is below 0, so neither is the interval."""
+    """Return Student's interval for the mean of two or more gaps. No gap is below 0, so neither is the interval."""
     half = stats.t.ppf((1 + CONFIDENCE) / 2, len(values) - 1) * stdev(values) / math.sqrt(len(values))
     return max(0.0, float(fmean(values) - half)), float(fmean(values) + half)
 
 
 def _status(rows: Sequence[RunRow]) -> str:
-    """The weakest of the runs' statuses, or `mixed` if only some have a design."""
+    """Return the weakest of the runs' statuses, or `mixed` if only some have a design."""
     words = {(row.failure or row.status).replace("_", " ") for row in rows}
     if len(words) == 1:
         return words.pop()
@@ -127,7 +149,10 @@ def _status(rows: Sequence[RunRow]) -> str:
 
 
 def _gap_figures(name: str, gaps: Sequence[float | None], varies: bool) -> dict[str, float | None]:
-    """A mean that left out the undefined gaps would flatter, so it is undefined too. Equal runs give no interval."""
+    """Work out the best, mean and worst gap and the mean's interval, under keys that begin with `name`.
+
+    A mean that left out the undefined gaps would flatter, so it is undefined too. Equal runs give no interval.
+    """
     defined = [each for each in gaps if each is not None]
     whole = 0 < len(defined) == len(gaps)
     mean, worst = (fmean(defined), max(defined)) if whole else (None, None)

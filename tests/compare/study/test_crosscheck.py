@@ -64,12 +64,10 @@ def test_the_reference_is_the_strongest_claim_that_may_be_trusted(runs, given, e
 def test_once_a_prover_is_contradicted_nothing_is_proved(runs, given, words):
     reference, contradictions = judged(*runs, given=given)
     assert any(words in line for line in contradictions)
-    assert (reference.kind, reference.source, reference.bound, reference.disputed) == (
-        "best_known",
-        "found",
-        None,
-        True,
-    )
+    assert reference.kind == "best_known"
+    assert reference.source == "found"
+    assert reference.bound is None
+    assert reference.disputed is True
     assert not reference.infeasible
 
 
@@ -86,7 +84,8 @@ def test_once_a_prover_is_contradicted_nothing_is_proved(runs, given, words):
 def test_anyone_elses_false_claim_is_caught_and_leaves_the_proof_standing(other, given, words):
     reference, contradictions = judged(run("bnb", "optimal", 100), other, given=given)
     assert any(words in line for line in contradictions)
-    assert (reference.kind, reference.cost) == ("optimum", 100)
+    assert reference.kind == "optimum"
+    assert reference.cost == 100
 
 
 def test_only_a_built_in_method_proves_a_shop_infeasible():

@@ -56,7 +56,8 @@ def test_a_run_that_ends_its_worker_costs_no_other_run(serial, monkeypatch):
 
     monkeypatch.setattr(dispatch, "plan_study", plan_with_a_fatal_task)
     lost, done = run_study(SHOP, "hybrid", **SETTINGS | {"seeds": 2}, jobs=2).runs
-    assert (lost.failure, done.cost) == ("crashed", serial["A5-flat-1", "hybrid", 1])
+    assert lost.failure == "crashed"
+    assert done.cost == serial["A5-flat-1", "hybrid", 1]
 
 
 @posix_only
@@ -90,7 +91,9 @@ def test_cut_short_and_resumed(serial, tmp_path, monkeypatch, blow, jobs):
     assert len(records("out")) == 8
     if blow == "SIGINT":
         partial = json.loads(output)
-        assert (process.returncode, partial["interrupted"], len(partial["runs"])) == (1, True, 8)
+        assert process.returncode == 1
+        assert partial["interrupted"] is True
+        assert len(partial["runs"]) == 8
         assert b"Traceback" not in errors
 
     (tmp_path / "go").touch()

@@ -61,8 +61,10 @@ def studied(tmp_path_factory):
 def test_a_higher_efficacy_is_the_better(studied):
     study = studied[0]
     summary = {each.method: each for each in study.summary}
-    assert (study.references[0].kind, study.references[0].cost) == ("optimum", 8 / 9)
-    assert (summary["one_cell"].gap_mean, summary["one_cell"].hits) == (pytest.approx(1 - 9 / 16 / (8 / 9)), 0)
+    assert study.references[0].kind == "optimum"
+    assert study.references[0].cost == 8 / 9
+    assert summary["one_cell"].gap_mean == pytest.approx(1 - 9 / 16 / (8 / 9))
+    assert summary["one_cell"].hits == 0
     assert [(summary[name].hits, summary[name].reached_target) for name in ("sampler", "search")] == [(5, 5)] * 2
     assert [test.effect for test in study.tests if (test.first, test.second) == ("one_cell", "sampler")] == [-1]
     assert "controllable" not in str(study)
@@ -78,7 +80,8 @@ def test_users_claims_about_groupings_are_checked(studied):
 
 def test_a_study_of_matrices_is_resumed_and_reported(studied):
     first, second, folder = studied
-    assert (second.runs, f"Found 31 of 31 runs already done in {folder}." in second.notes) == (first.runs, True)
+    assert second.runs == first.runs
+    assert f"Found 31 of 31 runs already done in {folder}." in second.notes
     assert json.loads((folder / "results.json").read_text())["runs"][0]["efficacy"] == 9 / 16
     assert (folder / "report.html").read_text(encoding="utf-8").count("<svg") == 5
 
@@ -87,7 +90,8 @@ def test_a_released_folder_of_matrices_is_resumed_whole(tmp_path, monkeypatch):
     monkeypatch.setattr("cellwright.reports.study.report.write_report", lambda *_: None)
     shutil.copytree(ROOT / "tests/released/study-of-matrices-1", tmp_path / "out")
     study = run_study(MATRIX, "roc", seeds=1, out=tmp_path / "out")
-    assert (study.notes[0].startswith("Found 2 of 2"), study.runs[0].cost) == (True, 8 / 9)
+    assert study.notes[0].startswith("Found 2 of 2")
+    assert study.runs[0].cost == 8 / 9
 
 
 def test_exceptions_are_minimised_at_each_point_of_a_sweep():
@@ -110,7 +114,8 @@ def test_exceptions_are_minimised_at_each_point_of_a_sweep():
 def test_the_reference_of_a_maximised_objective(found, bound, given, expected, is_contradicted):
     run = CheckedRun("bnp", GroupingResult(efficacy=found, bound=bound), built_in=True, exact=True)
     reference, contradictions = cross_check("matrix", [run], given, EFFICACY, 0.0)
-    assert ((reference.kind, reference.cost), bool(contradictions)) == (expected, is_contradicted)
+    assert (reference.kind, reference.cost) == expected
+    assert bool(contradictions) == is_contradicted
 
 
 def test_a_table_gives_each_matrix_the_published_value_of_its_variant():

@@ -25,7 +25,10 @@ def test_by_default_exact_methods_run_once_and_heuristics_five_times_on_one_thre
     labels = [run.variant.label for run in plan.runs]
     assert labels == ["milp", "bnb", *["ga"] * 5, *["tabu"] * 5, *["hybrid"] * 5, *["tuned"] * 5]
     bnb, tuned = (identities(plan)["T5-table2-1", method] for method in ("bnb", "tuned"))
-    assert (bnb.evaluations, bnb.time_limit, tuned.evaluations, tuned.threads) == (None, EXACT_SECONDS, 100, 1)
+    assert bnb.evaluations is None
+    assert bnb.time_limit == EXACT_SECONDS
+    assert tuned.evaluations == 100
+    assert tuned.threads == 1
     assert [task.identity.method for task in plan.references.values()] == ["auto"]
 
 
@@ -49,7 +52,8 @@ def test_a_sweep_is_every_combination_and_each_has_its_own_reference():
     plan = planned(methods="ga", sweep={"weights": ["0,1", (0.3, 0.7)], "contiguous": [False, True]})
     assert plan.cases[3].label == "T5-table2-1 [weights=0.3,0.7 contiguous=true]"
     assert plan.cases[3].problem.shop == case("T5-table2-1", weights=(0.3, 0.7), contiguous=True)
-    assert (len(plan.references), len({each.origin for each in plan.cases})) == (4, 1)
+    assert len(plan.references) == 4
+    assert len({each.origin for each in plan.cases}) == 1
 
 
 def test_a_study_file_finds_its_shops_beside_it_and_gives_way_to_options(tmp_path):
@@ -83,7 +87,9 @@ def test_the_papers_experiment_gives_its_three_methods_equal_evaluations():
         assert tabu.parameters["neighbours"] == len(shop.problem.shop.parts) + 2 * len(shop.problem.shop.machines)
         spent = ga.parameters["population"] * ga.parameters["generations"]
         assert spent == tabu.parameters["neighbours"] * tabu.parameters["iterations"] == hybrid.evaluations
-    assert (len(plan.cases), len(plan.references), len(plan.runs)) == (10, 5, 400)
+    assert len(plan.cases) == 10
+    assert len(plan.references) == 5
+    assert len(plan.runs) == 400
 
 
 @pytest.mark.compiled

@@ -34,10 +34,12 @@ def test_only_missing_runs_are_done(again, tmp_path):
     first, done = again()
     assert done == [("reference", "auto", 0), ("run", "ga", 0), ("run", "ga", 1)]
     second, done = again(reference_time_limit=100)
-    assert (done, second.runs) == ([], first.runs)
+    assert done == []
+    assert second.runs == first.runs
     assert again(seeds=3)[1] == [("run", "ga", 2)]
     record = json.loads(records(tmp_path / "out")[-1].read_text())
-    assert (record["format"], record["identity"]["fingerprint"]) == (1, case("T5-table2-1").fingerprint())
+    assert record["format"] == 1
+    assert record["identity"]["fingerprint"] == case("T5-table2-1").fingerprint()
     assert record["result"]["trace"]
     assert record["result"]["design"]
     assert "numba" in record["versions"]
@@ -53,7 +55,8 @@ def test_a_changed_run_is_not_matched_with_an_old_record(again, change):
 
 def test_one_shop_under_two_names_is_proved_and_run_once(again):
     study, done = again([{"shop": SHOP, "name": "A"}, {"shop": SHOP, "name": "B"}], "ga,tabu")
-    assert (len(done), len(study.runs)) == (5, 8)
+    assert len(done) == 5
+    assert len(study.runs) == 8
     assert all(test.shop is not None for test in study.tests)
     assert [(row[1], row[5][-2:]) for row in overview(study)[0].rows] == [("1", "/2")] * 2
 
@@ -70,7 +73,8 @@ def test_a_change_to_a_users_file_or_to_one_that_it_imports_is_noticed(again, tm
     assert costs(first) != costs(second)
     (tmp_path / "mine.py").write_text("def search(shop):\n    raise OSError\n")
     assert again(**options)[0].runs[0].failure == "raised"
-    assert (len(again(**options)[1]), len(again(**options, redo_failed=True)[1])) == (0, 1)
+    assert len(again(**options)[1]) == 0
+    assert len(again(**options, redo_failed=True)[1]) == 1
 
 
 def test_damaged_records_are_named_and_redone(again, tmp_path):
@@ -82,7 +86,8 @@ def test_damaged_records_are_named_and_redone(again, tmp_path):
     edited.write_text(json.dumps(record))
     shutil.copy(sound, swapped)
     second, done = again(seeds=4, reference="none")
-    assert (len(done), costs(second)) == (3, costs(first))
+    assert len(done) == 3
+    assert costs(second) == costs(first)
     assert all(any(path.name in note for note in second.notes) for path in (cut, edited, swapped))
     assert again(seeds=4, reference="none")[1] == []
 

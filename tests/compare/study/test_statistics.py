@@ -46,7 +46,9 @@ def test_mann_whitney_agrees_with_counting_every_split(first, second):
 
 def test_costs_that_differ_by_rounding_are_ties():
     test = mann_whitney([4790.0] * 8, [4790.0 + 1e-9] * 8)
-    assert (test["p"], test["effect"], test["ties"]) == (1, 0, 64)
+    assert test["p"] == 1
+    assert test["effect"] == 0
+    assert test["ties"] == 64
 
 
 @pytest.mark.parametrize(
@@ -79,8 +81,11 @@ def test_runs_that_end_early_without_the_target_stay_in_the_denominator():
     rows = [row(reached=4.0, seconds=5.0), row(110.0, seconds=1.0), row(None, seconds=0.5, failure="crashed")]
     assert time_to_target(rows).share == pytest.approx([1 / 3])
     summary = summarise(rows)
-    assert (summary.median_seconds_to_target, summary.expected_seconds_to_target) == (None, 5.5)
-    assert (summary.status, summary.designs, summary.hit_share) == ("mixed", 2, 1 / 3)
+    assert summary.median_seconds_to_target is None
+    assert summary.expected_seconds_to_target == 5.5
+    assert summary.status == "mixed"
+    assert summary.designs == 2
+    assert summary.hit_share == 1 / 3
 
 
 def test_the_median_time_counts_the_censored_runs():

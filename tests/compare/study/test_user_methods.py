@@ -58,7 +58,11 @@ def test_a_false_claim_is_caught(study, method, words):
 @pytest.mark.parametrize("method", FAILURES)
 def test_a_failure_is_recorded_with_no_gap(study, method):
     run, (failure, words) = run_of(study, method), FAILURES[method]
-    assert (run.failure, run.status, run.cost, run.gap, run.controllable_gap) == (failure, "unknown", None, None, None)
+    assert run.failure == failure
+    assert run.status == "unknown"
+    assert run.cost is None
+    assert run.gap is None
+    assert run.controllable_gap is None
     assert words in run.reason
     assert any(method in note and words in note for note in study.notes)
 
@@ -67,7 +71,8 @@ def test_the_study_goes_on_against_the_true_optimum(study):
     run = run_of(study, "noisy")
     assert len(study.contradictions) == 4
     assert run.cost == pytest.approx(check(case("T5-table2-1"), run.result.design).cost.total)
-    assert (run.reference, run.gap) == ("optimum", pytest.approx(run.cost / OPTIMUM - 1))
+    assert run.reference == "optimum"
+    assert run.gap == pytest.approx(run.cost / OPTIMUM - 1)
 
 
 def test_callables_run_like_files_and_the_evaluator_holds_them_to_the_budget():
@@ -91,7 +96,8 @@ def test_callables_run_like_files_and_the_evaluator_holds_them_to_the_budget():
     assert [run.cost for run in filed] == [run.cost for run in closed] == [run.cost for run in partial]
     assert filed[0].result.trace[0].cost != filed[1].result.trace[0].cost
     for run in closed:
-        assert (run.evaluations, run.result.trace[-1].cost) == (40, pytest.approx(run.cost))
+        assert run.evaluations == 40
+        assert run.result.trace[-1].cost == pytest.approx(run.cost)
     # It reports the microseconds that it spent compiling, most of which the clock must have left out.
     assert compiled[1].seconds < compiled[1].evaluations / 1e6 / 2
 
