@@ -10,24 +10,10 @@ from contextlib import suppress
 import pytest
 
 import cellwright
-from cellwright.cli import main
 from support.cases import case, case_path
 from support.shops import renamed
 
 COMMAND = [sys.executable, "-m", "cellwright"]
-
-
-@pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["cellwright", *map(str, words)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.mark.compiled
@@ -65,9 +51,9 @@ def test_generate_and_convert(run):
     _, out, _ = run("generate", "A1", "--seed", "4")
     run("generate", "A1", "--seed", "4", "--out", "shop.xlsx")
     run("convert", "shop.xlsx", "shop.json")
-    assert (
-        cellwright.Shop.from_dict(json.loads(out)) == cellwright.read("shop.json") == cellwright.generate("A1", seed=4)
-    )
+    shop = cellwright.generate("A1", seed=4)
+    assert cellwright.Shop.from_dict(json.loads(out)) == shop
+    assert cellwright.read("shop.json") == shop
 
 
 @pytest.mark.parametrize(
@@ -173,8 +159,8 @@ def test_help_loads_nothing_heavy():
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("method", ["milp", "tuned"])
-def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_design(method):
+@pytest.mark.parametrize(("method", "blow"), [("milp", "SIGINT"), ("tuned", "SIGINT"), ("tuned", "SIGTERM")])
+def test_a_terminal_shows_progress_and_a_signal_keeps_the_best_design(method, blow):
     ours, theirs = pytest.importorskip("pty").openpty()
     words = ["solve", str(case_path("A5-table2-1")), "--method", method, "--time-limit", "600", "--json"]
     environment = os.environ | {"TERM": "xterm", "TTY_INTERACTIVE": "1", "COLUMNS": "120"}
@@ -183,7 +169,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_design(method):
         shown = b""
         while f"{method}: ".encode() not in shown or b"best 2" not in shown:
             shown += os.read(ours, 4096)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(getattr(signal, blow))
         with suppress(OSError):  # how a terminal ends on Linux
             while os.read(ours, 4096):
                 pass

@@ -2,14 +2,12 @@
 
 import json
 import re
-import sys
 
 import openpyxl
 import pytest
 
 import cellwright
 from cellwright import Grouping, InputError, Matrix
-from cellwright.cli import main
 from cellwright.compare.solving.grouping.audit import GroupingClaim, audit_grouping
 from cellwright.compare.solving.grouping.methods import GROUPING_METHODS
 from cellwright.compare.solving.grouping.runner import run_grouping
@@ -27,17 +25,10 @@ def numbered(machines, parts=""):
 
 
 @pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
+def run(run, tmp_path):
+    """Runs a command that is given as one line, beside the matrix m.csv."""
     (tmp_path / "m.csv").write_text(TABLE)
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", ["cellwright", *line.split()])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
+    return lambda line: run(*line.split())
 
 
 def test_group_draws_the_blocks_and_says_what_it_proved(run):

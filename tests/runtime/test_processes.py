@@ -29,7 +29,9 @@ def test_a_child_is_kept_between_calls_and_replaced_after_a_crash(capfd):
             child.call(os._exit, 7)
         assert child.call(os.getpid) not in (first, os.getpid())
     assert "news" in heard
-    assert tuple(capfd.readouterr()) == ("", "chatter\n")
+    printed = capfd.readouterr()
+    assert printed.out == ""
+    assert printed.err == "chatter\n"
 
 
 def test_stopping_a_child_ends_what_it_started():

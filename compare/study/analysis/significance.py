@@ -18,8 +18,8 @@ from ....instances.gaps import COST, Objective
 from ....instances.records import Record
 from .rows import ShopRuns
 
-# A method is named the better one only if the corrected p-value is below this.
-SIGNIFICANCE_LEVEL = 0.05
+# The significance level: a method is named the better one only if the corrected p-value is below this.
+LEVEL = 0.05
 # With ties, small samples need permutations: all of them if there are no more than this, otherwise a seeded draw.
 PERMUTATIONS = 20_000
 # Larger samples than this take the normal approximation.
@@ -143,7 +143,7 @@ def _corrected(tests: list[dict[str, Any]]) -> list[Comparison]:
     comparisons = []
     for test, p_holm in zip(tests, holm([test["p"] for test in tests]), strict=True):
         leader = test["first"] if test["effect"] > 0 else test["second"]
-        comparisons.append(Comparison(**test, p_holm=p_holm, better=leader if p_holm < SIGNIFICANCE_LEVEL else None))
+        comparisons.append(Comparison(**test, p_holm=p_holm, better=leader if p_holm < LEVEL else None))
     return comparisons
 
 

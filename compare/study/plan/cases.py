@@ -26,7 +26,7 @@ from ..problem import Problem
 from ..shop_problem import ShopProblem
 from .published import TABLE_SUFFIXES, Given, published_in
 from .settings import Settings, ShopEntry
-from .sweep import point_label
+from .sweep import point_label, sweep_points
 
 
 class KnownSolution(NamedTuple):
@@ -60,8 +60,9 @@ class _Generated(Record):
     hardness: Finite | None = None
 
 
-def cases_of(settings: Settings, points: Sequence[Overrides], notes: list[str]) -> list[Case]:
+def cases_of(settings: Settings, notes: list[str]) -> list[Case]:
     """Load every shop at every point of the sweep. What the readers assume is added to `notes`."""
+    points = sweep_points(settings)
     cases = [case for entry in settings.shops for case in _swept_cases(entry, points, settings, notes)]
     if len({case.problem.objective for case in cases}) > 1:
         raise InputError(f"the matrices have different objectives; choose one with {option('objective')}")

@@ -20,7 +20,7 @@ from ..user_methods.packing import PackedMethod, name_of, pack
 from ..user_methods.supervisor import signature_of
 from .cases import Case, cases_of
 from .settings import MOST_RUNS, MOST_SECONDS, Limits, MethodEntry, Settings, is_user_method
-from .sweep import sweep_points
+from .sweep import sweep_size
 from .tasks import Identity, Task
 
 # An exact method's time limit, unless one is given.
@@ -76,10 +76,9 @@ class StudyPlan:
 def plan_study(settings: Settings) -> StudyPlan:
     """Load the methods and the shops, and refuse whatever is wrong before any time is spent."""
     variants = _variants(settings)
-    points = sweep_points(settings)
-    _require_few_runs(len(settings.shops) * len(points), variants, settings)
+    _require_few_runs(variants, settings)
     plan = StudyPlan(settings)
-    plan.cases = cases_of(settings, points, plan.notes)
+    plan.cases = cases_of(settings, plan.notes)
     for case in plan.cases:
         _require_known_methods(case, variants)
         if settings.reference not in NO_PROVER and not _comes_proved(case):
@@ -101,12 +100,15 @@ def _variants(settings: Settings) -> list[Variant]:
     return variants
 
 
-def _require_few_runs(cases: int, variants: Sequence[Variant], settings: Settings) -> None:
+def _require_few_runs(variants: Sequence[Variant], settings: Settings) -> None:
     """Refuse a study with too many runs. This comes before its shops are loaded, which might exhaust the memory."""
+    cases = len(settings.shops) * sweep_size(settings)
     runs = cases * sum(len(_seeds(variant, settings)) for variant in variants)
     if runs > MOST_RUNS:
         remedy = "use fewer shops, points of the sweep, methods or seeds"
-        raise InputError(f"the study has {runs:,} runs, but the limit is {MOST_RUNS:,}; {remedy}")
+        # The product of many axes can have more digits than Python will print.
+        count = f"{runs:,}" if runs < 10**15 else "over 10^15"
+        raise InputError(f"the study has {count} runs, but the limit is {MOST_RUNS:,}; {remedy}")
 
 
 def _seeds(variant: Variant, settings: Settings) -> Sequence[int]:

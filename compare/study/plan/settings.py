@@ -182,8 +182,9 @@ def _swept(place: str, given: Any) -> Any:
     if isinstance(given, Mapping) and given:
         return {key: _swept(f"{place}.{key}", each) for key, each in given.items()}
     if isinstance(given, Iterable) and not isinstance(given, str):
-        # One value more than any study may have is enough for it to be refused.
         values = tuple(islice(given, MOST_RUNS + 1))
+        if len(values) > MOST_RUNS:
+            raise ValueError(f"{place} has more values than the {MOST_RUNS:,} runs that a study may have")
         if values:
             return values
     raise ValueError(f"{place} must be a list of at least one value, not {given!r:.60}")

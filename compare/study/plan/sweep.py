@@ -12,24 +12,34 @@ from typing import Any
 from ....instances.errors import InputError
 from ....instances.overrides import EVERY_MACHINE, Overrides
 from ....instances.text import listed, suggestion
-from .settings import MOST_RUNS, Settings
+from .settings import Settings
+
+# The steps along one direction of a sweep, each in the JSON form of overrides.
+Axis = list[dict[str, Any]]
 
 SWEEPABLE = [name for name in Overrides.model_fields if name != "relocation"]
 # What stands between the items of an override in a label. Lists of machines have a bar.
 _SEPARATORS = {"grid": "x", "weights": ","}
 
 
+def sweep_size(settings: Settings) -> int:
+    """Count the combinations of the sweep's values, without making them."""
+    return math.prod(map(len, _all_axes(settings)))
+
+
 def sweep_points(settings: Settings) -> list[Overrides]:
     """List the distinct points of the sweep. A study without a sweep has one point, which changes nothing."""
-    axes = [axis for name, values in settings.sweep.items() for axis in _axes(name, values)]
-    if math.prod(map(len, axes)) * len(settings.shops) > MOST_RUNS:
-        raise InputError(f"sweep: makes more than the {MOST_RUNS:,} runs that a study may have")
-    validated = [[Overrides.from_dict(step, "sweep") for step in axis] for axis in axes]
-    points = (reduce(Overrides.updated, steps, Overrides()) for steps in product(*validated))
+    axes = [[Overrides.from_dict(step, "sweep") for step in axis] for axis in _all_axes(settings)]
+    points = (reduce(Overrides.updated, steps, Overrides()) for steps in product(*axes))
     return list(dict.fromkeys(points))
 
 
-def _axes(name: str, values: Any) -> list[list[dict[str, Any]]]:
+def _all_axes(settings: Settings) -> list[Axis]:
+    """List the axes of every swept override."""
+    return [axis for name, values in settings.sweep.items() for axis in _axes(name, values)]
+
+
+def _axes(name: str, values: Any) -> list[Axis]:
     """List the steps that an override takes: on one axis, or on an axis for each machine or pool that it names."""
     if name not in SWEEPABLE:
         raise InputError(f"sweep: cannot vary '{name}'{suggestion(name, SWEEPABLE)}, only {listed(SWEEPABLE)}")

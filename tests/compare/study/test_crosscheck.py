@@ -45,7 +45,10 @@ def judged(*runs, given=()):
 )
 def test_the_reference_is_the_strongest_claim_that_may_be_trusted(runs, given, expected):
     reference, contradictions = judged(*runs, given=given)
-    assert (reference.kind, reference.cost, reference.source) == expected
+    kind, cost, source = expected
+    assert reference.kind == kind
+    assert reference.cost == cost
+    assert reference.source == source
     assert not contradictions
 
 

@@ -61,7 +61,7 @@ def test_a_run_that_ends_its_worker_costs_no_other_run(serial, monkeypatch):
 
 
 @posix_only
-@pytest.mark.parametrize(("blow", "jobs"), [("SIGKILL", 2), ("SIGINT", 1), ("SIGINT", 2)])
+@pytest.mark.parametrize(("blow", "jobs"), [("SIGKILL", 2), ("SIGINT", 1), ("SIGINT", 2), ("SIGTERM", 2)])
 def test_cut_short_and_resumed(serial, tmp_path, monkeypatch, blow, jobs):
     import psutil
 
@@ -89,7 +89,7 @@ def test_cut_short_and_resumed(serial, tmp_path, monkeypatch, blow, jobs):
             process.kill()
     wait_until(lambda: not any(map(is_running, family)), 30)
     assert len(records("out")) == 8
-    if blow == "SIGINT":
+    if blow != "SIGKILL":
         partial = json.loads(output)
         assert process.returncode == 1
         assert partial["interrupted"] is True

@@ -114,7 +114,9 @@ def test_exceptions_are_minimised_at_each_point_of_a_sweep():
 def test_the_reference_of_a_maximised_objective(found, bound, given, expected, is_contradicted):
     run = CheckedRun("bnp", GroupingResult(efficacy=found, bound=bound), built_in=True, exact=True)
     reference, contradictions = cross_check("matrix", [run], given, EFFICACY, 0.0)
-    assert (reference.kind, reference.cost) == expected
+    kind, cost = expected
+    assert reference.kind == kind
+    assert reference.cost == cost
     assert bool(contradictions) == is_contradicted
 
 

@@ -135,9 +135,30 @@ def test_bad_settings_are_refused(options, words):
         ("shops = ['paper-example']\nseed = 3", "seed: unknown key"),
         ("shops = [{name = 'a'}]", "needs either shop or generate"),
         ("shops = [{shop = 'paper-example', parameters.gaa.population = 4}]", "did you mean 'ga'"),
+        pytest.param("seeds = " + "9" * 5000, "more than 300 digits", id="long number"),
+        pytest.param("seeds = 0x" + "f" * 5000, "seeds: has a number of more than", id="long hexadecimal number"),
+        pytest.param("sweep.cells = [" + "9" * 400 + "]", "sweep: has a number of more than", id="beyond a float"),
+        pytest.param("shops = " + "[" * 5000 + "]" * 5000, "nested more than 50 deep", id="deep lists"),
+        pytest.param("sweep.cells = " + "[" * 200 + "]" * 200, "sweep: has tables or lists nested", id="deep values"),
+        pytest.param("sweep" + ".a" * 100_000 + " = [1]", "nested more than 50 deep", id="long dotted key"),
+        pytest.param("[sweep" + ' . "a"' * 5000 + "]", "nested more than 50 deep", id="long header"),
     ],
 )
 def test_a_bad_study_file_is_refused(tmp_path, text, words):
     (tmp_path / "study.toml").write_text(text)
     with pytest.raises(InputError, match=words):
         run_study(tmp_path / "study.toml")
+
+
+def test_a_sweep_with_too_many_runs_is_refused_before_any_shop_is_loaded(tmp_path):
+    sweep = f"sweep.capacity.M1 = {list(range(1, 251))}\nsweep.capacity.M2 = {list(range(1, 201))}"
+    (tmp_path / "study.toml").write_text(f"shops = ['missing.json']\n{sweep}")
+    with pytest.raises(InputError, match="1,100,000 runs, but the limit is 200,000"):
+        run_study(tmp_path / "study.toml")
+
+
+def test_the_points_of_a_sweep_hold_one_copy_of_what_they_have_in_common():
+    first, second = (each.problem.shop for each in planned(methods="tuned", sweep={"cells": [2, 3]}).cases)
+    assert second.parts is first.parts
+    assert first.cells.count == 2
+    assert second.cells.count == 3

@@ -63,13 +63,16 @@ def test_costs_that_differ_by_rounding_are_ties():
 )
 def test_wilcoxon_is_exact_on_few_shops(advantages, p, effect):
     test = wilcoxon(advantages)
-    assert (test["p"], test["effect"]) == pytest.approx((p, effect))
+    assert test["p"] == pytest.approx(p)
+    assert test["effect"] == pytest.approx(effect)
 
 
 def test_intervals_are_students_and_clopper_pearsons():
     summary = summarise([row(110.0), row(111.0), row(112.0)])
-    assert (summary.gap_low, summary.gap_high) == pytest.approx((0.11 - 0.024841, 0.11 + 0.024841), abs=1e-6)
-    assert (summary.hit_share_low, summary.hit_share_high) == pytest.approx((0, 1 - 0.025 ** (1 / 3)))
+    assert summary.gap_low == pytest.approx(0.11 - 0.024841, abs=1e-6)
+    assert summary.gap_high == pytest.approx(0.11 + 0.024841, abs=1e-6)
+    assert summary.hit_share_low == 0
+    assert summary.hit_share_high == pytest.approx(1 - 0.025 ** (1 / 3))
 
 
 @pytest.mark.parametrize("rows", [[row()], [row(), row()], [row(None, failure="raised")] * 2])
