@@ -15,6 +15,7 @@ import highspy
 from ..instances.completion import complete
 from ..instances.counting import counting_argument
 from ..instances.highs import new_highs
+from ..instances.notes import warning
 from ..instances.result import Status
 from ..instances.shop import Shop
 from ..runtime.processes import Child, ChildCrashed
@@ -55,7 +56,7 @@ def find_feasible(shop: Shop, run: Run) -> Outcome:
     try:
         answer = solve(shop, run)
     except ChildCrashed as crash:
-        return Outcome("unknown", notes=(f"Warning: the search for any feasible design {crash}.",))
+        return Outcome("unknown", notes=(warning(f"the search for any feasible design {crash}."),))
     if answer.status != "feasible":
         return Outcome(answer.status)
     return Outcome("feasible", complete(shop, answer.locations, answer.cells))

@@ -18,6 +18,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..instances.errors import InputError
+from ..instances.notes import warning
 from ..instances.text import option
 from ..instances.version import VERSION
 from .processes import ChildCrashed
@@ -81,7 +82,7 @@ class Cluster:
 
     def warnings(self) -> list[str]:
         """Return the `refusals` as notes for a result."""
-        return [f"Warning: {refusal}, so it was given no work." for refusal in self.refusals()]
+        return [warning(f"{refusal}, so it was given no work.") for refusal in self.refusals()]
 
     def submit(self, function: Callable[..., Any], item: Any, *arguments: Any) -> None:
         """Have some worker call `function(item, *arguments)`."""

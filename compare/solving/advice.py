@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from ...files.loaded import has_parts
 from ...instances.checker import moves_of, scattered_cells
 from ...instances.design import Design
+from ...instances.notes import warning
 from ...instances.shop import Machine, Shop
 from ...instances.text import listed, option
 
@@ -49,10 +50,10 @@ def _poor_fit(shop: Shop, design: Design) -> list[str]:
     families = {lot.family for routing in design.parts.values() for lot in routing.lots()}
     notes = []
     if empty := [cell for cell in range(1, shop.cells.count + 1) if cell not in families]:
-        notes.append(f"Warning: {_cells(empty, 'has', 'have').lower()} no parts, so these cells fit the shop poorly.")
+        notes.append(warning(f"{_cells(empty, 'has', 'have').lower()} no parts, so these cells fit the shop poorly."))
     family, parts = Counter(routing.family for routing in design.parts.values()).most_common(1)[0]
     if len(shop.parts) >= ENOUGH_PARTS and parts >= NEARLY_ALL * len(shop.parts):
-        notes.append(f"Warning: family {family} takes nearly everything, {parts:,} of the {len(shop.parts):,} parts.")
+        notes.append(warning(f"family {family} takes nearly everything, {parts:,} of the {len(shop.parts):,} parts."))
     return notes
 
 
@@ -68,10 +69,10 @@ def _bottlenecks(shop: Shop, design: Design, is_poor_fit: bool) -> list[str]:
         for machine, cost in dearest
         if cost
     ]
-    opening = "Warning: most" if is_poor_fit else "Most"
     machines = "; ".join(named)
     caveat = "A move counts for both its machines, and only a run shows whether a change pays."
-    return [f"{opening} intercell cost comes from moves to or from these machines: {machines}. {caveat}"]
+    text = f"intercell cost comes from moves to or from these machines: {machines}. {caveat}"
+    return [warning(f"most {text}") if is_poor_fit else f"Most {text}"]
 
 
 def _traffic(shop: Shop, design: Design) -> _Traffic:

@@ -12,6 +12,7 @@ from ...instances.checker import Verdict, check
 from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.gaps import COST, ReferenceKind, gap, same_cost
+from ...instances.notes import warning
 from ...instances.records import ByName, FrozenDict
 from ...instances.result import Load, Result
 from ...instances.shop import Shop
@@ -115,11 +116,11 @@ def _claim_notes(shop: Shop, verdict: Verdict, claim: Result | None) -> list[str
     """Warn if the result that the design came from was for another shop, or gives another cost."""
     notes = []
     if claim is not None and claim.fingerprint not in (None, shop.fingerprint()):
-        notes.append("Warning: the shop has changed since this result was made (its fingerprint differs).")
+        notes.append(warning("the shop has changed since this result was made (its fingerprint differs)."))
     if claim is not None and claim.cost and verdict.cost and not same_cost(claim.cost.total, verdict.cost.total):
         claimed = amount(claim.cost.total, unlike=verdict.cost.total)
         actual = amount(verdict.cost.total, unlike=claim.cost.total)
-        notes.append(f"Warning: the result says {claimed}, but it costs {actual}.")
+        notes.append(warning(f"the result says {claimed}, but it costs {actual}."))
     return notes
 
 

@@ -9,6 +9,7 @@ from ...instances.checker import check
 from ...instances.completion import complete
 from ...instances.gaps import cheaper, refutes
 from ...instances.loads import passes_capacity
+from ...instances.notes import warning
 from ...instances.planted_bound import shortest_move_bound
 from ...instances.records import Record
 from ...instances.shop import Shop
@@ -165,10 +166,10 @@ def _checked(shop: Shop, step: Outcome) -> Outcome:
         return step
     verdict = check(shop, step.design)
     if not verdict.feasible or verdict.cost is None:
-        return Outcome("unknown", notes=(f"Warning: a step of auto gave a design in which {verdict.violations[0]}.",))
+        return Outcome("unknown", notes=(warning(f"a step of auto gave a design in which {verdict.violations[0]}."),))
     total = verdict.cost.total
     if step.cost is not None and refutes(*sorted([step.cost, total])):
         claimed = amount(step.cost, unlike=total)
-        fault = f"Warning: a step of auto put a design at {claimed} that costs {amount(total, unlike=step.cost)}."
+        fault = warning(f"a step of auto put a design at {claimed} that costs {amount(total, unlike=step.cost)}.")
         return Outcome("feasible", step.design, total, notes=(fault,))
     return replace(step, cost=total)

@@ -13,6 +13,7 @@ from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.floors import geometry_of
 from ...instances.gaps import cheaper
+from ...instances.notes import warning
 from ...instances.overrides import Overrides
 from ...instances.records import FrozenDict
 from ...instances.result import RESULT_FORMAT, Baseline, Result
@@ -166,7 +167,7 @@ def _baseline(shop: Shop, start: Design, run: Run, notes: list[str]) -> Baseline
         if len(verdict.violations) > MOST_VIOLATIONS_SHOWN:
             first += "; and more"
         broken = f"{counted(len(verdict.violations), 'rule')}: {first}"
-        notes.append(f"Warning: the start breaks {broken}. It is shown for comparison only; the answer may cost more.")
+        notes.append(warning(f"the start breaks {broken}. It is shown for comparison only; the answer may cost more."))
     return Baseline(
         design=completed.design, cost=verdict.cost, violations=verdict.violations, completion_proved=completed.proved
     )

@@ -14,6 +14,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...instances.errors import InputError
+from ...instances.notes import warning
 from ...instances.version import VERSION
 from ...runtime.atomic import require_writable, write_text
 from . import saved_proof
@@ -88,11 +89,11 @@ class Checkpoint:
         notes = []
         if self._lock_failure is not None:
             advice = "Do not give its folder to two runs at once."
-            notes.append(f"Warning: {self.path} could not be locked ({self._lock_failure}). {advice}")
+            notes.append(warning(f"{self.path} could not be locked ({self._lock_failure}). {advice}"))
         if not self._is_up_to_date:
-            notes.append(f"Warning: {self._save_failure}. The proof went on, but its latest work is not saved.")
+            notes.append(warning(f"{self._save_failure}. The proof went on, but its latest work is not saved."))
         elif self._save_failure is not None:
-            notes.append(f"Warning: {self._save_failure}. The proof went on, and a later save succeeded.")
+            notes.append(warning(f"{self._save_failure}. The proof went on, and a later save succeeded."))
         if self._proof.is_refuted:
             notes.append(f"A design costs less than the bound in {self.path}; remove it to begin the proof again.")
         elif self._is_up_to_date and not self._proof.finished:

@@ -10,6 +10,7 @@ from pathlib import Path
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError, TooLargeError
 from ...instances.generator import generate
+from ...instances.notes import warning
 from ...instances.records import Record
 from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
@@ -85,7 +86,7 @@ def _advance(proof: Proof, run: Run, between_turns: Callable[[], None] = lambda:
                 workers = ClusterWorkers(proof.shop, proof.problem, cluster)
                 proof.advance(run, workers=workers, between_turns=between_turns)
             except InputError as error:
-                warnings.append(f"Warning: {error}. The proof went on without the cluster.")
+                warnings.append(warning(f"{error}. The proof went on without the cluster."))
             warnings += cluster.warnings()
     proof.advance(run, between_turns=between_turns)
     return warnings

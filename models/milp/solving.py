@@ -14,6 +14,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from ...instances.errors import InputError, TooLargeError
+from ...instances.notes import warning
 from ...instances.records import Record
 from ...instances.shop import Shop
 from ...runtime.processes import Child, ChildCrashed, send
@@ -114,7 +115,7 @@ def require_some_answer(minimum: Minimum, solver: str) -> None:
 
 def _stopped_early(failure: str) -> str:
     """Word the warning that the solver failed before the search was over."""
-    return f"Warning: {failure}. The search stopped there, and what it had found is kept."
+    return warning(f"{failure}. The search stopped there, and what it had found is kept.")
 
 
 def _solve_in_child(

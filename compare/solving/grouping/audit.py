@@ -69,7 +69,7 @@ def audit_grouping(matrix: Matrix, claim: GroupingClaim, run: Run, method: str) 
 def _equal(first: Fraction | float, second: Fraction | float) -> bool:
     """Compare two fractions exactly, and a float with anything within the tolerance."""
     if isinstance(first, float) or isinstance(second, float):
-        return abs(first - second) <= FLOAT_TOLERANCE
+        return abs(float(first) - float(second)) <= FLOAT_TOLERANCE
     return first == second
 
 

@@ -43,7 +43,8 @@ def _signed_trace(row: RunRow, effort: Effort, sign: int) -> Floats:
     if row.cost is None:
         return np.empty((0, 2))
     least = LEAST_SECONDS if effort == "seconds" else 1
-    points = [(getattr(point, effort), point.cost) for point in (*row.result.trace, row)]
+    points = [(getattr(point, effort), point.cost) for point in row.result.trace]
+    points.append((getattr(row, effort), row.cost))
     return np.array([(max(least, spent), sign * cost) for spent, cost in points if spent is not None]).reshape(-1, 2)
 
 
