@@ -13,20 +13,24 @@ from ..instances.text import listed
 
 @lru_cache(maxsize=4096)
 def folded(name: str) -> str:
-    """`name` without case, spacing or full-width forms."""
+    """Return `name` without case, spacing or full-width forms."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def natural(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts M2 before M10."""
-    pieces = re.split(r"([0-9]+)", name.casefold())
-    return [
-        (len(piece.lstrip("0")), piece.lstrip("0")) if index % 2 else (0, piece) for index, piece in enumerate(pieces)
-    ]
+    """Return a sort key that puts M2 before M10: a number goes by its length first, without leading zeros."""
+    key = []
+    for index, piece in enumerate(re.split(r"([0-9]+)", name.casefold())):
+        if index % 2:  # The pieces alternate between text and digits.
+            digits = piece.lstrip("0")
+            key.append((len(digits), digits))
+        else:
+            key.append((0, piece))
+    return key
 
 
 def lookalike_notes(machines: Iterable[str]) -> list[str]:
-    """A note for each group of declared machines that a reader could take for one."""
+    """Return a note for each group of declared machines that a reader could take for one."""
     groups = defaultdict(list)
     for name in machines:
         groups[folded(name)].append(f"'{name}'")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from ..instances.errors import InputError
 from ..instances.text import on_command_line, option
@@ -16,16 +16,16 @@ class Question(InputError):
     """A table that could be read in more than one way. `columns` is the likeliest answer: a header for each role."""
 
     def __init__(
-        self, problems: Sequence[str], source: str | None = None, columns: Mapping[str, str] | None = None
+        self, problems: Sequence[str], source: str | None = None, columns: Iterable[tuple[str, str]] = ()
     ) -> None:
         super().__init__(problems, source)
-        self.columns = dict(columns or {})
+        self.columns = {str(role): str(text) for role, text in columns}
         # The command line prints the whole command instead.
         answer = f"{self.invitation()}, read it with {option('columns', self.columns)}"
         self._answer = [] if on_command_line() else [answer]
 
     def invitation(self) -> str:
-        """The words that lead up to the answer."""
+        """Return the words that lead up to the answer."""
         return f"With a header or a position for each {ANY_HEADER}" if self.is_open else "If that is so"
 
     @property
@@ -45,5 +45,5 @@ class IncidenceMatrixError(InputError):
 
 
 def column_option(role: str, header: str = ANY_HEADER) -> str:
-    """How the user gives a role to a column."""
-    return option("columns", {role: header})
+    """Write how the user gives a role to a column."""
+    return option("columns", {str(role): str(header)})

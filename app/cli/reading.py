@@ -67,11 +67,12 @@ def offer_answer(error: InputError) -> None:
         return
     words = sys.argv[1:]
     end = words.index("--") if "--" in words else len(words)
-    answers = [f"{role}={header}" for role, header in error.columns.items()]
-    # Of two flags for one role the later counts, so the user's own can stay.
-    added = [
-        word for answer in answers if not {answer, f"--column={answer}"} & {*words} for word in ("--column", answer)
-    ]
+    added = []
+    for role, header in error.columns.items():
+        answer = f"{role}={header}"
+        # Of two flags for one role the later counts, so the user's own can stay.
+        if answer not in words and f"--column={answer}" not in words:
+            added += ["--column", answer]
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     command = join(["cellwright", *words[:end], *added, *words[end:]])
     print(f"{error.invitation()}, run:\n  {printable(command)}", file=sys.stderr)

@@ -1,225 +1,204 @@
-"""From-to charts and flow lists as shops."""
+"""Finding a from-to chart on a sheet, and reading its entries."""
 
 from __future__ import annotations
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...instances import limits
 from ...instances.text import listed
-from ..loaded import FLOW_PLAN
 from ..names import folded
-from ..questions import ANY_HEADER, column_option
-from .header import Header
-from .machine_names import MachineNames
-from .numbers import NumberReader, is_number, marks_shown
-from .rows import TOTAL, table_rows
+from .flows import NO_FLOW, Flow, Flows
+from .numbers import is_number
 from .sheet import Messages, Row, Sheet
-from .splitting import NO_MACHINE
-from .vocabulary import is_unrelated, meaning, squeezed
+from .vocabulary import Role, has_role, is_total, meaning, squeezed
 
-_NO_FLOW = NO_MACHINE | {"x", "X", "×", "*", ".", "·", "\\", "/", "---", "−", "_"}
+# The squeezed title of a row or a column that stands beside the flows.
 _ASIDE = re.compile(
     "(?:total|sum|area|size|space|name|description|department|dept|notes?|comments?|remarks?)(?:m2|sqft|out|flow)?"
 )
-_ENDS = re.compile(r"(?i)\b(?:from|von|source|origin)\b|^\W*(?:to|nach|destination)\W*$")
+_FROM_OR_TO = re.compile(r"(?i)\b(?:from|von|source|origin)\b|^\W*(?:to|nach|destination)\W*$")
+# A chart's top row is among so many first rows.
+_SEARCHED_ROWS = 10
+_SAMPLED_ROWS = 30
 
 
 class Chart(NamedTuple):
-    """The row that names the machines of the columns, those names by column, and the column that names the rows."""
+    """The row that names the columns, those names by column, and the column that names the rows, if any."""
 
     top: Row
     names: dict[int, str]
-    edge: int
-
-
-class Flow(NamedTuple):
-    """An entry as written: the names at its two ends, and where its amount is. With no column, it counts once."""
-
-    origin: str
-    destination: str
-    row: Row
-    column: int | None
-
-
-def flows_in(sheet: Sheet, header: Header | None, messages: Messages, may_be_chart: bool) -> list[Flow] | None:
-    """The entries of a chart or a list of flows, or None if the sheet is neither."""
-    if may_be_chart and (chart := find_chart(sheet)):
-        return _chart_flows(sheet, chart, messages)
-    if header and header.is_flow_list():
-        return list(_listed_flows(sheet, header, table_rows(sheet, header, messages), messages))
-    return None
+    edge: int | None
 
 
 def find_chart(sheet: Sheet) -> Chart | None:
-    """A square or triangular table of numbers whose rows and columns name the same machines."""
+    """Find a square or triangular table of numbers whose rows and columns name the same machines."""
     left = min((row.filled()[0] for row in sheet.rows[:20]), default=0)
-    for index, top in enumerate(sheet.rows[:10]):
+    for index, top in enumerate(sheet.rows[:-1][:_SEARCHED_ROWS]):
+        above = sheet.rows[:index]
+        if any(len(row.filled()) >= max(3, len(top.filled())) for row in above):  # Only titles may stand above it.
+            continue
         below = sheet.rows[index + 1 : index + limits.MACHINES + 3]
-        is_first = all(len(row.filled()) < max(3, len(top.filled())) for row in sheet.rows[:index])
-        for edge in (left, left + 1) if below and is_first else ():
-            # Some programs write no corner, so that the names stand one column too far left.
-            shift = top.at(edge) == below[0].at(edge) != "" and len(below[0].cells) == len(top.cells) + 1
-            names = {at + shift: top.cells[at] for at in top.filled() if at + shift > edge}
-            names = {at: name for at, name in names.items() if not TOTAL.fullmatch(name)}
-            corner = "" if shift else top.at(edge)
-            nearby = [corner, below[0].at(left), *(sheet.rows[index - 1].cells if index else ())]
-            chart, is_corner = Chart(top, names, edge), not is_number(corner) and "part" not in meaning(corner).ranks
-            if len(names) > 1 and is_corner and _is_chart(chart, below, any(map(_ENDS.search, nearby))):
+        nearby = [below[0].at(left), *(above[-1].cells if above else ())]
+        for edge in (left, left + 1):
+            if chart := _chart_with_edge(top, below, edge, nearby):
                 return chart
     return _bare_chart(sheet)
 
 
+def chart_flows(sheet: Sheet, chart: Chart, messages: Messages) -> Flows:
+    """Return the entries, the empty ones too. Rows are origins, unless the corner says `To \\ From`."""
+    messages.left_out(sheet, (row.number for row in sheet.rows if row.number < chart.top.number), "above the chart")
+    rows = _chart_rows(sheet, chart, messages)
+    labels = list(chart.names.values()) if chart.edge is None else [row.at(chart.edge) for row in rows]
+    names = _machine_columns(sheet, chart, labels, messages)
+    names = _matched_to_rows(names, labels, rows, messages)
+    _refuse_stray_entries(sheet, chart, rows, messages)
+    is_turned = re.match(r"(?i)(?:to|destination)\s*\\", chart.top.at(chart.edge))
+    messages.reading.append(f"a from-to chart, from each {'column to each row' if is_turned else 'row to each column'}")
+    entries = []
+    for label, row in zip(labels, rows, strict=True):
+        for column, name in names.items():
+            entries.append(Flow(name, label, row, column) if is_turned else Flow(label, name, row, column))
+    return Flows(entries)
+
+
+def _chart_with_edge(top: Row, below: list[Row], edge: int, nearby: list[str]) -> Chart | None:
+    """Return the chart that has this top row and its rows' names in the column `edge`, if there is one."""
+    # Some programs write no corner, so that the names stand one column too far left.
+    lacks_corner = top.at(edge) == below[0].at(edge) != "" and len(below[0].cells) == len(top.cells) + 1
+    titles = Row(top.number, ["", *top.cells]) if lacks_corner else top
+    corner = "" if lacks_corner else top.at(edge)
+    names = {at: titles.at(at) for at in titles.filled() if at > edge and not is_total(titles.at(at))}
+    if len(names) < 2 or is_number(corner) or has_role(corner, Role.PART):
+        return None
+    says_from_to = any(map(_FROM_OR_TO.search, [corner, *nearby]))
+    chart = Chart(top, names, edge)
+    return chart if _is_chart(chart, below, says_from_to) else None
+
+
 def _is_chart(chart: Chart, below: list[Row], says_from_to: bool) -> bool:
-    columns = {folded(name): at for at, name in chart.names.items()}
-    rows = {folded(row.at(chart.edge)): row for row in below if not TOTAL.fullmatch(row.at(chart.edge))}
-    common = columns.keys() & rows.keys()
-    if not common and not (says_from_to and _is_square(chart, list(rows.values()))):
+    """Tell whether the rows below hold numbers, and are named after the same machines as the columns."""
+    columns = {folded(name): column for column, name in chart.names.items()}
+    rows = {folded(row.at(chart.edge)): row for row in below if not is_total(row.at(chart.edge))}
+    common = {name: column for name, column in columns.items() if name in rows}
+    if not _holds_numbers(below, list(common.values() or chart.names), len(columns)):
         return False
-    judged = [columns[name] for name in common] or chart.names
-    cells = [row.at(at) for row in below[: min(len(columns), 30)] for at in judged if row.at(at) not in _NO_FLOW]
-    if 2 * sum(map(is_number, cells)) < len(cells) or not any(any(map(is_number, row.cells)) for row in below):
-        return False
-    if says_from_to or not all(map(is_number, common)):
-        return says_from_to or 2 * len(common) >= len(columns)
+    if says_from_to:
+        return bool(common) or _is_square(chart.names, list(rows.values()))
+    if not all(map(is_number, common)):
+        return 2 * len(common) >= len(columns)
     # Parts and machines are numbered alike, so it takes an empty diagonal to show that both are machines.
-    is_square = len(common) >= len(columns) - 1 and abs(len(rows) - len(columns)) <= 1
-    return is_square and all(_is_nothing(rows[name].at(columns[name])) for name in common)
+    is_nearly_square = len(common) >= len(columns) - 1 and abs(len(rows) - len(columns)) <= 1
+    return is_nearly_square and all(_is_nothing(rows[name].at(column)) for name, column in common.items())
 
 
-def _is_square(chart: Chart, rows: list[Row]) -> bool:
-    """Whether there is a row for each column, with nothing on the diagonal."""
-    return len(rows) == len(chart.names) and all(map(_is_nothing, map(Row.at, rows, chart.names)))
+def _holds_numbers(rows: list[Row], columns: list[int], size: int) -> bool:
+    """Tell whether the rows have any number, and at least half of the first entries in these columns are numbers."""
+    entries = [row.at(at) for row in rows[: min(size, _SAMPLED_ROWS)] for at in columns if row.at(at) not in NO_FLOW]
+    numbers = list(filter(is_number, entries))
+    return 2 * len(numbers) >= len(entries) and any(any(map(is_number, row.cells)) for row in rows)
+
+
+def _is_square(names: dict[int, str], rows: list[Row]) -> bool:
+    """Tell whether there is a row for each column, with nothing on the diagonal."""
+    return len(rows) == len(names) and all(_is_nothing(row.at(at)) for row, at in zip(rows, names, strict=True))
 
 
 def _is_nothing(cell: str) -> bool:
-    return cell in _NO_FLOW or not cell.strip("0.,")
+    """Tell whether the cell is blank, a dash or the like, or zero."""
+    return cell in NO_FLOW or not cell.strip("0.,")
 
 
 def _bare_chart(sheet: Sheet) -> Chart | None:
-    """Nothing but numbers, with no edge. Its machines are numbered, unless a row above names them."""
+    """Find a square of numbers with no names for its rows. Its machines are numbered, unless a row above names them."""
     size = max((len(row.cells) for row in sheet.rows), default=0)
-    if size < 3 or len(sheet.rows) - size not in (0, 1):
+    if size < 3 or len(sheet.rows) not in (size, size + 1):
         return None
-    top, rows = sheet.rows[0] if len(sheet.rows) > size else Row(0, []), sheet.rows[-size:]
-    if top.cells and (len(top.filled()) < size or any(is_number(cell) or meaning(cell).ranks for cell in top.cells)):
+    rows = sheet.rows[-size:]
+    top = sheet.rows[0] if len(sheet.rows) > size else Row(0, [])
+    if top.cells and not _names_machines(top, size):
         return None
-    chart = Chart(top, {at: top.at(at) or str(at + 1) for at in range(size)}, -1)
-    cells = {cell for row in rows for cell in row.cells} - _NO_FLOW
-    return chart if _is_square(chart, rows) and all(map(is_number, cells)) and cells - {"0", "1"} else None
+    names = {column: top.at(column) or str(column + 1) for column in range(size)}
+    entries = {cell for row in rows for cell in row.cells} - NO_FLOW
+    is_incidence = entries <= {"0", "1"}
+    return (
+        Chart(top, names, None)
+        if _is_square(names, rows) and all(map(is_number, entries)) and not is_incidence
+        else None
+    )
 
 
-def _chart_flows(sheet: Sheet, chart: Chart, messages: Messages) -> list[Flow]:
-    """The entries, the empty ones too. Rows are origins, unless the corner says `To \\ From`."""
-    messages.left_out(sheet, (row.number for row in sheet.rows if row.number < chart.top.number), "above the chart")
-    rows = _chart_rows(sheet, chart, messages)
-    labels = [row.at(chart.edge) for row in rows] if chart.edge >= 0 else list(chart.names.values())
-    known = set(map(folded, labels))
-    names = {
-        at: name for at, name in chart.names.items() if folded(name) in known or not _ASIDE.fullmatch(squeezed(name))
-    }
-    messages.ignored(sheet, [f"'{name}'" for at, name in chart.names.items() if at not in names])
-    tops = set(map(folded, names.values()))
-    pairs = [
-        (name, label) for name, label in zip(names.values(), labels, strict=False) if folded(name) != folded(label)
-    ]
-    is_in_step = all(folded(name) not in known and folded(label) not in tops for name, label in pairs)
-    if pairs and is_in_step and _is_square(chart._replace(names=names), rows):
-        names = dict(zip(names, labels, strict=True))
-        renamed = listed((f"{name} as {label}" for name, label in pairs), most=4)
-        messages.notes.append(f"Read each column as the machine of the row in its place: {renamed}.")
-    elif lone := [name for name in (*labels, *names.values()) if folded(name) not in known & tops]:
-        messages.notes.append(f"The chart has only a row or only a column for {listed(lone)}.")
-    if len(tops) < len(names):
-        messages.problem(sheet, chart.top.number, None, "names a machine twice")
-    for row in rows:
-        for at in (at for at in row.filled() if at > chart.edge and at not in chart.names and not chart.top.at(at)):
-            messages.problem(sheet, row.number, at, f"'{row.at(at):.40}' is in a column that names no machine")
-    is_turned = bool(re.match(r"(?i)(?:to|destination)\s*\\", chart.top.at(chart.edge))) if chart.edge >= 0 else False
-    messages.reading.append(f"a from-to chart, from each {'column to each row' if is_turned else 'row to each column'}")
-    ends = ((label, name, row, at) for label, row in zip(labels, rows, strict=True) for at, name in names.items())
-    return [Flow(b, a, row, at) if is_turned else Flow(a, b, row, at) for a, b, row, at in ends]
+def _names_machines(row: Row, size: int) -> bool:
+    """Tell whether the row has a name for each column, and none that is a number or a usual header."""
+    return len(row.filled()) == size and not any(is_number(cell) or meaning(cell).ranks for cell in row.cells)
 
 
 def _chart_rows(sheet: Sheet, chart: Chart, messages: Messages) -> list[Row]:
-    if chart.edge < 0:
+    """Return the rows that belong to a machine each, and leave out totals and remarks."""
+    if chart.edge is None:
         return sheet.rows[-len(chart.names) :]
-    names, seen = set(map(folded, chart.names.values())), dict[str, Row]()
+    names = set(map(folded, chart.names.values()))
+    by_machine: dict[str, Row] = {}
     remarks = []
-    for row in (row for row in sheet.rows if row.number > chart.top.number):
-        label, entries = row.at(chart.edge), [row.at(at) for at in chart.names if row.at(at)]
-        is_total = TOTAL.fullmatch(label) or _ASIDE.fullmatch(squeezed(label))
-        if folded(label) in seen:
-            cause = f"'{label}' has a row already, row {seen[folded(label)].number}; keep only the chart of flows"
+    for row in sheet.rows[sheet.rows.index(chart.top) + 1 :]:
+        label = row.at(chart.edge)
+        if earlier := by_machine.get(folded(label)):
+            cause = f"'{label}' has a row already, row {earlier.number}; keep only the chart of flows"
             messages.problem(sheet, row.number, chart.edge, cause)
-        elif folded(label) not in names and (is_total or not any(is_number(e) or e in _NO_FLOW for e in entries)):
+        elif folded(label) not in names and _is_remark(chart, row):
             remarks.append(row.number)
         elif not label:
-            messages.problem(sheet, row.number, chart.edge, "names no machine")
+            messages.problem(sheet, row.number, chart.edge, "names no machine; name one, or delete the row")
         else:
-            seen[folded(label)] = row
+            by_machine[folded(label)] = row
     messages.left_out(sheet, remarks, "a total or a remark")
-    return list(seen.values())
+    return list(by_machine.values())
 
 
-def _listed_flows(sheet: Sheet, header: Header, rows: list[Row], messages: Messages) -> Iterator[Flow]:
-    """The entries of a list with a row for each flow. An origin may be given on its first row only."""
-    roles = {role: at for role in ("from", "to", "flow") if (at := header.first(role)) is not None}
-    if "flow" not in roles and header.mapped.get("demand"):
-        roles["flow"] = header.candidates["demand"][0]
-    unused = [at for at in range(len(header.row.cells)) if at not in roles.values() and any(row.at(at) for row in rows)]
-    counts = [at for at in unused if all(is_number(row.at(at)) or row.at(at) in _NO_FLOW for row in rows)]
-    if "flow" not in roles and "flow" not in header.mapped and counts:
-        likely = [at for at in counts if not is_unrelated(header.row.at(at)) and "dist" not in header.title(at).lower()]
-        titles, none = " or ".join(map(header.title, counts)), column_option("flow", "")
-        answer = header.reference(likely[0]) if len(likely) == 1 else ANY_HEADER
-        messages.ask(sheet, f"{titles} may hold the flows ({none} counts each row once)", {"flow": answer})
-    elif "flow" not in roles:
-        messages.notes.append(f"Counted each row as a flow of 1 ({column_option('flow')} changes that).")
-    messages.ignored(sheet, list(map(header.title, unused)))
-    messages.reading += ["a list of flows", header.roles({role: [at] for role, at in roles.items()})]
-    origin = ""
-    for row in rows:
-        if len(row.cells) > len(header.row.cells) and sheet.delimiter:
-            messages.problem(sheet, row.number, len(header.row.cells), "lies beyond the last header")
-        elif TOTAL.fullmatch(row.at(roles["from"])) or (len(row.filled()) == 1 and not row.at(roles["to"])):
-            messages.left_out(sheet, [row.number], "a total or a remark")
-        elif (origin := row.at(roles["from"]) or origin) and row.at(roles["to"]):
-            yield Flow(origin, row.at(roles["to"]), row, roles.get("flow"))
+def _is_remark(chart: Chart, row: Row) -> bool:
+    """Tell whether the row is labelled as a total or the like, or has nothing that could be a flow."""
+    label = row.at(chart.edge)
+    if is_total(label) or _ASIDE.fullmatch(squeezed(label)):
+        return True
+    return not any(is_number(row.at(at)) or row.at(at) in NO_FLOW for at in chart.names if row.at(at))
+
+
+def _machine_columns(sheet: Sheet, chart: Chart, labels: list[str], messages: Messages) -> dict[int, str]:
+    """Return the names of the columns that are machines, and announce the others, such as areas and notes."""
+    machines = set(map(folded, labels))
+    names = {}
+    ignored = []
+    for column, name in chart.names.items():
+        if folded(name) in machines or not _ASIDE.fullmatch(squeezed(name)):
+            names[column] = name
         else:
-            messages.problem(sheet, row.number, roles["to" if origin else "from"], "names no machine")
+            ignored.append(f"'{name}'")
+    messages.ignored(sheet, ignored)
+    if len(set(map(folded, names.values()))) < len(names):
+        messages.problem(sheet, chart.top.number, None, "names a machine twice; give each machine one column")
+    return names
 
 
-def flow_parts(
-    sheet: Sheet, flows: list[Flow], machines: MachineNames, decimal: str | None, messages: Messages
-) -> list[dict[str, Any]]:
-    """A part in its JSON form for each ordered pair of machines that has flow."""
-    number = NumberReader(decimal, marks_shown(flow.row.at(flow.column) for flow in flows)).read
-    volumes: dict[tuple[str, str], float] = defaultdict(float)
-    for origin, destination, row, column in flows:
-        try:
-            pair, cell = (machines.resolve(origin), machines.resolve(destination)), row.at(column)
-            if volume := 1.0 if column is None else 0.0 if cell in _NO_FLOW else number(cell):
-                volumes[pair] += volume
-        except ValueError as cause:
-            messages.problem(sheet, row.number, column, str(cause))
-    limits.require_within(len(machines), limits.MACHINES, "machines", messages.label)
-    if idle := [a for a, b in volumes if a == b]:
-        messages.notes.append(f"Left out the flow from a machine to itself, which moves nothing: at {listed(idle)}.")
-    volumes = {(a, b): volume for (a, b), volume in volumes.items() if a != b}
-    limits.require_within(len(volumes), limits.PARTS, "pairs of machines with flow", messages.label)
-    if not volumes:
-        messages.sheet_problem(sheet, "has no flow between two machines")
-    elif all(volumes.get((b, a)) == volume for (a, b), volume in volumes.items()):
-        messages.notes.append("The chart is symmetric, so it may count each flow twice; each entry counts as given.")
-    messages.raise_problems()
-    return [
-        {"name": " > ".join(pair), "demand": volume, "plans": [{"name": FLOW_PLAN, "operations": _operations(pair)}]}
-        for pair, volume in volumes.items()
-    ]
+def _matched_to_rows(names: dict[int, str], labels: list[str], rows: list[Row], messages: Messages) -> dict[int, str]:
+    """Give the columns the names of the rows, if theirs are only short for those. Note any name that has no partner."""
+    in_both = set(map(folded, names.values())) & set(map(folded, labels))
+    differing = [pair for pair in zip(names.values(), labels, strict=False) if folded(pair[0]) != folded(pair[1])]
+    are_other_names = in_both.isdisjoint(folded(name) for pair in differing for name in pair)
+    if differing and are_other_names and _is_square(names, rows):
+        renamed = listed((f"{name} as {label}" for name, label in differing), most=4)
+        messages.notes.append(f"Read each column as the machine of the row in its place: {renamed}.")
+        return dict(zip(names, labels, strict=True))
+    if lone := [name for name in (*labels, *names.values()) if folded(name) not in in_both]:
+        messages.notes.append(f"The chart has only a row or only a column for {listed(lone)}.")
+    return names
 
 
-def _operations(pair: tuple[str, str]) -> list[dict[str, Any]]:
-    return [{"name": name, "options": [{"machine": at}]} for name, at in zip(("from", "to"), pair, strict=True)]
+def _refuse_stray_entries(sheet: Sheet, chart: Chart, rows: list[Row], messages: Messages) -> None:
+    """Report each entry in a column that has no title."""
+    first = 0 if chart.edge is None else chart.edge + 1
+    for row in rows:
+        for column in row.filled():
+            if column >= first and column not in chart.names and not chart.top.at(column):
+                cause = f"'{row.at(column):.40}' is in a column that names no machine; name it, or clear the cell"
+                messages.problem(sheet, row.number, column, cause)

@@ -5,34 +5,44 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import lru_cache
-from typing import Literal
 
 from .sheet import Row
-
-Form = Literal["long", "routing", "steps"]
+from .vocabulary import Role
 
 _STEP_NUMBER = re.compile(r"(?:op|oper|operation|step|seq|task|#)?[-_. ]*?(\d{1,15}(?:[.,]\d+)?)", re.IGNORECASE)
 
 
+class Form(Enum):
+    """How a table lays out the steps of a routing."""
+
+    ROW_PER_OPTION = auto()
+    ROUTING_IN_CELL = auto()
+    COLUMN_PER_STEP = auto()
+
+
 @dataclass
 class Columns:
-    """What each column is for. In the form "steps", `machines`, `times` and `rates` run in step.
+    """The column of each role, counted from 0. With a column per step, `machines`, `times` and `rates` run in step.
 
     A table with a `job` is a log. Its orders are its parts if that is the column `part` too.
     """
 
-    machine_role: str
+    machine_role: Role
     machines: list[int]
     part: int
-    form: Form = "long"
+    form: Form = Form.ROW_PER_OPTION
     job: int | None = None
     plan: int | None = None
     operation: int | None = None
     operation_name: int | None = None
     # What operations are called, where that is not the name that the shop keeps.
     activity: int | None = None
+    # A date, and the time of day if that has a column of its own.
     start: list[int] = field(default_factory=list)
+    end: int | None = None
+    event: int | None = None
     demand: int | None = None
     completed: int | None = None
     times: list[int | None] = field(default_factory=list)
@@ -44,39 +54,57 @@ class Columns:
     # For a column of times, the column that gives their unit.
     units: dict[int | None, int] = field(default_factory=dict)
     # The further columns of a job or plan that takes several to name.
-    joined: dict[str, list[int]] = field(default_factory=dict)
+    joined: dict[Role, list[int]] = field(default_factory=dict)
 
-    def by_role(self) -> dict[str, list[int]]:
-        roles: dict[str, Iterable[int | None]] = {
-            "job": [self.job, *self.joined.get("job", ())],
-            "part": [self.part],
-            "plan": [self.plan, *self.joined.get("plan", ())],
-            "operation": [self.operation],
-            "operation-name": [self.operation_name, self.activity],
-            "routing" if self.form == "routing" else self.machine_role: self.machines,
-            "start": self.start,
-            "time": self.times,
-            "unit": self.units.values(),
-            "per": [self.per],
-            "setup": [self.setup],
-            "lot": [self.lot],
-            "rate": self.rates,
-            "demand": [self.demand],
-            "completed": [self.completed],
-            "status": [self.status],
+    @property
+    def is_log(self) -> bool:
+        return self.job is not None
+
+    @property
+    def operation_label(self) -> int | None:
+        """The column that says in words what an operation is, beside the one that numbers it."""
+        return self.activity if self.operation_name is None else self.operation_name
+
+    def by_role(self) -> dict[Role, list[int]]:
+        """Return the columns of each role that has any, in the order in which the reading lists them."""
+        roles: dict[Role, Iterable[int | None]] = {
+            Role.JOB: [self.job, *self.joined.get(Role.JOB, ())],
+            Role.PART: [self.part],
+            Role.PLAN: [self.plan, *self.joined.get(Role.PLAN, ())],
+            Role.OPERATION: [self.operation],
+            Role.OPERATION_NAME: [self.operation_name, self.activity],
+            Role.ROUTING if self.form is Form.ROUTING_IN_CELL else self.machine_role: self.machines,
+            Role.START: self.start,
+            Role.END: [self.end],
+            Role.EVENT: [self.event],
+            Role.TIME: self.times,
+            Role.UNIT: self.units.values(),
+            Role.PER: [self.per],
+            Role.SETUP: [self.setup],
+            Role.LOT: [self.lot],
+            Role.RATE: self.rates,
+            Role.DEMAND: [self.demand],
+            Role.COMPLETED: [self.completed],
+            Role.STATUS: [self.status],
         }
-        return {role: given for role, found in roles.items() if (given := [at for at in found if at is not None])}
+        present = {role: [column for column in found if column is not None] for role, found in roles.items()}
+        return {role: columns for role, columns in present.items() if columns}
+
+    def role_of(self, column: int | None) -> Role | None:
+        return next((role for role, columns in self.by_role().items() if column in columns), None)
 
     def used(self) -> set[int]:
         return {column for columns in self.by_role().values() for column in columns}
 
     def keys(self, rows: list[Row]) -> list[tuple[str, str]]:
-        """Each row's part, and its order or plan, also where they are given on a first row only."""
-        keys, part, within = [], "", ""
-        column = self.plan if self.job is None else self.job
+        """Return each row's part, and its order or plan, also where they are given on a first row only."""
+        column = self.job if self.is_log else self.plan
+        keys = []
+        part = within = ""
         for row in rows:
             if row.at(self.part) not in ("", part):
-                part, within = row.at(self.part), ""
+                part = row.at(self.part)
+                within = ""
             within = row.at(column) or within
             keys.append((part, within))
         return keys
@@ -84,5 +112,6 @@ class Columns:
 
 @lru_cache(maxsize=4096)
 def step_number(name: str) -> float | None:
-    """The number in `20` or `Op 20`."""
-    return float(match[1].replace(",", ".")) if (match := _STEP_NUMBER.fullmatch(name)) else None
+    """Return the number in `20` or `Op 20`."""
+    match = _STEP_NUMBER.fullmatch(name)
+    return float(match[1].replace(",", ".")) if match else None

@@ -4,89 +4,161 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection
+from typing import NamedTuple
 
 from ...instances.errors import InputError
-from ...instances.text import listed, option
+from ...instances.text import counted, listed, option
 from ..names import folded
 from ..options import ReadOptions
-from ..questions import ANY_HEADER
+from ..questions import ANY_HEADER, column_option
 from ..source import TABULAR_KINDS, open_source
+from .dates import has_date
+from .doubts import Answers
 from .grids import read_sheets
-from .header import Header, likeliest_header
+from .header import SEARCHED_ROWS, Header, likeliest_header, unknown_columns
 from .machine_names import identifier
+from .mapping import columns_in
 from .numbers import NumberReader, is_number, marks_shown
 from .sheet import Messages, Row, Sheet, carried_down
-from .vocabulary import is_unrelated
+from .vocabulary import Role, is_period, is_unrelated
+
+
+class _Listing(NamedTuple):
+    """A sheet's rows below its header, and a column that names parts."""
+
+    sheet: Sheet
+    header: Header
+    rows: list[Row]
+    part: int
+
+
+class _PartNames:
+    """Finds the routing table's part for a name, since exports differ in case, spacing and leading zeros."""
+
+    def __init__(self, parts: Collection[str]) -> None:
+        self._parts = parts
+        self._alike = defaultdict(list)
+        for part in parts:
+            self._alike[folded(part).lstrip("0")].append(part)
+
+    def find(self, cell: str) -> str | None:
+        """Return the one part that the cell names, if there is one."""
+        name = identifier(cell[:1000])
+        if name in self._parts:
+            return name
+        alike = self._alike.get(folded(name).lstrip("0"), [])
+        return alike[0] if name and len(alike) == 1 else None
 
 
 class DemandTable:
-    """The file that `options.demand` names. The user's word on the column of demands is about this table."""
+    """The file that `options.demand` names. `column` is what the user calls the demands, here or in the routings."""
 
     def __init__(self, options: ReadOptions, column: str | None, notes: list[str]) -> None:
         source = open_source(options.demand or "")
         if source.kind not in TABULAR_KINDS:
             raise InputError(f"{option('demand')} takes a table of parts and their demands", source.label)
-        sheets = [sheet for sheet in read_sheets(source, ReadOptions(encoding=options.encoding), notes) if sheet.rows]
-        sheets.sort(key=lambda sheet: "demand" not in (sheet.name or "").casefold())
-        self.messages, self.decimal = Messages(source.label, notes), options.decimal
+        self.messages = Messages(source.label, notes)
+        self._decimal = options.decimal
+        sheets = read_sheets(source, ReadOptions(encoding=options.encoding), notes)
+        self._sheets = [sheet for sheet in sheets if sheet.rows]
+        self._sheets.sort(key=lambda sheet: "demand" not in (sheet.name or "").casefold())
+        self._with_column = self._tables({Role.DEMAND: column}) if column else []
 
-        def tables(mapping: dict[str, str]) -> list[tuple[Sheet, Header]]:
-            return [(sheet, header) for sheet in sheets if (header := likeliest_header(sheet, mapping))]
-
-        with_column = tables({"demand": column}) if column else []
-        self.has_column, self.tables = bool(with_column), with_column or tables({})
+    def rest_of(self, mapping: Answers, routings: Sheet) -> Answers:
+        """Return what the user said about the routing table. Refuse a column of demands that neither table has."""
+        if self._with_column:
+            return {role: text for role, text in mapping.items() if role is not Role.DEMAND}
+        column = mapping.get(Role.DEMAND)
+        first_rows = routings.rows[:SEARCHED_ROWS]
+        if column and self._sheets and not any(columns_in(row, column, may_be_list=False) for row in first_rows):
+            for cause in unknown_columns(self._sheets[0], {Role.DEMAND: column}):
+                self.messages.sheet_problem(self._sheets[0], cause)
+            self.messages.raise_problems()
+        return mapping
 
     def read(self, parts: Collection[str], reading: list[str]) -> dict[str, float]:
-        """Each part's demand, with its rows added up. The column of parts is the one that names most of `parts`."""
-        # Exports differ in case, spacing and leading zeros.
-        alike = defaultdict(list)
-        for part in parts:
-            alike[folded(part).lstrip("0")].append(part)
-
-        def part_in(cell: str) -> str | None:
-            name = identifier(cell[:1000])
-            found = [name] if name in parts else alike.get(folded(name).lstrip("0"), []) if name else []
-            return found[0] if len(found) == 1 else None
-
-        choices = []
-        for sheet, header in self.tables:
-            rows = [row for row in sheet.rows if row.number > header.row.number]
-            is_headed = header.first("demand") is not None or header.first("order-quantity") is not None
-            for at in range(len(header.row.cells)):
-                if named := len({part_in(cell) for cell in {row.at(at) for row in rows}} - {None}):
-                    merit = is_headed, at in header.candidates.get("part", ()), named
-                    choices.append((merit, sheet, header, rows, at))
-        if not choices:
-            raise InputError(f"names none of the parts, such as {listed(list(parts)[:3])}", self.messages.label)
-        _, sheet, header, rows, names = max(choices, key=lambda choice: choice[0])
-        self.messages.notes += sheet.notes
-        column = self._column(sheet, header, rows, names)
-        number = NumberReader(self.decimal, marks_shown(row.at(column) for row in rows)).read
-        demands: dict[str, float] = defaultdict(float)
-        unrouted: dict[str, None] = {}
-        for row, name in zip(rows, carried_down(row.at(names) for row in rows), strict=True):
-            if row.at(column) in ("", "-"):
-                continue
-            try:
-                if found := part_in(name):
-                    demands[found] += number(row.at(column))
-                else:
-                    unrouted[name] = None
-            except ValueError as cause:
-                self.messages.problem(sheet, row.number, column, str(cause), header.row.at(column))
+        """Return each part's demand with its rows added up, and add the columns that were used to the `reading`."""
+        names = _PartNames(parts)
+        listing = self._likeliest_listing(names)
+        if listing is None:
+            cause = f"names none of the parts, such as {listed(list(parts)[:3])}; add a column with their names"
+            raise InputError(cause, self.messages.label)
+        self.messages.notes += listing.sheet.notes
+        columns = self._demand_columns(listing)
+        demands = self._add_up(listing, columns, names)
         self.messages.raise_problems()
+        roles = listing.header.roles({Role.PART: [listing.part], Role.DEMAND: columns})
+        reading.append(f"{roles}, in {self.messages.label}")
+        return demands
+
+    def _tables(self, mapping: Answers) -> list[tuple[Sheet, Header]]:
+        """Return each sheet that has the columns which the mapping names, with its header."""
+        return [(sheet, header) for sheet in self._sheets if (header := likeliest_header(sheet, mapping))]
+
+    def _likeliest_listing(self, names: _PartNames) -> _Listing | None:
+        """Find the column that names parts: by a header of demands beside it, its own header, and how many it names."""
+        best = None
+        best_merit = (False, False, 0)
+        for sheet, header in self._with_column or self._tables({}):
+            rows = [row for row in sheet.rows if row.number > header.row.number]
+            has_demands = bool(_headed_as_demands(header))
+            for column in range(len(header.row.cells)):
+                named = set(map(names.find, {row.at(column) for row in rows})) - {None}
+                merit = has_demands, column in header.candidates.get(Role.PART, ()), len(named)
+                if named and merit > best_merit:
+                    best = _Listing(sheet, header, rows, column)
+                    best_merit = merit
+        return best
+
+    def _demand_columns(self, listing: _Listing) -> list[int]:
+        """Return the column headed as demands, or else one for each period, or else the only column of numbers."""
+        header = listing.header
+        if headed := [column for column in _headed_as_demands(header) if column != listing.part]:
+            return headed[:1]
+        others = [
+            at for at in range(len(header.row.cells)) if at != listing.part and not is_unrelated(header.row.at(at))
+        ]
+        numeric = [column for column in others if any(is_number(row.at(column)) for row in listing.rows)]
+        periods = [at for at in numeric if is_period(header.row.at(at)) or has_date(header.row.at(at))]
+        if len(periods) > 1:
+            self.messages.notes.append(
+                f"Added up the demands of {counted(len(periods), 'period')}, from {header.title(periods[0])} to "
+                f"{header.title(periods[-1])} ({column_option(Role.DEMAND)} takes one)."
+            )
+            return periods
+        if len(numeric) == 1:
+            return numeric
+        cause = f"found no demand column; those with numbers are {listed(map(header.title, numeric)) or 'none'}"
+        self.messages.ask(listing.sheet, cause, {Role.DEMAND: ANY_HEADER})
+        raise self.messages.error()
+
+    def _add_up(self, listing: _Listing, columns: list[int], names: _PartNames) -> dict[str, float]:
+        """Add up each part's numbers in these columns, and note the names that have no routing."""
+        sheet, header, rows, part_column = listing
+        numbers = NumberReader(self._decimal, marks_shown(row.at(column) for row in rows for column in columns))
+        demands: dict[str, float] = defaultdict(float)
+        unrouted = []
+        for row, name in zip(rows, carried_down(row.at(part_column) for row in rows), strict=True):
+            filled = [column for column in columns if row.at(column) not in ("", "-")]
+            part = names.find(name)
+            if part is None:
+                if filled:
+                    unrouted.append(name)
+                continue
+            for column in filled:
+                try:
+                    demands[part] += numbers.read(row.at(column))
+                except ValueError as cause:
+                    self.messages.problem(
+                        sheet, row.number, column, f"{cause}; correct the cell", header.row.at(column)
+                    )
         if unrouted:
-            self.messages.notes.append(f"Left out the demand for {listed(unrouted)}: no routing is given.")
-        reading.append(f"{header.roles({'part': [names], 'demand': [column]})}, in {self.messages.label}")
+            self.messages.notes.append(
+                f"Left out the demand for {listed(dict.fromkeys(unrouted))}: no routing is given."
+            )
         return dict(demands)
 
-    def _column(self, sheet: Sheet, header: Header, rows: list[Row], names: int) -> int:
-        """The column that is headed as demands, or else the only one of numbers."""
-        headed = [at for role in ("demand", "order-quantity") for at in header.candidates.get(role, ()) if at != names]
-        others = [at for at in range(len(header.row.cells)) if at != names and not is_unrelated(header.row.at(at))]
-        numbers = [at for at in others if any(is_number(row.at(at)) for row in rows)]
-        if headed or len(numbers) == 1:
-            return (headed or numbers)[0]
-        titles = listed(map(header.title, numbers)) or "none"
-        self.messages.ask(sheet, f"found no demand column; those with numbers are {titles}", {"demand": ANY_HEADER})
-        raise self.messages.error()
+
+def _headed_as_demands(header: Header) -> list[int]:
+    """Return the columns whose headers say that they hold demands or quantities, likeliest first."""
+    return [*header.candidates.get(Role.DEMAND, ()), *header.candidates.get(Role.ORDER_QUANTITY, ())]

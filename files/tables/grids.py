@@ -10,7 +10,7 @@ from .sheet import Sheet
 
 
 def read_sheets(source: Source, options: ReadOptions, notes: list[str]) -> list[Sheet]:
-    """A text table's one sheet, or the workbook's sheet that `options` name, or else all of them that have cells."""
+    """Return a text table's one sheet, or the workbook's sheet that `options` name, or else all that have cells."""
     if source.sheet is not None:
         return [source.sheet]
     if source.kind != "workbook":

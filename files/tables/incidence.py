@@ -9,7 +9,7 @@ from .header import Header, likeliest_header
 from .numbers import is_number
 from .sheet import Row, Sheet
 from .ticks import Mark, mark_of
-from .vocabulary import is_total, meaning, squeezed
+from .vocabulary import is_period, is_total, meaning, squeezed
 
 _SAMPLED_ROWS = 500
 # A matrix has nothing but ticks in more than this share of its columns.
@@ -43,8 +43,13 @@ def _unknown_columns(titles: Row, rows: list[Row]) -> list[list[str]]:
     width = max(len(row.cells) for row in (titles, *rows))
     if rows and _numbers_the_columns(rows[0]):
         rows = rows[1:]
-    positions = [position for position in range(1, width) if not meaning(titles.at(position)).ranks]
+    positions = [position for position in range(1, width) if _may_name_a_machine(titles.at(position))]
     return [[row.at(position) for row in rows] for position in positions]
+
+
+def _may_name_a_machine(title: str) -> bool:
+    """Tell whether a title has no other meaning. A calendar has ticks too, but under days and months."""
+    return not meaning(title).ranks and not is_period(title)
 
 
 def _numbers_the_columns(row: Row) -> bool:

@@ -17,7 +17,7 @@ _MOST_SUGGESTIONS = 50
 
 
 def identifier(cell: str, literal: bool = False) -> str:
-    """A cell as a name: 7.0 is 7 unless the text is `literal`. A ValueError gives the cause if it cannot be a name."""
+    """Return a cell as a name: 7.0 is 7 unless the text is `literal`. A ValueError says why it cannot be one."""
     if isinstance(cell, Unusable):
         raise ValueError(cell.cause)
     if len(cell) > limits.NAME_LENGTH:
@@ -46,19 +46,21 @@ class MachineNames:
         """From here on, a name that has not come up is an unknown machine."""
         self._is_closed = True
 
+    def adopt(self, later: MachineNames) -> None:
+        """Take over the names that have come up in a copy of this."""
+        vars(self).update(vars(later))
+
     def is_declared(self, cell: str) -> bool:
         return self._is_closed and (cell in self._known or folded(cell) in self._alike)
 
     def resolve(self, cell: str) -> str:
-        """The machine's one name. A ValueError gives the cause if the cell names none."""
+        """Return the machine's one name. A ValueError gives the cause if the cell names none."""
         if cell in self._known and not isinstance(cell, Unusable):
             return self._known[cell]
         name = identifier(cell)
         alike = self._alike.get(folded(name))
         if alike is None and self._is_closed:
-            if name not in self._hints and len(self._hints) < _MOST_SUGGESTIONS:
-                self._hints[name] = suggestion(name, self._known.values())
-            raise ValueError(f"unknown machine '{name}'{self._hints.get(name, '')}")
+            raise ValueError(f"unknown machine '{name}'{self._hint(name)}")
         if alike is None:
             alike = self._alike[folded(name)] = [" ".join(name.split())]
         if len(alike) > 1 and name not in alike:
@@ -68,18 +70,26 @@ class MachineNames:
             self._respelt[chosen].append(name)
         return chosen
 
+    def _hint(self, name: str) -> str:
+        """Suggest a known machine for an unknown name. The search is slow, so only the first names get one."""
+        if name not in self._hints and len(self._hints) < _MOST_SUGGESTIONS:
+            self._hints[name] = suggestion(name, self._known.values())
+        return self._hints.get(name, "")
+
     def in_order(self) -> list[str]:
-        """Sorted, so that the order of the rows does not matter."""
+        """Return the names sorted, so that the order of the rows does not matter."""
         return sorted((name for names in self._alike.values() for name in names), key=lambda n: (natural(n), n))
 
     def notes(self) -> list[str]:
+        """Say which spellings were merged, and which names stay apart though only leading zeros differ."""
         notes = [
             f"Read {listed(map(repr, others))} as the machine '{name}': only case or spacing differs."
             for name, others in self._respelt.items()
         ]
         padded = defaultdict(list)
-        for name in () if self._was_declared else self.in_order():
-            padded[tuple(natural(name))].append(repr(name))
+        if not self._was_declared:
+            for name in self.in_order():
+                padded[tuple(natural(name))].append(repr(name))
         return notes + [
             f"Kept {listed(names)} as separate machines, though only leading zeros differ."
             for names in padded.values()

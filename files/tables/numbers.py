@@ -14,7 +14,12 @@ _CURRENCY = r"(?:[$€£¥₩₹원]|USD|EUR|GBP|CHF|KRW)"
 _DRESSING = re.compile(rf"^'?{_CURRENCY}?\s*|\s*{_CURRENCY}$")
 
 
+class DecimalMarkError(ValueError):
+    """A number whose value depends on the decimal mark, which only the user can settle."""
+
+
 def _form(decimal: str, grouping: str) -> re.Pattern[str]:
+    """Compile the pattern of a number with this decimal mark and this mark between groups of digits."""
     thousands = rf"[1-9][0-9]{{0,2}}(?:[{grouping} '’][0-9]{{3}})+"
     lakhs = rf"[1-9][0-9]?(?:{grouping}[0-9]{{2}})+{grouping}[0-9]{{3}}"
     whole = f"[0-9]+|{thousands}|{lakhs}"
@@ -26,7 +31,7 @@ _TO_PYTHON = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans("
 
 
 def readings(cell: str) -> dict[str, float]:
-    """The cell's value under each decimal mark that can explain it."""
+    """Return the cell's value under each decimal mark that can explain it."""
     if isinstance(cell, Number):
         return dict.fromkeys(_FORMS, cell.value)
     if len(cell) > 60 or isinstance(cell, Unusable):
@@ -40,11 +45,12 @@ def is_number(cell: str) -> bool:
 
 
 def marks_shown(cells: Iterable[str]) -> dict[str, str]:
-    """The decimal marks that some cell proves to be in use, each with the first such cell."""
+    """Return the decimal marks that some cell proves to be in use, each with the first such cell."""
     shown: dict[str, str] = {}
     for cell in dict.fromkeys(cell for cell in cells if type(cell) is str and not cell.isdigit()):
         if len(found := readings(cell)) == 1:
-            shown.setdefault(*found, cell)  # type: ignore[call-arg]
+            [mark] = found
+            shown.setdefault(mark, cell)
     return shown
 
 
@@ -54,7 +60,9 @@ class NumberReader:
     def __init__(self, asked: str | None, own: dict[str, str], nearby: Iterable[str] = (), lone_point: bool = False):
         """`own` and `nearby` are marks shown. With `lone_point`, 1.234 is a fraction if no mark is shown."""
         others = set(nearby)
-        self._mark = asked or next(iter(own), None) or (min(others) if len(others) == 1 else None)
+        self._mark = asked or next(iter(own), None)
+        if self._mark is None and len(others) == 1:
+            [self._mark] = others
         self._lone_point = lone_point and not others
         self._reason = f"the column also has '{own.get(self._mark or '')}'"
         if asked:
@@ -62,7 +70,7 @@ class NumberReader:
         self._known: dict[str, float] = {}
 
     def read(self, cell: str) -> float:
-        """The cell's value. A ValueError gives the cause if there is none that can be used."""
+        """Return the cell's value. A ValueError gives the cause if there is none that can be used."""
         if type(cell) is str and cell in self._known:
             return self._known[cell]
         value = self._value(cell)
@@ -75,6 +83,7 @@ class NumberReader:
         return value
 
     def _value(self, cell: str) -> float:
+        """Read the cell with the decimal mark that is settled, or with either if that makes no difference."""
         if isinstance(cell, Unusable):
             raise ValueError(cell.cause)
         found = readings(cell)
@@ -82,11 +91,11 @@ class NumberReader:
             raise ValueError(f"must be a number, not '{cell:.40}'")
         if self._mark is not None:
             if self._mark not in found:
-                raise ValueError(f"'{cell}' has a decimal {min(found)}, but {self._reason}")
+                raise DecimalMarkError(f"'{cell}' has a decimal {min(found)}, but {self._reason}; use one mark")
             return found[self._mark]
         if len(set(found.values())) == 1 or (self._lone_point and "." in cell):
             return next(iter(found.values()))
-        raise ValueError(
+        raise DecimalMarkError(
             f"'{cell}' is ambiguous: it is {found['point']:.15g} with {option('decimal', 'point')} "
             f"and {found['comma']:.15g} with {option('decimal', 'comma')}"
         )

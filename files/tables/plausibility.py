@@ -3,80 +3,120 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 from ...instances.text import listed
-from ..questions import ANY_HEADER
-from .columns import step_number
+from ..questions import ANY_HEADER, column_option
+from .columns import Form, step_number
 from .dates import has_clock
-from .entries import RoutingTable
+from .doubts import Answers
 from .numbers import is_number, readings
 from .splitting import NO_MACHINE
+from .table import RoutingTable
 from .times import basis_of
-from .vocabulary import squeezed
+from .traffic import Parts
+from .vocabulary import Role, squeezed
 
 _WITH_UNIT = re.compile(r"(?i)[\d.,]+(?: [hs]| ?(?:sec|second|min|minute|hr|hour)s?)")
 
 
 def question_machine_names(table: RoutingTable) -> None:
-    """Refuse times and titles that stand where machines were expected."""
-    header, columns = table.header, table.columns
-    names = [row.at(at) for row in table.rows for at in columns.machines if row.at(at) not in NO_MACHINE]
-    distinct = {name for name in names if not table.machines.is_declared(name)}
-    if columns.machine_role not in header.mapped and {"step1", "step2"} <= set(map(squeezed, distinct)):
-        cause = "has titles such as Step 1 where machines should be; a header may take only two rows"
-        table.messages.sheet_problem(table.sheet, cause)
-    if columns.form == "routing":
-        distinct = {word for cell in distinct for word in re.split(r"[-,;>→\s]+", cell) if word}
-    numeric = [name for name in distinct if is_number(name) or has_clock(name) or _WITH_UNIT.fullmatch(name)]
-    values = {name: max(readings(name).values(), default=0.5) for name in numeric}
-    # Among times there may be a word or two, such as tbd.
-    is_mixed = len(values) < len(distinct) and 2 * sum(value % 1 > 0 for value in values.values()) <= len(distinct)
-    if columns.machine_role in header.mapped or not distinct or is_mixed:
+    """Refuse times and titles that stand where machines were expected, unless the user named the column."""
+    header = table.header
+    columns = table.columns
+    if columns.machine_role in header.mapped:
         return
-    # In one row's machine, 4,5 may be two machines.
-    is_list = columns.form == "long" and table.sheet.delimiter == ","
-    odd = sorted(name for name, value in values.items() if value % 1 and not (is_list and "," in name))
-    by_machine = columns.form == "steps" and squeezed(header.row.at(columns.machines[0])).startswith("machine")
-    is_scattered = len(distinct) > len(names) / 2 and max(values.values()) > 2 * len(distinct)
-    if not odd and ((by_machine and is_scattered) or basis_of(header.row.at(columns.machines[0])).unit):
-        odd = sorted(distinct)
-    if odd:
+    cells = [row.at(at) for row in table.rows for at in columns.machines if row.at(at) not in NO_MACHINE]
+    names = {cell for cell in set(cells) if not table.machines.is_declared(cell)}
+    if {"step1", "step2"} <= set(map(squeezed, names)):
+        cause = "has titles such as Step 1 where machines should be; cut the header down to one or two rows"
+        table.messages.sheet_problem(table.sheet, cause)
+    if columns.form is Form.ROUTING_IN_CELL:
+        names = {word for cell in names for word in re.split(r"[-,;>→\s]+", cell) if word}
+    if times := sorted(_names_like_times(table, names, len(cells))):
         cause = (
-            f"holds numbers such as {listed(odd[:3])}, which look like times, not machines; the table must name the "
+            f"holds numbers such as {listed(times[:3])}, which look like times, not machines; the table must name the "
             "machine of each step"
         )
-        if columns.form == "long":
-            table.ask(f"{header.title(columns.machines[0])} {cause}", {"machine": ANY_HEADER})
+        if columns.form is Form.ROW_PER_OPTION:
+            table.ask(f"{header.title(columns.machines[0])} {cause}", {Role.MACHINE: ANY_HEADER})
         else:
             table.problem(header.row, columns.machines[0], cause)
 
 
-def question_lack_of_moves(table: RoutingTable, parts: list[dict[str, Any]]) -> None:
-    """A table of several steps in which nothing moves has nearly always been misread."""
-    header, columns, rows = table.header, table.columns, table.rows
-    plans = (plan["operations"] for part in parts for plan in part["plans"])
-    if any(len(steps) > 1 and len({o["machine"] for step in steps for o in step["options"]}) > 1 for steps in plans):
+def question_lack_of_moves(table: RoutingTable, parts: Parts) -> None:
+    """Ask about a table of several steps in which nothing moves, since it has nearly always been misread."""
+    if _has_moves(parts) or not _should_have_moves(table, parts):
         return
-    step_numbers = {step_number(row.at(columns.operation)) for row in rows} - {None}
-    has_steps = len(rows) > len(parts) or len(step_numbers) > 1 or len(header.candidates.get("part", ())) > 1
+    reason, answer = _why_nothing_moves(table, parts)
+    table.ask(f"as read, no part would ever move from one machine to another{reason}", answer)
+
+
+def _names_like_times(table: RoutingTable, names: set[str], cell_count: int) -> set[str]:
+    """Return the names that seem to be times: fractions, durations, or whole numbers that no machines would have."""
+    numeric = {name for name in names if is_number(name) or has_clock(name) or _WITH_UNIT.fullmatch(name)}
+    fractions = {name for name in numeric if not is_number(name) or max(readings(name).values()) % 1}
+    # Among times there may be a word or two, such as tbd.
+    if not names or (numeric != names and 2 * len(fractions) <= len(names)):
+        return set()
+    if table.columns.form is Form.ROW_PER_OPTION and table.sheet.delimiter == ",":
+        fractions = {name for name in fractions if "," not in name}  # There, 4,5 may be two machines.
+    if fractions:
+        return fractions
+    title = table.header.row.at(table.columns.machines[0])
+    # Benchmarks head their processing times Machine 1, Machine 2 or O1, O2.
+    may_head_times = table.columns.form is Form.COLUMN_PER_STEP and re.match("machine|o[0-9]", squeezed(title))
+    if basis_of(title).unit or (may_head_times and _are_scattered(names, cell_count)):
+        return names
+    return set()
+
+
+def _are_scattered(numbers: set[str], cell_count: int) -> bool:
+    """Tell whether numbers seldom recur and go far higher than their count, as the numbers of machines do not."""
+    highest = max((value for number in numbers for value in readings(number).values()), default=0)
+    return len(numbers) > cell_count / 2 and highest > 2 * len(numbers)
+
+
+def _has_moves(parts: Parts) -> bool:
+    """Tell whether some plan has several steps and several machines."""
+    for part in parts:
+        for plan in part["plans"]:
+            steps = plan["operations"]
+            if len(steps) > 1 and len({option["machine"] for step in steps for option in step["options"]}) > 1:
+                return True
+    return False
+
+
+def _should_have_moves(table: RoutingTable, parts: Parts) -> bool:
+    """Tell whether the table seems to have several steps for a part, and could be read in another way."""
+    header = table.header
     has_one_reading = len(table.machines) == 1 and len(header.row.filled()) == 2
-    if not has_steps or has_one_reading or columns.machine_role in ("alternatives", "one-machine"):
-        return
-    cause = "as read, no part would ever move from one machine to another"
-    is_guessed_log = columns.job not in (None, columns.part) and "job" not in header.mapped
+    if has_one_reading or table.columns.machine_role in (Role.ALTERNATIVES, Role.ONE_MACHINE):
+        return False
+    return (
+        len(table.rows) > len(parts) or len(_step_numbers(table)) > 1 or len(header.candidates.get(Role.PART, ())) > 1
+    )
+
+
+def _why_nothing_moves(table: RoutingTable, parts: Parts) -> tuple[str, Answers]:
+    """Return the likeliest cause, as the end of a sentence, and the answer that would remove it."""
+    header = table.header
+    columns = table.columns
+    rows = table.rows
+    is_guessed_log = columns.job != columns.part and Role.JOB not in header.mapped
     if columns.job is not None and is_guessed_log and len(set(columns.keys(rows))) == len(rows):
-        table.ask(f"{cause}, as each {header.title(columns.job)} has one row; it may be no order", {"job": ""})
-    elif len(table.machines) == 1 or columns.form != "long":
-        table.ask(f"{cause}; another column may hold the machines", {"machine": ANY_HEADER})
-    elif len(rows) == len(parts):
-        table.ask(f"{cause}, as each {header.title(columns.part)} has one row", {"part": ANY_HEADER})
-    elif columns.operation is not None and (columns.job is None or len(step_numbers) == 1):
-        cause += f", as all its rows have one {header.title(columns.operation)}; they may be steps in row order"
-        table.ask(f"{cause} (if they are alternatives, the machines' role is alternatives)", {"operation": ""})
-    elif columns.plan is not None and all(step_number(row.at(columns.plan)) is not None for row in rows):
-        table.ask(
-            f"{cause}; {header.title(columns.plan)} may number the steps", {"operation": header.reference(columns.plan)}
-        )
-    else:
-        table.ask(f"{cause}; another column may tell the steps apart", {"operation": ANY_HEADER})
+        return f", as each {header.title(columns.job)} has one row; it may be no order", {Role.JOB: ""}
+    if len(table.machines) == 1 or columns.form is not Form.ROW_PER_OPTION:
+        return "; another column may hold the machines", {Role.MACHINE: ANY_HEADER}
+    if len(rows) == len(parts):
+        return f", as each {header.title(columns.part)} has one row", {Role.PART: ANY_HEADER}
+    if columns.operation is not None and (not columns.is_log or len(_step_numbers(table)) == 1):
+        reason = f", as all its rows have one {header.title(columns.operation)}; they may be steps in row order"
+        return f"{reason} (if they are alternatives, say {column_option(Role.ALTERNATIVES)})", {Role.OPERATION: ""}
+    if columns.plan is not None and all(step_number(row.at(columns.plan)) is not None for row in rows):
+        return f"; {header.title(columns.plan)} may number the steps", {Role.OPERATION: header.reference(columns.plan)}
+    return "; another column may tell the steps apart", {Role.OPERATION: ANY_HEADER}
+
+
+def _step_numbers(table: RoutingTable) -> set[float | None]:
+    """Return the different step numbers in the table."""
+    return {step_number(row.at(table.columns.operation)) for row in table.rows} - {None}

@@ -1,4 +1,4 @@
-"""Which rows below a header belong to the routing table. Every row that does not is announced."""
+"""Which rows below a header belong to the table. Every row that does not is announced."""
 
 from __future__ import annotations
 
@@ -8,76 +8,107 @@ from collections.abc import Iterator
 from .header import Header
 from .numbers import is_number
 from .sheet import Messages, Row, Sheet, row_ranges
-from .vocabulary import is_header_word, squeezed
+from .vocabulary import Role, is_header_word, is_total, squeezed
 
-TOTAL = re.compile(r"(?:.+ |sub-?)?totals?(?::| for .+)?|sum|summe|gesamt|합계|소계|총계", re.IGNORECASE)
 _RULED = re.compile(r"[-=_:+ ]+")
 _DITTOS = frozenset(['"', "''", "〃", "”", "„", "″", '-"-', "ditto", "Ditto", "do.", "dto."])
 _WORD = re.compile(r"[^,;>|/→\[\]\-\s]+")
+_NUMERIC_ROLES = (Role.OPERATION, Role.TIME, Role.RATE, Role.DEMAND, Role.FLOW)
+# So many of the table's first rows show what its columns hold.
+_SAMPLED_ROWS = 20
 
 
 def table_rows(sheet: Sheet, header: Header, messages: Messages, whole: bool = False) -> list[Row]:
-    """The table's rows. With `whole`, the sheet is known to hold nothing else."""
-    top = (*header.written, header.row)[0].number + (not header.written)
+    """Return the table's rows. With `whole`, the sheet is known to hold nothing else below the header."""
+    top = header.written[0].number if header.written else header.row.number + 1
     messages.left_out(sheet, (row.number for row in sheet.rows if row.number < top), "above the header")
     below = [row for row in sheet.rows if row.number > header.row.number]
     if whole:
         return below
-    below, table = list(_without_dittos(below)), _AcceptedRows(header)
-    repeats, totals, foreign, strange = [], [], [], []
-    outside = False
-    for block in _blocks(below, table):
-        if table.repeats_header(block[0]):
-            repeats.append(block.pop(0).number)
-            outside = False
-        elif outside or table.starts_another(block):
-            foreign += block
-            outside = outside or any(len(row.filled()) > 1 for row in block[1:]) or table.is_other_header(block[0])
-            continue
-        elif len(block) > 1 and table.rows and not table.shares_machines(block):
-            strange += [row.number for row in block]
-        for row in block:
-            if table.is_total(row):
-                totals.append(row.number)
-            else:
-                table.add(row)
-    messages.left_out(sheet, repeats, "the header again")
-    messages.left_out(sheet, totals, "a total or a ruled line")
-    if foreign:
-        start = foreign[0].cells[foreign[0].filled()[0]]
-        messages.left_out(sheet, (row.number for row in foreign), f"another table or a remark, from '{start:.40}' on")
-    if strange:
-        messages.notes.append(
-            f"Read {sheet.within(row_ranges(strange))} as routings, though set apart and with new machines only."
-        )
-    return table.rows
+    sorter = _RowSorter(header)
+    for block in sorter.blocks(_without_dittos(below)):
+        sorter.sort(block)
+    sorter.report(sheet, messages)
+    return sorter.rows
 
 
 def _without_dittos(rows: list[Row]) -> Iterator[Row]:
+    """Yield the rows with each ditto mark replaced by the cell above it."""
     above = Row(0, [])
     for row in rows:
         if not _DITTOS.isdisjoint(row.cells):
-            row = Row(row.number, [above.at(at) if cell in _DITTOS else cell for at, cell in enumerate(row.cells)])
-        yield (above := row)
+            row = row.with_cells({column: above.at(column) for column, cell in enumerate(row.cells) if cell in _DITTOS})
+        yield row
+        above = row
 
 
-class _AcceptedRows:
-    """The rows accepted so far, against which the next block of rows is judged."""
+class _RowSorter:
+    """Judges each block of rows against the `rows` accepted so far."""
 
     def __init__(self, header: Header) -> None:
-        self.header, self.written = header.row, [row.cells for row in header.written]
-        self.part, self.machines = header.part, header.machine_columns()
+        self.header = header.row
+        self.written = [row.cells for row in header.written]
+        self.part = header.part
+        self.machines = header.machine_columns()
         if header.is_flow_list():
-            self.machines = [header.candidates[role][0] for role in ("from", "to")]
+            self.machines = [header.candidates[role][0] for role in (Role.FROM, Role.TO)]
             self.part = self.machines[0]
-        numeric = (header.first(role) for role in ("operation", "time", "rate", "demand", "flow"))
-        self.numeric = [column for column in numeric if column is not None and column not in self.machines]
+        self.numeric = [at for at in map(header.first, _NUMERIC_ROLES) if at is not None and at not in self.machines]
         self.rows: list[Row] = []
+        self._repeated_headers: list[int] = []
+        self._totals: list[int] = []
+        self._foreign: list[Row] = []
+        self._set_apart: list[int] = []
+        # Whether another table has begun. Only the header, repeated, leads back from there.
+        self._is_outside = False
+        # The parts, the cells of machines, and the words in those cells, of the accepted rows.
         self._parts: set[str] = set()
         self._cells: set[str] = set()
         self._words: set[str] = set()
 
-    def add(self, row: Row) -> None:
+    def blocks(self, rows: Iterator[Row]) -> Iterator[list[Row]]:
+        """Yield runs of rows, broken at every empty row and before every row that looks like a header."""
+        block: list[Row] = []
+        for row in rows:
+            if block and (row.number > block[-1].number + 1 or self._may_be_header(row)):
+                yield block
+                block = []
+            block.append(row)
+        if block:
+            yield block
+
+    def sort(self, block: list[Row]) -> None:
+        """Accept the block's rows, apart from a repeated header and totals, unless it is something else."""
+        if self._repeats_header(block[0]):
+            self._repeated_headers.append(block.pop(0).number)
+            self._is_outside = False
+        elif self._is_outside or self._starts_another(block):
+            self._foreign += block
+            if any(len(row.filled()) > 1 for row in block[1:]) or self._is_other_header(block[0]):
+                self._is_outside = True
+            return
+        elif len(block) > 1 and self.rows and not self._share_machines(block):
+            self._set_apart += [row.number for row in block]
+        for row in block:
+            if self._is_total(row):
+                self._totals.append(row.number)
+            else:
+                self._accept(row)
+
+    def report(self, sheet: Sheet, messages: Messages) -> None:
+        """Announce the rows that were left out, and those that were accepted in doubt."""
+        messages.left_out(sheet, self._repeated_headers, "the header again")
+        messages.left_out(sheet, self._totals, "a total or a ruled line")
+        if self._foreign:
+            start = next(filter(None, self._foreign[0].cells))
+            why = f"another table or a remark, from '{start:.40}' on"
+            messages.left_out(sheet, (row.number for row in self._foreign), why)
+        if self._set_apart:
+            rows = sheet.within(row_ranges(self._set_apart))
+            messages.notes.append(f"Read {rows} as routings, though set apart and with new machines only.")
+
+    def _accept(self, row: Row) -> None:
+        """Add the row to the table, and remember its part and machines."""
         self.rows.append(row)
         self._parts.add(row.at(self.part))
         for column in self.machines:
@@ -85,72 +116,76 @@ class _AcceptedRows:
                 self._cells.add(cell)
                 self._words.update(_WORD.findall(cell.casefold()))
 
-    def repeats_header(self, row: Row) -> bool:
+    def _may_be_header(self, row: Row) -> bool:
+        """Tell whether the row is this table's header or another's. No title of another ends in a digit."""
+        if self._repeats_header(row):
+            return True
+        return not any(cell[-1:].isdigit() for cell in row.cells) and self._is_other_header(row)
+
+    def _repeats_header(self, row: Row) -> bool:
+        """Tell whether the row is the header again, perhaps in another case or with some titles missing."""
         if row.cells in self.written:
             return True
         title = self.header.at(self.machines[0])
-        return (
-            bool(title)
-            and row.at(self.machines[0]).casefold() == title.casefold()
-            and all(squeezed(cell) in ("", squeezed(self.header.at(at))) for at, cell in enumerate(row.cells))
-        )
-
-    def is_total(self, row: Row) -> bool:
-        machine = row.at(self.machines[0])
-        if machine:
-            return machine[0] in "-=_:" and all(_RULED.fullmatch(cell) for cell in row.cells if cell)
-        return any(map(TOTAL.fullmatch, row.cells)) and not self._has_machine(row)
-
-    def is_other_header(self, row: Row) -> bool:
-        """Words that head columns, and neither a number nor a known machine."""
-        if self.shares_machines([row]) or any(map(is_number, row.cells)):
+        if not title or row.at(self.machines[0]).casefold() != title.casefold():
             return False
-        return sum(map(is_header_word, row.cells)) >= 2
+        return all(squeezed(cell) in ("", squeezed(self.header.at(at))) for at, cell in enumerate(row.cells))
 
-    def shares_machines(self, rows: list[Row]) -> bool:
-        cells = (row.at(column) for row in rows for column in self.machines)
-        return any(cell and (cell in self._cells or self._words & {*_WORD.findall(cell.casefold())}) for cell in cells)
+    def _is_total(self, row: Row) -> bool:
+        """Tell whether the row is a ruled line, or says Total and has no machine."""
+        if machine := row.at(self.machines[0]):
+            return machine[0] in "-=_:" and all(_RULED.fullmatch(cell) for cell in row.cells if cell)
+        return any(map(is_total, row.cells)) and not self._has_machine(row)
 
-    def starts_another(self, block: list[Row]) -> bool:
-        """Whether a block is something else than routings. In doubt it is routings, and its faults are reported."""
+    def _is_other_header(self, row: Row) -> bool:
+        """Tell whether the row has several words that head columns, and neither a number nor a known machine."""
+        if self._share_machines([row]) or any(map(is_number, row.cells)):
+            return False
+        return len(list(filter(is_header_word, row.cells))) >= 2
+
+    def _share_machines(self, rows: list[Row]) -> bool:
+        """Tell whether any of the rows names a machine that the table has had, or a word of one."""
+        cells = (row.at(column) for row in rows for column in self.machines if row.at(column))
+        return any(cell in self._cells or not self._words.isdisjoint(_WORD.findall(cell.casefold())) for cell in cells)
+
+    def _starts_another(self, block: list[Row]) -> bool:
+        """Tell whether a block is something else than routings. In doubt it is not, and its faults are reported."""
+        if not self.rows:
+            return False
         wide = [row for row in block if len(row.filled()) > 1]
-        if not self.rows or not wide:
+        if not wide:
             return False
         first = wide[0]
-        if self.is_other_header(first):
+        if self._is_other_header(first):
             return True
-        if (first.at(self.part) and first.at(self.part) in self._parts) or self.shares_machines([first]):
+        has_known_part = first.at(self.part) and first.at(self.part) in self._parts
+        if has_known_part or self._share_machines([first]):
             return False
-        # The columns in which the table has had numbers, and this row has words instead.
-        counted = [at for at in self.numeric if any(is_number(row.at(at)) for row in self.rows[:20])]
         if not any(map(self._has_machine, block)):
-            return len(wide) > 1 or not any(is_number(first.at(at)) for at in counted)
+            return len(wide) > 1 or not any(is_number(first.at(column)) for column in self._columns_with_numbers())
+        return len(wide) > 1 and self._has_titles_on_top(wide)
+
+    def _has_titles_on_top(self, rows: list[Row]) -> bool:
+        """Tell whether the first of some rows, with a new part and a new machine, is the header of the others."""
+        first = rows[0]
         if any(map(is_number, first.cells)):
             return False
-        if any(is_header_word(first.at(at)) for at in (self.part, *self.machines)):
-            return len(wide) > 1
-        if len(wide) == 1 or self.shares_machines(wide):
+        if any(is_header_word(first.at(column)) for column in (self.part, *self.machines)):
+            return True
+        if self._share_machines(rows):
             return False
-        digits_end = all(re.search(r"\d", row.at(self.part) or "0") for row in self.rows[:20])
-        return bool(counted) or (digits_end and not re.search(r"\d", first.at(self.part) or "0"))
+        parts_have_digits = all(map(self._may_have_numbered_part, self.rows[:_SAMPLED_ROWS]))
+        return bool(self._columns_with_numbers()) or (parts_have_digits and not self._may_have_numbered_part(first))
+
+    def _may_have_numbered_part(self, row: Row) -> bool:
+        """Tell whether the row's part has a digit in its name, or is left empty."""
+        part = row.at(self.part)
+        return not part or bool(re.search(r"\d", part))
+
+    def _columns_with_numbers(self) -> list[int]:
+        """Return the columns for numbers in which the table's first rows do have some."""
+        return [at for at in self.numeric if any(is_number(row.at(at)) for row in self.rows[:_SAMPLED_ROWS])]
 
     def _has_machine(self, row: Row) -> bool:
+        """Tell whether any of the row's cells for machines is filled."""
         return any(row.at(column) for column in self.machines)
-
-
-def _blocks(rows: list[Row], table: _AcceptedRows) -> Iterator[list[Row]]:
-    """Runs of rows, broken at every empty row and before every row that looks like a header."""
-    block: list[Row] = []
-    for row in rows:
-        if block and (row.number > block[-1].number + 1 or _may_be_header(row, table)):
-            yield block
-            block = []
-        block.append(row)
-    if block:
-        yield block
-
-
-def _may_be_header(row: Row, table: _AcceptedRows) -> bool:
-    if table.repeats_header(row):
-        return True
-    return not any(cell[-1:].isdigit() for cell in row.cells) and table.is_other_header(row)

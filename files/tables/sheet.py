@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...instances.errors import InputError
 from ...instances.text import listed
 from ..questions import Question
+from .doubts import Answers, Doubt
+from .vocabulary import Role
 
 # Rows and columns are a spreadsheet's own limits. They hold for each sheet or text table, as does the count of cells.
 MOST_ROWS = 1_048_576
@@ -45,12 +47,17 @@ class Row(NamedTuple):
     cells: list[str]
 
     def at(self, column: int | None) -> str:
-        """The cell in a column counted from 0. A column that does not exist is empty."""
+        """Return the cell in a column counted from 0. A column that does not exist is empty."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def filled(self) -> list[int]:
-        """The columns that are not empty."""
+        """Return the columns that are not empty."""
         return [column for column, cell in enumerate(self.cells) if cell]
+
+    def with_cells(self, changes: Mapping[int, str]) -> Row:
+        """Return a copy with other text in these columns."""
+        width = max(len(self.cells), max(changes, default=-1) + 1)
+        return Row(self.number, [changes.get(column, self.at(column)) for column in range(width)])
 
 
 class Sheet(NamedTuple):
@@ -64,12 +71,17 @@ class Sheet(NamedTuple):
     notes: tuple[str, ...] = ()
 
     def place(self, row: int, column: int | None = None, header: str = "") -> str:
-        """`sheet 'Routings', row 5, column C (Time)`."""
+        """Name a cell or a row, as in `sheet 'Routings', row 5, column C (Time)`."""
         where = f"row {row}" if column is None else f"row {row}, column {letters(column)}"
         return self.within(f"{where} ({header:.40})" if header else where)
 
     def within(self, place: str) -> str:
+        """Put the sheet's name, if it has one, before a place in it."""
         return place if self.name is None else f"sheet '{self.name}', {place}"
+
+    def about(self, cause: str) -> str:
+        """Put the sheet's name, if it has one, before something said of the whole sheet."""
+        return cause if self.name is None else f"sheet '{self.name}': {cause}"
 
 
 @dataclass
@@ -80,36 +92,54 @@ class Messages:
     notes: list[str] = field(default_factory=list)
     reading: list[str] = field(default_factory=list)
     # The likeliest answers to the questions asked: a header for each role.
-    answers: dict[str, str] = field(default_factory=dict)
+    answers: dict[Role, str] = field(default_factory=dict)
+    doubts: list[Doubt] = field(default_factory=list)
+    # For each sheet's name, the rows that were left out and why.
+    rows_left_out: dict[str | None, dict[int, str]] = field(default_factory=dict)
+    # Each problem's text, with the sheet, row and column by which problems are sorted.
     _problems: dict[str, tuple[str, int, int]] = field(default_factory=dict)
 
     def problem(self, sheet: Sheet, row: int, column: int | None, cause: str, header: str = "") -> None:
         self._problems[f"{sheet.place(row, column, header)}: {cause}"] = (sheet.name or "", row, column or 0)
 
-    def ask(self, sheet: Sheet, cause: str, answers: dict[str, str]) -> None:
-        """A problem that the user can settle by giving columns their roles."""
+    def ask(self, sheet: Sheet, cause: str, answers: Answers) -> None:
+        """Record a problem that the user can settle by giving columns their roles."""
         self.sheet_problem(sheet, cause)
         self.answers |= answers
 
     def sheet_problem(self, sheet: Sheet, cause: str) -> None:
-        self._problems[cause if sheet.name is None else f"sheet '{sheet.name}': {cause}"] = (sheet.name or "", 0, 0)
+        self._problems[sheet.about(cause)] = (sheet.name or "", 0, 0)
 
     def left_out(self, sheet: Sheet, rows: Iterable[int], why: str) -> None:
         """Announce rows that were not read, if there are any."""
         if numbers := list(rows):
             self.notes.append(f"Left out {sheet.within(row_ranges(numbers))}: {why}.")
+            self.count_left_out(sheet, numbers, why)
+
+    def count_left_out(self, sheet: Sheet, rows: Iterable[int], why: str) -> None:
+        """Enter rows that were not read in the account of rows, with no note of their own."""
+        self.rows_left_out.setdefault(sheet.name, {}).update(dict.fromkeys(rows, why))
+
+    def adopt(self, later: Messages) -> None:
+        """Take over all that was added to a copy of these messages."""
+        self.notes[:] = later.notes
+        self.reading[:] = later.reading
+        self._problems |= later._problems
 
     def ignored(self, sheet: Sheet, titles: list[str], remedy: str = "") -> None:
         """Announce columns that were not read, if there are any."""
         if titles:
             where = "" if sheet.name is None else f" of sheet '{sheet.name}'"
             named = listed((title.removeprefix("column ") for title in titles), most=50)
-            self.notes.append(f"Ignored the column{'s' * (len(titles) > 1)} {named}{where}{remedy}.")
+            noun = "columns" if len(titles) > 1 else "column"
+            self.notes.append(f"Ignored the {noun} {named}{where}{remedy}.")
 
     def error(self) -> InputError:
-        """The problems so far, in reading order."""
+        """Return the problems so far, in reading order."""
         problems = sorted(self._problems, key=self._problems.__getitem__)
-        return Question(problems, self.label, self.answers) if self.answers else InputError(problems, self.label)
+        return (
+            Question(problems, self.label, self.answers.items()) if self.answers else InputError(problems, self.label)
+        )
 
     @property
     def has_problems(self) -> bool:
@@ -121,36 +151,36 @@ class Messages:
 
 
 def tidy_row(number: int, cells: list[str]) -> Row | None:
-    """The row without its empty end, or None if nothing is left."""
+    """Return the row without its empty end, or None if nothing is left."""
     while cells and not cells[-1]:
         cells.pop()
     return Row(number, cells) if cells else None
 
 
 def carried_down(cells: Iterable[str]) -> list[str]:
-    """The cells, with each empty one given the value above it."""
+    """Return the cells, with each empty one given the value above it."""
     above = ""
     return [above := cell or above for cell in cells]
 
 
 def is_flag(cells: Iterable[str]) -> bool:
-    """Whether a column says only yes or no."""
+    """Tell whether a column says only yes or no."""
     return all(cell.casefold() in ("", "y", "n", "yes", "no", "true", "false") for cell in cells)
 
 
 def stripped(text: str) -> str:
-    """`text` without the spaces around it, the invisible kinds that come from web pages included."""
+    """Return `text` without the spaces around it, the invisible kinds that come from web pages included."""
     return text.strip() if text.isascii() else text.strip().strip("\u200b\u2060\ufeff").strip()
 
 
 def letters(column: int) -> str:
-    """A spreadsheet's name for a column counted from 0."""
+    """Return a spreadsheet's name for a column counted from 0."""
     higher, last = divmod(column, 26)
     return (letters(higher - 1) if higher else "") + chr(ord("A") + last)
 
 
 def row_ranges(numbers: Iterable[int]) -> str:
-    """`rows 1 to 3 and 7`."""
+    """Name the rows briefly, as in `rows 1 to 3 and 7`."""
     runs: list[list[int]] = []
     for number in sorted(set(numbers)):
         if runs and runs[-1][1] == number - 1:

@@ -3,126 +3,206 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from itertools import groupby
 
 from ...instances.text import listed
 from ..questions import ANY_HEADER
 from .columns import step_number
 from .dates import has_clock, has_date
+from .doubts import Answers
 from .header import Header, likeliest_header, unknown_columns
 from .numbers import is_number
 from .sheet import Messages, Sheet, carried_down, is_flag
 from .splitting import ARROW
-from .vocabulary import is_unrelated, meaning, squeezed
+from .vocabulary import Role, is_header_word, is_unrelated, meaning, squeezed
 
 _SAMPLED_ROWS = 2_000
+# Each column of words is compared with at most so many others.
+_MOST_COMPARED = 30
+# A column with at most so many different words may be a kind, a shift or a colour.
+_FEW_WORDS = 3
 # Too vague to be taken for machines unasked.
 _PLACES = re.compile("(?:location|department|dept|area|asset|device|tool|process|line|cell)(?:id|no|name|code)?")
 
+# For each missing role, the columns that evidently have it, or none.
+Guesses = dict[Role, list[int]]
 
-def ask_for_columns(sheet: Sheet, mapping: Mapping[str, str], messages: Messages, found: Header | None = None) -> None:
-    """`found` is a header whose column of machines turned out to hold none."""
+
+def ask_for_columns(sheet: Sheet, mapping: Answers, messages: Messages, found: Header | None = None) -> None:
+    """Say what is missing and what the columns hold. `found` is a header whose column of machines holds none."""
     if not sheet.rows:
-        messages.sheet_problem(sheet, "is empty")
+        messages.sheet_problem(sheet, "is empty; add a header, and a row for each step")
         return
-    if (header := found or likeliest_header(sheet, mapping)) is None:
+    header = found or likeliest_header(sheet, mapping)
+    if header is None:
         for cause in unknown_columns(sheet, mapping):
             messages.sheet_problem(sheet, cause)
         return
-    rows = [row for row in sheet.rows[:_SAMPLED_ROWS] if row.number > header.row.number]
-    cells = {at: [row.at(at) for row in rows] for at in range(len(header.row.cells))}
-    cells = {at: own for at, own in cells.items() if any(own)}
-    has_machines = header.machine_role() not in (None, "routing") or bool(mapping.get("routing"))
-    guesses = _Guesser(header, cells).guess(has_machines)
-    missing = " or ".join(role for role in guesses if role != "steps") or "machine"
+    guesser = Guesser(sheet, header)
+    guesses = guesser.guess()
+    missing = " or ".join(role for role in guesses if role is not Role.STEPS) or Role.MACHINE
     cause = f"found no {missing} column" if header.written else "found no header row"
     if found:
         cause += f", as {header.title(header.machine_columns()[0])} has one value in a row, not a whole routing"
-    samples = (f"{header.title(at)} ({next(filter(None, own)):.20})" for at, own in cells.items())
-    cause += f"; the columns are {listed(samples, most=20) or 'empty'}"
-    seeming = [f"{role} in {listed(map(header.title, columns))}" for role, columns in guesses.items() if columns]
-    cause += f"; it seems to have the {listed(seeming)}" if seeming else ""
+    cause += f"; the columns are {guesser.samples()}"
+    if seeming := [f"{role} in {listed(map(header.title, columns))}" for role, columns in guesses.items() if columns]:
+        cause += f"; it seems to have the {listed(seeming)}"
     answers = {role: ",".join(map(header.reference, columns)) or ANY_HEADER for role, columns in guesses.items()}
     messages.ask(sheet, cause, answers)
 
 
-class _Guesser:
-    """Names a column for a role only if no other could have it."""
+class Guesser:
+    """Names a column for a role only if its cells behave like that role's, and no other column's do."""
 
-    def __init__(self, header: Header, cells: dict[int, list[str]]) -> None:
-        self.header, self.cells = header, cells
-        mapped = {at for role in header.mapped for at in header.candidates.get(role, ())}
-        titles = {at: header.row.at(at) for at in cells if at not in mapped and not is_flag(cells[at])}
-        self.places = [at for at, title in titles.items() if _PLACES.fullmatch(squeezed(title))]
-        self.free = [
-            at
-            for at, title in titles.items()
-            if at in self.places or not (meaning(title).ranks.keys() - {"routing"} or is_unrelated(title))
-        ]
-        self.words = [at for at in self.free if _is_word(next(filter(None, cells[at])))]
+    def __init__(self, sheet: Sheet, header: Header) -> None:
+        self.header = header
+        rows = [row for row in sheet.rows[:_SAMPLED_ROWS] if row.number > header.row.number]
+        every = {column: [row.at(column) for row in rows] for column in range(len(header.row.cells))}
+        self.cells = {column: cells for column, cells in every.items() if any(cells)}
+        self.free = [column for column in self.cells if self._is_free(column)]
+        self.words = [column for column in self.free if _is_word(self._sample(column))]
         # Columns that share names are the two ends of flows, or the steps of routings.
-        self.alike = [a for a in self.words if any(a != b and self._share(a, b) for b in self.words[:30])]
+        self.alike = [column for column in self.words if self._sharing(column, self.words[:_MOST_COMPARED])]
 
-    def guess(self, has_machines: bool) -> dict[str, list[int]]:
-        """The columns for each missing role, or none."""
-        part = self.header.part
-        ends = {role: at for role in ("from", "to") if (at := self.header.first(role)) in self.cells}
-        if not has_machines and len(ends) == 1:
-            [(role, known)] = ends.items()
-            if (others := [at for at in self.free if known is not None and self._share(at, known)]) or part is None:
-                return {"to" if role == "from" else "from": _only(others)}
-        if not has_machines and part is None and len(self.alike) == 2 and self.alike == self.words:
-            # Nothing in the rows shows which end is which. Without a header, From comes first by custom.
-            return {"from": [], "to": []} if self.header.written else {"from": self.alike[:1], "to": self.alike[1:]}
+    def samples(self) -> str:
+        """List the columns, each with its first value."""
+        return listed((f"{self.header.title(at)} ({self._sample(at):.20})" for at in self.cells), most=20) or "empty"
+
+    def guess(self) -> Guesses:
+        """Return the columns for each role that the header lacks."""
+        header = self.header
+        has_machines = header.machine_role() not in (None, Role.ROUTING) or bool(header.mapped.get(Role.ROUTING))
+        if not has_machines and (ends := self._ends_of_flows()):
+            return ends
         guesses = {}
+        part = header.part
         if part is None:
-            guesses["part"] = self._parts()
-            part = next(iter(guesses["part"]), None)
-        return (guesses or {"machine": []}) if has_machines else guesses | self._machines(part)
+            guesses[Role.PART] = self._parts()
+            part = next(iter(guesses[Role.PART]), None)
+        if not has_machines:
+            guesses |= self._machines(part)
+        return guesses or {Role.MACHINE: []}
 
-    def _share(self, one: int, other: int) -> bool:
-        """Whether a fair part of the two columns' values are in both."""
-        first, second = {*self.cells[one]} - {""}, {*self.cells[other]} - {""}
-        return 4 * len(first & second) >= max(len(first), len(second))
+    def _sample(self, column: int) -> str:
+        """Return the column's first cell that is not empty."""
+        return next(filter(None, self.cells[column]))
+
+    def _is_place(self, column: int) -> bool:
+        """Tell whether the column has a title such as Location, which may stand for machines."""
+        return bool(_PLACES.fullmatch(squeezed(self.header.row.at(column))))
+
+    def _is_free(self, column: int) -> bool:
+        """Tell whether neither the user nor its title gives the column another meaning, and it is no mere yes or no."""
+        header = self.header
+        if any(column in header.candidates.get(role, ()) for role in header.mapped) or is_flag(self.cells[column]):
+            return False
+        title = header.row.at(column)
+        return self._is_place(column) or not (meaning(title).ranks.keys() - {Role.ROUTING} or is_unrelated(title))
+
+    def _sharing(self, column: int, others: list[int]) -> list[int]:
+        """Return those of the other columns that have at least a quarter of their values in common with this one."""
+        own = set(self.cells[column]) - {""}
+        sharing = []
+        for other in others:
+            values = set(self.cells[other]) - {""}
+            if other != column and 4 * len(own & values) >= max(len(own), len(values)):
+                sharing.append(other)
+        return sharing
+
+    def _ends_of_flows(self) -> Guesses:
+        """Guess the missing ends of a list of flows. Return nothing if the table does not look like one."""
+        header = self.header
+        known = {
+            role: at for role in (Role.FROM, Role.TO) if (at := header.first(role)) is not None and at in self.cells
+        }
+        if len(known) == 1:
+            [(role, column)] = known.items()
+            others = self._sharing(column, self.free)
+            if others or header.part is None:
+                return {Role.TO if role is Role.FROM else Role.FROM: _only(others)}
+        if header.part is not None or len(self.alike) != 2 or self.alike != self.words:
+            return {}
+        if header.written:  # Nothing in the rows shows which end is which.
+            return {Role.FROM: [], Role.TO: []}
+        return {Role.FROM: self.alike[:1], Role.TO: self.alike[1:]}  # Without a header, From comes first by custom.
 
     def _parts(self) -> list[int]:
-        """A part's rows stand together."""
-        names = [at for at in self.words if at not in self.alike and not any(map(ARROW.search, self.cells[at]))]
-        runs = {at: [value for value, _ in groupby(carried_down(self.cells[at]))] for at in names}
-        together = [at for at in names if len(set(runs[at])) == len(runs[at]) and runs[at][0]]
-        # It is named in all of them, or in the first only.
-        together = [at for at in together if sum(map(bool, self.cells[at])) in (len(runs[at]), len(self.cells[at]))]
-        return _only([at for at in together if len(runs[at]) < len(self.cells[at])] or together)
+        """Guess the column of parts: names whose rows stand together, and if possible several rows for each."""
+        names = [at for at in self.words if at not in self.alike and not self._has_arrows(at)]
+        together = [column for column in names if _stand_together(self.cells[column])]
+        with_several_rows = [at for at in together if len(set(self.cells[at]) - {""}) < len(self.cells[at])]
+        return _only(with_several_rows or together)
 
-    def _machines(self, part: int | None) -> dict[str, list[int]]:
-        words = [at for at in self.words if at != part]
-        if routings := [at for at in words if any(map(ARROW.search, self.cells[at]))]:
-            return {"routing": _only(routings)}
-        if part not in self.cells:
-            return {"machine": []}
+    def _has_arrows(self, column: int) -> bool:
+        """Tell whether some cell of the column is written like `Saw > Mill`."""
+        return any(map(ARROW.search, self.cells[column]))
+
+    def _machines(self, part: int | None) -> Guesses:
+        """Guess the columns of machines: routings with arrows, a column for each step, or a machine in each row."""
+        words = [column for column in self.words if column != part]
+        if routings := list(filter(self._has_arrows, words)):
+            return {Role.ROUTING: _only(routings)}
+        if part is None or part not in self.cells:
+            return {Role.MACHINE: []}
         parts = carried_down(self.cells[part])
-        if len(set(parts)) == len(parts):
-            is_wide = len(self.alike) > 1 and words == list(range(self.alike[0], self.alike[0] + len(words)))
-            return {"steps": words} if is_wide else {"machine": []}
-        full = [at for at in self.free if all(self.cells[at]) and at not in self.alike]
-        pairs = {at: len(set(zip(parts, self.cells[at], strict=True))) for at in full}
-        kinds = {at: len(set(self.cells[at])) for at in full if pairs[at] > len(set(parts))}
-        # Values that each fill several rows of just one part are its orders or plans.
-        varying = [at for at in kinds if len(set(parts)) == 1 or not kinds[at] == pairs[at] <= len(parts) / 2]
-        if not varying:  # A shop that names no machines knows them by their operations.
-            steps = [at for at in self.header.candidates.get("operation", ()) if at in self.cells]
-            return {"machine": _only([at for at in steps if all(step_number(cell) is None for cell in self.cells[at])])}
-        named = [at for at in varying if at in words or at in self.places]
+        if len(set(parts)) < len(parts):
+            return {Role.MACHINE: self._machine_of_each_row(parts)}
+        are_side_by_side = len(self.alike) > 1 and words == list(range(self.alike[0], self.alike[0] + len(words)))
+        return {Role.STEPS: words} if are_side_by_side else {Role.MACHINE: []}
+
+    def _machine_of_each_row(self, parts: list[str]) -> list[int]:
+        """Guess the machines of a table that has several rows for each part."""
+        full = [column for column in self.free if all(self.cells[column]) and column not in self.alike]
+        varying = [column for column in full if _differs_within_parts(self.cells[column], parts)]
+        candidates = [column for column in varying if not _fills_rows_of_one_part(self.cells[column], parts)]
+        if not candidates:  # A shop that names no machines knows them by their operations.
+            operations = [at for at in self.header.candidates.get(Role.OPERATION, ()) if at in self.cells]
+            return _only([at for at in operations if self._has_names_that_vary(at, parts)])
+        named = _only([column for column in candidates if column in self.words or self._is_place(column)])
+        if not named or self._is_place(named[0]):
+            return named
+        return named if self._are_machines(named[0], parts, varying) else []
+
+    def _has_names_that_vary(self, column: int, parts: list[str]) -> bool:
+        """Tell whether the column has no step numbers, and differs among a part's rows."""
+        cells = self.cells[column]
+        return all(step_number(cell) is None for cell in cells) and _differs_within_parts(cells, parts)
+
+    def _are_machines(self, column: int, parts: list[str], rivals: list[int]) -> bool:
+        """Tell whether the only column of names that vary within parts has evidence of being the machines."""
+        kinds = len(set(self.cells[column]))
+        # Parts share machines. A name that is new in every row is that row's own, as is one headed Name or Type.
+        is_own_name = len(set(parts)) > 1 and kinds == len(parts)
+        if is_own_name or is_header_word(self.header.row.at(column)):
+            return False
         # Beside a column of a few words, one with more numbers may as well be the machines.
-        few = [at for at in named if at not in self.places and kinds[at] <= min(3, len(parts) / 2)]
-        has_rival = any(max(kinds.values()) > kinds[at] for at in few)
-        return {"machine": [] if has_rival else _only(named)}
+        has_few_words = kinds <= min(_FEW_WORDS, len(parts) / 2)
+        return not (has_few_words and any(len(set(self.cells[rival])) > kinds for rival in rivals))
+
+
+def _stand_together(cells: list[str]) -> bool:
+    """Tell whether each name's rows follow each other, and it is written in all of them or in the first only."""
+    runs = [name for name, _ in groupby(carried_down(cells))]
+    written = len([cell for cell in cells if cell])
+    return bool(runs[0]) and len(set(runs)) == len(runs) and written in (len(runs), len(cells))
+
+
+def _differs_within_parts(cells: list[str], parts: list[str]) -> bool:
+    """Tell whether some part has two values in the column."""
+    return len(set(zip(parts, cells, strict=True))) > len(set(parts))
+
+
+def _fills_rows_of_one_part(cells: list[str], parts: list[str]) -> bool:
+    """Tell whether each value fills several rows of just one part, as its orders or plans do."""
+    pairs = len(set(zip(parts, cells, strict=True)))
+    return len(set(parts)) > 1 and len(set(cells)) == pairs <= len(parts) / 2
 
 
 def _is_word(cell: str) -> bool:
+    """Tell whether the cell is neither a number, a date nor a time of day."""
     return not (is_number(cell) or has_date(cell) or has_clock(cell))
 
 
 def _only(columns: list[int]) -> list[int]:
+    """Return the columns if there is exactly one, and otherwise none."""
     return columns if len(columns) == 1 else []

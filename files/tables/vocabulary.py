@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ class Role(StrEnum):
 
 
 # Only a header or the cells can give a column one of these roles.
-_INFERRED_ROLES = (Role.ORDER_QUANTITY, Role.ACTUAL_TIME, Role.END, Role.UNIT)
+_INFERRED_ROLES = (Role.ORDER_QUANTITY, Role.ACTUAL_TIME, Role.UNIT)
 # The roles that the user can give.
 ROLES = tuple(role for role in Role if role not in _INFERRED_ROLES)
 
@@ -169,7 +169,9 @@ _PATTERNS = {
         f"(?:elapsed|span|(?:{_WORK}*{_TIME}|duration)(?:actual|elapsed|spent|worked|booked)){_UNIT}?",
         f"labou?r(?:hrs|hours)|totaltime{_UNIT}",
     ],
-    Role.END: [f"(?:act|actual)?(?:end|ended|finish|finished|completed?|completion|clockout){_WHEN}|totime|dateend"],
+    Role.END: [
+        f"(?:act|actual)?(?:end|ended|finish|finished|completed?|completion|clockout|stop){_WHEN}|totime|dateend"
+    ],
 }
 
 # The header of Cellwright's own workbooks, as the patterns rank it, so that reading one need not compile them.
@@ -185,13 +187,14 @@ OWN_HEADER = {
 }
 
 # Ranks from which a header says less.
+VAGUE_ROUTING = 2  # As often heads the numbers of steps.
 PLAN_COUNTER = 2  # Plans only where a part has several.
 MERE_DATE = 3  # Does not make a table a log.
 QUANTITY = 3  # In a log, it is that of an order.
 DOUBTFUL_DEMAND = 5  # If it varies within a part, it counts something else than demand.
 
 _NUMBERED = {
-    Role.STEPS: rf"{_STEP}{_ID}?([0-9]{{1,6}}){_MACHINE}?|([0-9]{{1,6}})(?:st|nd|rd|th|차)?{_STEP}",
+    Role.STEPS: rf"(?:{_STEP}{_ID}?|o)([0-9]{{1,6}}){_MACHINE}?|([0-9]{{1,6}})(?:st|nd|rd|th|차)?{_STEP}",
     Role.TIME: rf"(?:{_STEP}|run)?(?:time|t){_STEP}?([0-9]{{1,6}})|{_STEP}([0-9]{{1,6}})(?:run)?time",
     Role.RATE: rf"rate([0-9]{{1,6}})|{_STEP}([0-9]{{1,6}})rate",
 }
@@ -237,6 +240,33 @@ _TABLE_NAME = (
 )
 _TOTAL = re.compile(r"(?:.+ |sub-?|grand)?totals?(?::| for .+)?|sum|summe|gesamt|합계|소계|총계", re.IGNORECASE)
 _LONGEST_HEADER = 40
+_MONTH = (
+    "(?:jan(?:uary?)?|feb(?:ruary?)?|mar(?:ch|z)?|apr(?:il)?|ma[yi]|jun[ei]?|jul[yi]?|aug(?:ust)?|sep(?:t|tember)?|"
+    "o[ck]t(?:ober)?|nov(?:ember)?|de[cz](?:ember)?)"
+)
+_WEEKDAY = "(?:(?:mon|tues|wednes|thurs|fri|satur|sun)day|mon|tue|wed|thu|fri|sat|sun)"
+_CALENDAR_YEAR = "(?:20[0-9][0-9])"
+# Squeezed headers that name a day, a week, a month or a quarter.
+_PERIOD = (
+    f"{_WEEKDAY}|{_CALENDAR_YEAR}?{_MONTH}(?:{_CALENDAR_YEAR}|[0-9][0-9])?|{_CALENDAR_YEAR}[01][0-9]|"
+    f"{_CALENDAR_YEAR}?(?:day|week|wk|[ck]w|month|period|quarter|q)[0-9]{{1,3}}{_CALENDAR_YEAR}?|"
+    f"{_CALENDAR_YEAR}w[0-9][0-9]?|[0-9][0-9]?[월月]"
+)
+
+
+class Event(Enum):
+    """What a row of an event log records."""
+
+    START = auto()
+    COMPLETE = auto()
+    OTHER = auto()  # A change of state at which no work begins or ends.
+
+
+_EVENT_WORDS = {
+    Event.START: "start|started|begin|clockin",
+    Event.COMPLETE: "complete|completed|end|ended|finish|finished|stop|clockout",
+    Event.OTHER: "scheduled?|(?:re)?assign(?:ed)?|suspend(?:ed)?|resumed?|withdrawn?|(?:auto|manual)skip|[a-z]*abort",
+}
 
 
 class Meaning(NamedTuple):
@@ -250,13 +280,13 @@ class Meaning(NamedTuple):
 
 
 def squeezed(header: str) -> str:
-    """Only the letters and digits of `header`, in lower case and without accents."""
+    """Return only the letters and digits of `header`, in lower case and without accents."""
     plain = "".join(each for each in unicodedata.normalize("NFKD", header[:200].casefold()) if each.isalnum())
     return unicodedata.normalize("NFC", plain)
 
 
 def spellings(header: str) -> list[str]:
-    """The header squeezed whole, and then without a unit or remark in brackets."""
+    """Return the header squeezed whole, and then without a unit or remark in brackets."""
     return [squeezed(header), squeezed(re.sub(r"[(\[].*", "", header[:200], flags=re.DOTALL))]
 
 
@@ -281,6 +311,18 @@ def meaning(header: str) -> Meaning:
 def has_role(header: str, role: Role) -> bool:
     """Tell whether the header is a known one for the role, on whatever sheet it stands."""
     return role in meaning(header).ranks
+
+
+@lru_cache(maxsize=1024)
+def event_of(cell: str) -> Event | None:
+    """Return the event that the cell names, such as `start` or `COMPLETE`, if it names one."""
+    word = squeezed(cell)
+    return next((event for event, words in _EVENT_WORDS.items() if re.fullmatch(words, word)), None)
+
+
+def is_period(header: str) -> bool:
+    """Tell whether the header names a day of the week, a week, a month or a quarter."""
+    return bool(re.fullmatch(_PERIOD, squeezed(header)))
 
 
 def is_total(cell: str) -> bool:
@@ -315,29 +357,30 @@ def _compiled() -> dict[Role, re.Pattern[str]]:
 
 @lru_cache(maxsize=4096)
 def is_header_word(cell: str) -> bool:
-    """Whether `cell` is a word that heads columns, in a routing table or any other, and is seldom a name."""
+    """Tell whether `cell` is a word that heads columns, in a routing table or any other, and is seldom a name."""
     return bool(_COMMON_ROLES & meaning(cell).ranks.keys() or re.fullmatch(_OTHER_HEADERS, spellings(cell)[1]))
 
 
 def is_unrelated(header: str) -> bool:
-    """Whether the header says that its column has no bearing on routes and volumes."""
+    """Tell whether the header says that its column has no bearing on routes and volumes."""
     return bool(re.search(_UNRELATED, squeezed(header))) and "order" not in squeezed(header)
 
 
 def is_revision(header: str) -> bool:
-    """Whether the header names something of which a part or an order may have several, each with its own steps."""
+    """Tell whether the header names something of which a part or an order may have several, each with its own steps."""
     words = "rev|revision|version|issue|bom|assembly|asm|plnnr|plnfl|group|method|split|validfrom|effectivedate"
     field = squeezed(re.sub(_TABLE_NAME, "", header))
     return bool(re.fullmatch(f"(?:part|route|routing|tasklist)?(?:{words})(?:{_ID}|seq|level)?", field))
 
 
 def is_order(header: str) -> bool:
-    """Whether the header names something that is made once, such as a lot, though it is no known column of orders."""
+    """Tell whether the header names something made once, such as a lot, though it is no known column of orders."""
     return bool(re.search(f"(?:order|auftrag|^[ps]o|lot|batch|charge|serial|ticket|run){_ID}?$", squeezed(header)))
 
 
 def counts_pieces(header: str) -> bool | None:
-    """Whether an unknown header says that its numbers are pieces, or None if it says nothing either way."""
-    if re.search(_NOT_COUNTING, squeezed(header)) or is_revision(header) or meaning(header).ranks.keys() - {"flow"}:
+    """Tell whether an unknown header says that its numbers are pieces, or None if it says nothing either way."""
+    has_other_role = meaning(header).ranks.keys() - {Role.FLOW}
+    if has_other_role or is_revision(header) or re.search(_NOT_COUNTING, squeezed(header)):
         return False
     return True if re.search(_COUNTING, squeezed(header)) else None

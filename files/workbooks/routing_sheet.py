@@ -7,7 +7,9 @@ import re
 from ...instances.errors import InputError
 from ...instances.text import listed, option
 from ..options import ReadOptions
-from ..tables.header import checked_mapping, find_header
+from ..tables.header import find_header
+from ..tables.linked import sheet_to_ask_about
+from ..tables.mapping import checked_mapping
 from ..tables.sheet import Sheet
 from ..tables.vocabulary import Role
 from .book import Book
@@ -41,8 +43,7 @@ def _candidates(sheets: list[Sheet], titled: Sheet | None, options: ReadOptions,
         return [titled]
     if found := _with_routings(hidden, options) or _with_chart(hidden, label):
         return found
-    # The table reader will say what the longest sheet lacks.
-    return [max(visible or hidden, key=lambda sheet: len(sheet.rows))]
+    return [sheet_to_ask_about(visible or hidden, label, has_mapping=bool(options.columns))]
 
 
 def _with_routings(sheets: list[Sheet], options: ReadOptions) -> list[Sheet]:

@@ -111,6 +111,8 @@ def test_the_reading_has_columns_times_routes_and_totals_and_no_assumptions():
         "  Columns: part = 'Material', operation = 'Op', machine = 'Work center', time = 'Machine time', "
         "per = 'Base quantity', demand = 'Demand'",
         "  Times: per piece, after dividing by 100",
+        "  Rows: 2 in all, 2 as steps, 0 merged into others, 0 left out",
+        "  Flow: 200 piece-moves",
         "  Bracket, demand 200: Saw (0.3) > Drill (0.5)",
         "  In all: 1 part, 2 machines, 2 operations, a total demand of 200",
     )
@@ -176,6 +178,11 @@ READ = {
         "Job,Part,Op,Machine ; 1,P,10,Laser ; 1,P,10,Saw ; 1,P,10,Saw ; 1,P,20,Mill",
         "P 1: Saw > Mill",
     ),
+    "pieces that add up to the largest": (
+        "Job,Part,Op,Machine,Qty ; 1,P,10,Saw,6 ; 1,P,10,Saw,4 ; 1,P,20,Mill,10",
+        "P 10: Saw > Mill",
+    ),
+    "scrap": ("Job,Part,Op,Machine,Qty ; 1,P,10,Saw,10 ; 1,P,20,Mill,9", "P 10: Saw > Mill"),
     "a part retyped": ("Job,Part,Machine ; 1,Hub,Saw ; 1,HUB,Mill", "Hub 1: Saw > Mill"),
     "a return": ("Job,Part,Op,Machine ; 1,P,30,Saw ; 1,P,10,Saw ; 1,P,20,Mill", "P 1: Saw > Mill > Saw"),
     "no operations": ("Job,Part,Machine ; 1,P,Saw ; 1,P,Saw ; 1,P,Mill ; 1,P,Saw", "P 1: Saw > Mill > Saw"),
@@ -356,11 +363,10 @@ ASKED = {
         "P 1: Saw > Mill",
     ),
     "pieces of bookings": (
-        "Job,Part,Op,Machine,Qty ; 1,P,10,Saw,6 ; 1,P,10,Saw,4 ; 1,P,20,Mill,10",
+        "Job,Part,Op,Machine,Qty ; 1,P,10,Saw,6 ; 1,P,10,Saw,4 ; 1,P,20,Mill,3 ; 1,P,20,Mill,7",
         {"completed": "Qty"},
         "P 10: Saw > Mill",
     ),
-    "scrap": ("Job,Part,Op,Machine,Qty ; 1,P,10,Saw,10 ; 1,P,20,Mill,9", {"demand": "Qty"}, "P 10: Saw > Mill"),
     "serial numbers": (
         "Serial,Part,Op,Machine ; a,P,10,Saw ; a,P,20,Mill ; b,P,10,Saw ; b,P,20,Mill",
         {"job": "Serial"},

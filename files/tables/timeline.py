@@ -1,0 +1,127 @@
+"""When each booking of a log began and ended."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from ...instances.text import option
+from .dates import DateOrder, has_clock, has_date, moments_of
+from .sheet import Row
+from .table import RoutingTable
+from .vocabulary import Role
+
+# The moment of each cell of dates and times, in seconds, or None if it cannot be read.
+Moments = dict[str, float | None]
+
+
+class Period(NamedTuple):
+    """The time that a booking took, in seconds from a fixed moment."""
+
+    began: float
+    ended: float
+
+
+@dataclass
+class Timeline:
+    """One reading of a log's dates. Both dictionaries go by row number.
+
+    Attributes:
+        keys: What sorts the rows by time: the start, and then the end to settle ties.
+        periods: Each row's period, where both its ends are known and can be compared.
+        rises: Whether, within some order, a row starts later than the row above it.
+        falls: Whether one starts earlier.
+    """
+
+    date_order: DateOrder = DateOrder.MONTH_FIRST
+    keys: dict[int, tuple[float, ...]] = field(default_factory=dict)
+    periods: dict[int, Period] = field(default_factory=dict)
+    rises: bool = False
+    falls: bool = False
+
+    @property
+    def is_newest_first(self) -> bool:
+        return self.falls and not self.rises
+
+    @property
+    def is_unsorted(self) -> bool:
+        return self.falls and self.rises
+
+
+def read_timelines(table: RoutingTable, orders: list[list[Row]]) -> list[Timeline]:
+    """Read the dates in each order's rows. Return two timelines, month first and day first, if both can be."""
+    columns = table.columns
+    if not columns.start or not orders:
+        return [Timeline()]
+    cells = {row.at(column) for rows in orders for row in rows for column in (*columns.start, columns.end)}
+    ways = moments_of(cells, [DateOrder(table.options.dates)] if table.options.dates else DateOrder)
+    unreadable = {way: sum(1 for moment in moments.values() if moment is None) for way, moments in ways.items()}
+    fewest = min(unreadable.values())
+    timelines = [_timeline(table, orders, way, moments) for way, moments in ways.items() if unreadable[way] == fewest]
+    in_row_order = [timeline for timeline in timelines if not timeline.falls]
+    if len(timelines) > 1 and len(in_row_order) == 1:
+        way = in_row_order[0].date_order.replace("-", " ")
+        table.messages.notes.append(f"Read dates with the {way}, which puts them in the order of the rows.")
+        return in_row_order
+    return timelines
+
+
+def date_options() -> str:
+    """Write the two ways for the user to say what 01/02/2024 means."""
+    return " or ".join(option("dates", str(way)) for way in reversed(DateOrder))
+
+
+def _timeline(table: RoutingTable, orders: list[list[Row]], way: DateOrder, moments: Moments) -> Timeline:
+    """Make the timeline for one way to read the dates."""
+    timeline = Timeline(way)
+    end = table.columns.end
+    ends_settle_ties = end is not None and Role.START not in table.header.mapped
+    ends_are_comparable = _are_comparable(table, (row for rows in orders for row in rows))
+    for rows in orders:
+        keys = []
+        for row, start in zip(rows, _starts(table, rows, moments), strict=True):
+            ended = None if end is None else moments[row.at(end)]
+            if ended is not None and ends_are_comparable:
+                timeline.periods[row.number] = Period(sum(start), ended)
+            key = (*start, ended or 0.0) if ends_settle_ties else start
+            timeline.keys[row.number] = key
+            keys.append(key)
+        timeline.rises = timeline.rises or any(above < below for above, below in pairwise(keys))
+        timeline.falls = timeline.falls or any(above > below for above, below in pairwise(keys))
+    return timeline
+
+
+def _starts(table: RoutingTable, rows: list[Row], moments: Moments) -> list[tuple[float, ...]]:
+    """Return when each row of one order began. A row whose start is unreadable stays beside the row above it."""
+    starts = [_start(table, row, moments) for row in rows]
+    latest = next((start for start in starts if start), ())
+    filled = []
+    for start in starts:
+        latest = start or latest
+        filled.append(latest)
+    return filled
+
+
+def _start(table: RoutingTable, row: Row, moments: Moments) -> tuple[float, ...]:
+    """Return the moment in each of the row's start columns, or nothing if one of them is unreadable."""
+    start = []
+    for column in table.columns.start:
+        moment = moments[row.at(column)]
+        if moment is None:
+            table.flaw(row, column, f"must say when the step began, not '{row.at(column):.40}'")
+            return ()
+        start.append(moment)
+    return tuple(start)
+
+
+def _are_comparable(table: RoutingTable, rows: Iterable[Row]) -> bool:
+    """Tell whether starts and ends are equally exact. A start with no time of day would seem to overlap all its day."""
+    columns = table.columns
+    if columns.end is None:
+        return False
+    sample = next((row for row in rows if row.at(columns.end) and row.at(columns.start[0])), None)
+    if sample is None or not has_date(sample.at(columns.start[0])):
+        return False
+    return has_clock(sample.at(columns.start[-1])) or not has_clock(sample.at(columns.end))
