@@ -14,19 +14,12 @@ USUAL_CELL_SIZE = 4
 
 
 def assume(shop: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict[str, Any]:
-    """`shop` in its JSON form with a floor and cells that suit the overrides, and a note for each assumption."""
-    copies, shared = overrides.copies or {}, overrides.shared or ()
-    counts = [(copies.get(each["name"], each.get("count", 1)), each) for each in shop["machines"]]
-    # Too many copies are refused later, as that and not as a floor that is too large.
-    machines = min(sum(count for count, _ in counts), limits.MACHINES)
-    in_cells = sum(count for count, each in counts if not each.get("shared") and each["name"] not in shared)
-    floor, cells = dict(shop.get("floor", {})), dict(shop.get("cells", {}))
-    if not floor.keys() & {"rows", "columns", "distances"}:
-        floor["rows"], floor["columns"] = overrides.grid or near_square(machines + len(floor.get("blocked", ())))
-        if overrides.grid is None:
-            notes.append(_assumed(f"a floor of {floor['rows']} x {floor['columns']} locations", grid="RxC"))
+    """Return `shop`, in its JSON form, with a floor and cells that suit the overrides. Note each assumption."""
+    machines, in_cells = _count_machines(shop["machines"], overrides)
+    floor = _floor(shop.get("floor", {}), machines, overrides, notes)
+    cells = dict(shop.get("cells", {}))
     if "count" not in cells:
-        cells |= _balanced_cells(min(max(in_cells, 1), machines), cells, overrides, notes)
+        cells |= _balanced_cells(in_cells, cells, overrides, notes)
     if "contiguous" not in cells and "rows" in floor:
         cells["contiguous"] = True
         if overrides.contiguous is None and (overrides.cells or cells["count"]) > 1:
@@ -39,34 +32,87 @@ def assume(shop: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict
 
 
 def near_square(places: int) -> tuple[int, int]:
-    """Rows and columns, at most one apart, that hold `places`."""
-    columns = math.isqrt(max(places, 1) - 1) + 1
-    return -(-max(places, 1) // columns), columns
+    """Return rows and columns, at most one apart, that hold `places`."""
+    places = max(places, 1)
+    columns = math.isqrt(places - 1) + 1
+    return math.ceil(places / columns), columns
 
 
-def _assumed(what: str, **remedies: object) -> str:
-    options = " and ".join(option(keyword, value) for keyword, value in remedies.items())
-    return f"Assumed {what} ({options} change{'s' * (len(remedies) == 1)} that)."
+def _count_machines(machines: list[dict[str, Any]], overrides: Overrides) -> tuple[int, int]:
+    """Count the copies of all machines, and the copies that go into cells because they are not shared."""
+    total = in_cells = 0
+    for machine in machines:
+        copies = (overrides.copies or {}).get(machine["name"], machine.get("count", 1))
+        total += copies
+        if not machine.get("shared") and machine["name"] not in (overrides.shared or ()):
+            in_cells += copies
+    # Too many copies are refused later, as that and not as a floor that is too large.
+    total = min(total, limits.MACHINES)
+    return total, min(max(in_cells, 1), total)
+
+
+def _floor(given: dict[str, Any], machines: int, overrides: Overrides, notes: list[str]) -> dict[str, Any]:
+    """Return the floor, with the user's grid or a near-square one if the file gives neither a grid nor distances."""
+    if given.keys() & {"rows", "columns", "distances"}:
+        return given
+    rows, columns = overrides.grid or near_square(machines + len(given.get("blocked", ())))
+    if overrides.grid is None:
+        notes.append(_assumed(f"a floor of {rows} x {columns} locations", grid="RxC"))
+    return given | {"rows": rows, "columns": columns}
 
 
 def _balanced_cells(machines: int, cells: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict[str, int]:
-    least, most = overrides.min_size or cells.get("min_size"), overrides.max_size or cells.get("max_size")
+    """Choose the number of cells and their sizes, as far as the file and the user leave them open."""
+    least = overrides.min_size or cells.get("min_size")
+    most = overrides.max_size or cells.get("max_size")
     count = overrides.cells
     if count is None:
-        # Cells grow with the shop: 3 for 12 machines, 6 for 30, 10 for 100.
-        usual = min(round(machines / USUAL_CELL_SIZE), math.ceil(math.sqrt(machines)))
-        count = max(usual, 2 if machines >= 4 else 1)
-        count = max(min(count, machines // (least or 1)), -(-machines // (most or machines)), 1)
+        count = _cell_count(machines, least or 1, most or machines)
         notes.append(_assumed(counted(count, "cell"), cells="N"))
-    # One machine of slack either way lets natural groups of unequal size stay whole.
-    smallest, largest = machines // count, -(-machines // count)
-    low = least or min(max(smallest - 1, min(smallest, 2), 1), most or machines)
-    high = most or max(min(largest + 1, machines - (count - 1) * low), largest, low)
-    if count > 1 and least is None and most is None:
-        size = counted(high, "machine") if low == high else f"{low} to {high} machines"
-        notes.append(_assumed(f"cells of {size}", min_size="N", max_size="N"))
-    elif count > 1 and least is None:
-        notes.append(_assumed(f"cells of at least {counted(low, 'machine')}", min_size="N"))
-    elif count > 1 and most is None:
-        notes.append(_assumed(f"cells of at most {counted(high, 'machine')}", max_size="N"))
+    low = least or min(_smallest_size(machines, count), most or machines)
+    high = most or _largest_size(machines, count, low)
+    if count > 1:
+        notes += _notes_on_sizes(None if least else low, None if most else high)
     return {"count": count, "min_size": low, "max_size": high}
+
+
+def _cell_count(machines: int, least: int, most: int) -> int:
+    """Return the usual number of cells within these limits on size: 3 for 12 machines, 6 for 30, 10 for 100."""
+    usual = min(round(machines / USUAL_CELL_SIZE), math.ceil(math.sqrt(machines)))
+    if machines >= USUAL_CELL_SIZE:
+        usual = max(usual, 2)
+    most_cells = machines // least
+    fewest_cells = math.ceil(machines / most)
+    return max(min(usual, most_cells), fewest_cells, 1)
+
+
+def _smallest_size(machines: int, count: int) -> int:
+    """Allow one machine less than an even share, so that natural groups stay whole, but avoid cells of one."""
+    even = machines // count
+    return even - 1 if even > 2 else max(even, 1)
+
+
+def _largest_size(machines: int, count: int, smallest: int) -> int:
+    """Allow one machine more than an even share, if the other cells can then still have their smallest size."""
+    even = math.ceil(machines / count)
+    spare = machines - (count - 1) * smallest
+    return max(min(even + 1, spare), even, smallest)
+
+
+def _notes_on_sizes(low: int | None, high: int | None) -> list[str]:
+    """Write the note on the limits of size that were assumed. A limit that was given is None."""
+    if low and high:
+        size = counted(high, "machine") if low == high else f"{low} to {high} machines"
+        return [_assumed(f"cells of {size}", min_size="N", max_size="N")]
+    if low:
+        return [_assumed(f"cells of at least {counted(low, 'machine')}", min_size="N")]
+    if high:
+        return [_assumed(f"cells of at most {counted(high, 'machine')}", max_size="N")]
+    return []
+
+
+def _assumed(what: str, **remedies: object) -> str:
+    """Write the note on one assumption, with the options that change it."""
+    options = " and ".join(option(keyword, value) for keyword, value in remedies.items())
+    verb = "changes" if len(remedies) == 1 else "change"
+    return f"Assumed {what} ({options} {verb} that)."

@@ -121,12 +121,16 @@ class _LogDoubts:
             orders, lambda order: replace(order, steps=self.log.visit_finder.visits(order, other).steps)
         )
         keep, merge = (column_option(Role.RETURNS, choice) for choice in Returns)
+        pieces = column_option(Role.COMPLETED)
         doubt = Doubt(
             cause=(
                 f"work is booked again after another step in {row_ranges(rows)}, and nothing shows whether the lot was "
                 "split or came back"
             ),
-            remedy=f"Say {merge} for split lots, or {keep} for returns.",
+            remedy=(
+                f"Say {merge} for split lots, or {keep} for returns. If a column has the pieces that each booking "
+                f"completed, {pieces} decides it."
+            ),
             taken="Took repeats as split lots" if are_merged else "Took repeats as returns",
             stake=stake,
         )

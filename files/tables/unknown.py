@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
 from itertools import groupby
 
 from ...instances.text import listed
@@ -175,6 +176,8 @@ class Guesser:
         is_own_name = len(set(parts)) > 1 and kinds == len(parts)
         if is_own_name or is_header_word(self.header.row.at(column)):
             return False
+        if any(_may_be_machine_numbers(self.cells[rival], parts) for rival in rivals):
+            return False
         # Beside a column of a few words, one with more numbers may as well be the machines.
         has_few_words = kinds <= min(_FEW_WORDS, len(parts) / 2)
         return not (has_few_words and any(len(set(self.cells[rival])) > kinds for rival in rivals))
@@ -196,6 +199,18 @@ def _fills_rows_of_one_part(cells: list[str], parts: list[str]) -> bool:
     """Tell whether each value fills several rows of just one part, as its orders or plans do."""
     pairs = len(set(zip(parts, cells, strict=True)))
     return len(set(parts)) > 1 and len(set(cells)) == pairs <= len(parts) / 2
+
+
+def _may_be_machine_numbers(cells: list[str], parts: list[str]) -> bool:
+    """Tell whether the column has whole numbers that recur, and that do not count each part's steps."""
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells) or len(set(cells)) == len(cells):
+        return False
+    by_part = defaultdict(set)
+    for part, cell in zip(parts, cells, strict=True):
+        by_part[part].add(int(cell))
+    go_in_fives = all(int(cell) % 5 == 0 for cell in set(cells))
+    count_from_one = all(min(own) <= 1 and max(own) - min(own) == len(own) - 1 for own in by_part.values())
+    return not go_in_fives and not count_from_one
 
 
 def _is_word(cell: str) -> bool:

@@ -2,59 +2,21 @@
 
 import datetime
 import pickle
-import shlex
-import sys
 
 import pytest
 
 import cellwright
 from cellwright import InputError
-from cellwright.cli import main
-from cellwright.files.loaded import has_parts
-from cellwright.files.options import ReadOptions
 from cellwright.files.questions import IncidenceMatrixError, Question
 from cellwright.files.shops import load_shop, save_shop
 from cellwright.files.tables.vocabulary import OWN_HEADER, meaning
-from support.cases import ROOT
+from support.tables import CASES, reader, run, shown
 from support.workbooks import workbook
-
-CASES = ROOT / "tests" / "cases" / "tables"
-
-
-def shown(shop):
-    """`Bracket 100: Saw 2 > Drill|Mill; Pin 5: ...`, with the times that are not 0 and ` / ` between plans."""
-
-    def step(operation):
-        return "|".join(f"{each.machine} {each.time:g}".removesuffix(" 0") for each in operation.options)
-
-    def plans(part):
-        return " / ".join(" > ".join(map(step, plan.operations)) for plan in part.plans)
-
-    if not has_parts(shop):
-        return "; ".join(f"{plans(part)} {part.demand:g}" for part in shop.parts)
-    return "; ".join(f"{part.name} {part.demand:g}: {plans(part)}" for part in shop.parts)
 
 
 @pytest.fixture
 def read(tmp_path):
-    """Rows are parted by spaced semicolons."""
-
-    def read(table, name="table.csv", **options):
-        (tmp_path / name).write_text(table.replace(" ; ", "\n") + "\n", encoding="utf-8")
-        return load_shop(tmp_path / name, options=ReadOptions(**options))
-
-    return read
-
-
-@pytest.fixture
-def run(monkeypatch, capsys):
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["cellwright", *map(str, words)])
-        with pytest.raises(SystemExit) as end:
-            main()
-        return end.value.code, *capsys.readouterr()
-
-    return run
+    return reader(tmp_path)
 
 
 TWO_ROWS = "Bracket 1: Saw > Drill > Booth; Flange 1: Saw > Lathe"
@@ -84,25 +46,27 @@ SHOPS = {
 
 
 @pytest.mark.parametrize("name", SHOPS)
-def test_each_case_converts_to_its_shop_and_solves(run, tmp_path, name):
-    code, _, said = run("convert", CASES / name, tmp_path / "the shop.json")
+def test_each_case_converts_to_its_shop_and_solves(tmp_path, name):
+    ended = run("convert", CASES / name, tmp_path / "the shop.json")
     flags = []
     if name in ("no-header.tsv", "sequence-as-routing.csv"):
-        pasted = shlex.split(said.splitlines()[-1])
-        assert (code, pasted[0]) == (2, "cellwright")
-        code, _, said = run(*pasted[1:])
-        flags = pasted[4:]
-    assert (code, shown(cellwright.read(tmp_path / "the shop.json"))) == (0, SHOPS[name])
-    assert said.startswith("Read ")
-    assert run("solve", CASES / name, *flags, "--method", "tuned", "--evaluations", 200, "--threads", 1)[0] == 0
+        assert ended.code == 2
+        flags = ended.suggestion()[3:]
+        ended = run(*ended.suggestion())
+    assert ended.code == 0
+    assert shown(cellwright.read(tmp_path / "the shop.json")) == SHOPS[name]
+    assert ended.said.startswith("Read ")
+    assert run("solve", CASES / name, *flags, "--method", "tuned", "--evaluations", 200, "--threads", 1).code == 0
 
 
 @pytest.mark.parametrize(
     ("name", "words"), [("step-times.csv", "look like times"), ("incidence.csv", "incidence matrix")]
 )
-def test_cases_that_are_no_shop_are_refused_with_no_hint_to_read_them(run, name, words):
-    code, _, said = run("solve", CASES / name)
-    assert (code, words in said, "--column" in said) == (2, True, False)
+def test_cases_that_are_no_shop_are_refused_with_no_hint_to_read_them(name, words):
+    ended = run("solve", CASES / name)
+    assert ended.code == 2
+    assert words in ended.said
+    assert "--column" not in ended.said
 
 
 def test_the_reading_has_columns_times_routes_and_totals_and_no_assumptions():
@@ -124,7 +88,8 @@ def test_a_chart_costs_what_its_entries_say_and_stays_a_chart_when_saved(tmp_pat
     result = cellwright.solve(CASES / "from-to.csv", "tuned", evaluations=500, grid="1x3", cells=1, weights=(1, 1))
     shop = load_shop(CASES / "from-to.csv").shop
     save_shop(shop, tmp_path / "shop.xlsx")
-    assert (result.cost.total, shop.moves.intracell_rule) == (60, "machines")
+    assert result.cost.total == 60
+    assert shop.moves.intracell_rule == "machines"
     assert shown(load_shop(tmp_path / "shop.xlsx").shop) == FLOWS
 
 
@@ -562,16 +527,14 @@ def test_among_a_workbooks_charts_only_a_name_tells_the_flows(tmp_path):
         load_shop(workbook(tmp_path / "b.xlsx", One=far, Two=flows))
 
 
-def test_the_command_to_paste_is_the_users_own_and_is_quoted(run, tmp_path):
+def test_the_command_to_paste_is_the_users_own_and_is_quoted(tmp_path):
     table = tmp_path / "it's here.csv"
     table.write_text("Part,Where $is; it\nP,Saw\nP,Mill\n")
     words = ["convert", str(table), str(tmp_path / "out.json"), "--cells", "1", "--column", "part=Part"]
-    code, _, said = run(*words)
-    assert "columns=" not in said
-    assert (code, shlex.split(said.splitlines()[-1])) == (
-        2,
-        ["cellwright", *words, "--column", "machine=Where $is; it"],
-    )
+    ended = run(*words)
+    assert ended.code == 2
+    assert "columns=" not in ended.said
+    assert ended.suggestion() == [*words, "--column", "machine=Where $is; it"]
 
 
 @pytest.mark.parametrize(

@@ -96,7 +96,8 @@ def test_each_form_gives_the_same_shop(read, form):
 
 def test_korean_code_page(read):
     content = "part,machine\n축,선반\n축,연삭기\n".encode("cp949")
-    assert routes(read(content).shop) == routes(read(content, encoding="cp949").shop) == {"축": ["선반", "연삭기"]}
+    assert routes(read(content).shop) == {"축": ["선반", "연삭기"]}
+    assert routes(read(content, encoding="cp949").shop) == {"축": ["선반", "연삭기"]}
 
 
 def test_an_ambiguous_code_page_is_asked_for(read):
@@ -137,8 +138,12 @@ def test_nothing_is_assumed_or_left_out_in_silence(read, table, said):
 def test_assumptions_follow_the_overrides(read):
     table = "part,machine\n" + "".join(f"P,M{number}\n" for number in range(12))
     assumed, asked = read(table), read(table, Overrides(cells=6, contiguous=False))
-    assert (assumed.shop.floor.size, assumed.shop.cells.count, assumed.shop.cells.contiguous) == (12, 3, True)
-    assert (asked.shop.cells.count, asked.shop.cells.min_size, asked.shop.cells.contiguous) == (6, 2, False)
+    assert assumed.shop.floor.size == 12
+    assert assumed.shop.cells.count == 3
+    assert assumed.shop.cells.contiguous
+    assert asked.shop.cells.count == 6
+    assert asked.shop.cells.min_size == 2
+    assert not asked.shop.cells.contiguous
     assert "(cells=" not in " ".join(asked.notes)
 
 
@@ -164,7 +169,8 @@ def test_all_problems_are_reported_in_one_go(read):
 
 def test_the_decimal_mark_can_be_named(read):
     table = "part;machine;demand\nP;Saw;1,234\n"
-    assert [read(table, decimal=mark).shop.parts[0].demand for mark in ("point", "comma")] == [1234, 1.234]
+    assert read(table, decimal="point").shop.parts[0].demand == 1234
+    assert read(table, decimal="comma").shop.parts[0].demand == 1.234
 
 
 def test_merged_cells_and_shown_zeros(read_sheet):
