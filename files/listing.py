@@ -118,7 +118,7 @@ class Listing:
                 raise ValueError(f"the {heading.name} is missing; fill it in, or delete the row")
             return convert(cell) if cell else None
         except ValueError as cause:
-            self.problem(row, heading, str(cause))
+            self.problem(row, heading, _with_remedy(str(cause), required))
             return None
 
     def problem(self, row: Row, heading: Heading, cause: str) -> None:
@@ -202,6 +202,13 @@ def one_of(*words: str) -> Callable[[str], str]:
         return cell.casefold()
 
     return choose
+
+
+def _with_remedy(cause: str, is_required: bool) -> str:
+    """Say how to go on after a faulty cell, unless the cause has such a clause already."""
+    if ";" in cause:
+        return cause
+    return f"{cause}; correct it" if is_required else f"{cause}; correct it, or leave the cell empty"
 
 
 def _likeliest_column(heading: Heading, header: Row, free: list[int], rivals: Sequence[Heading]) -> int | None:

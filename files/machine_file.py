@@ -50,6 +50,9 @@ class MachineFile:
         table = read_machines(listing, CellReader(messages, self._decimal, literal=False), shop.name_for)
         messages.raise_problems()
         self._note_what_is_lacking(table, machines, messages.notes)
+        if added := [name for name in table.rows if name not in machines]:
+            names = _with_suggestions(added, shop, listing)
+            messages.notes.append(f"Added {names}, which the shop does not name, to share the work of a pool.")
         notes += [f"{self.label}: {note}" for note in messages.notes]
         return table
 
@@ -77,8 +80,6 @@ class MachineFile:
             notes.append("No column is headed Count, Pool, Capacity or Shared, so the table changes nothing.")
         elif unlisted := [name for name in machines if name not in table.rows]:
             notes.append(f"There is no row for {listed(unlisted)}, so nothing changes there.")
-        if added := [name for name in table.rows if name not in machines]:
-            notes.append(f"Added {listed(added)}, which the shop does not name, to share the work of a pool.")
 
 
 class _ShopMachines:
@@ -164,14 +165,15 @@ def _rows_that_concern(shop: _ShopMachines, listing: Listing) -> Listing:
             unknown.append(name)
     listing.messages.left_out(listing.sheet, nameless, "no machine is named")
     if unknown:
-        listing.messages.notes.append(_note_on_unknown(unknown, shop, listing))
+        listing.messages.notes.append(
+            f"Left out {_with_suggestions(unknown, shop, listing)}: the shop has no such machine."
+        )
     return replace(listing, rows=kept)
 
 
-def _note_on_unknown(unknown: list[str], shop: _ShopMachines, listing: Listing) -> str:
-    """Word the note on rows that name no machine of the shop, with any machine that they may have meant."""
+def _with_suggestions(unknown: list[str], shop: _ShopMachines, listing: Listing) -> str:
+    """List names that the shop lacks, each with any machine without a row that it may have meant."""
     listed_machines = set(map(shop.named_by, listing.cells(MACHINE)))
     unlisted = [name for name in shop.names if name not in listed_machines]
     shown = [f"'{name:.40}'{suggestion(name, unlisted)}" for name in unknown[:_MOST_NAMES_SHOWN]]
-    names = listed([*shown, *unknown[_MOST_NAMES_SHOWN:]], _MOST_NAMES_SHOWN)
-    return f"Left out {names}: the shop has no such machine."
+    return listed([*shown, *unknown[_MOST_NAMES_SHOWN:]], _MOST_NAMES_SHOWN)
