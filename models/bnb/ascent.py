@@ -1,159 +1,138 @@
-"""Dual ascent: moving cost from the pairs' tables to the machines, where the assignment problem can count it.
+"""Step 6 of the bound, the dual ascent: it bounds the quadratic assignment problem of the waiting machines.
 
-Each machine charges its partners a `price` for each location, and pays all those prices itself: no two partners stand
-on one location, so it pays at least what it gets. Each pair sends a `message` to each of its machines.
-
-Invariant, after every sweep: at any two locations of their domains, a pair's two messages add up to no more than its
-table plus the two prices. So a design costs at least the sum of its machines' own costs, less prices, plus messages.
-Prices stay in [0, 1] and messages in [-LARGEST - 1, LARGEST], which the margin for rounding relies on.
+Sweeps move cost from the pairs to the machines, where a linear assignment problem can count it. All costs here are in
+units of the shortfall, so a bound of 1 reaches the cutoff.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.arrays import Floats
 from ...runtime.jit import inline_kernel, inner_kernel
-from .costs import LARGEST
-from .lanes import LANES, as_int, doubles, greater, if_less, lesser, load, lowest, singles, store
-from .problem import OPEN
-from .workspace import Assignment, Domains, Stars
+from .assignment import least_assignment
+from .domains import list_domains
+from .lanes import LANES, greater, if_less, lesser, load, lowest, store
+from .problem import TreeProblem, TreeRules
+from .sweeps import inherit_messages, start_multipliers, sweep
+from .tables import LARGEST, tabulate_pairs
+from .workspace import Workspace
 
-# A price moves this part of the way to its target, which lies a little above the second highest bid.
-DAMPING, OVERBID, MOST_OVERBID = 0.7, 0.3, 0.05
-# What a machine keeps for the assignment problem, where each partner gets 1.
-KEPT = 0.7
-NO_BID = 1e6
+# A node gets no more sweeps than this.
+MOST_SWEEPS = 8
+# The ascent ends once a sweep gains less than this share of what the bound still lacks.
+LEAST_GAIN = 0.25
+# While cells are chosen, the ascent is skipped where it would have to gain this many times what it usually does.
+UNLIKELY_GAIN = 1.4
+# Each skip multiplies the usual gain by this, so that the ascent is tried again now and then.
+GROWTH_WHEN_SKIPPED = 1.02
+# The usual gain is a running mean, in which the latest gain has this weight.
+WEIGHT_OF_LATEST = 0.3
+# The parent's duals and messages are multiplied by at most this, to bring them to the node's units.
+MOST_RESCALING = 1e6
 
 
-@inner_kernel
-def start_ascent(
-    spacing: Floats,
-    domains: Domains,
-    stars: Stars,
-    inherited: Floats,
-    message: Floats,
-    rows: int,
-    columns: int,
-    scale: float,
-) -> None:
-    """The parent's messages, and the prices at which the bound is Gilmore and Lawler's.
+@inline_kernel
+def should_try_ascent(rules: TreeRules, work: Workspace, depth: int, shortfall: float) -> bool:
+    """Decide whether the ascent is worth its time, and count a skip if not.
 
-    There the steepest partner stands nearest, the next one next, and so on. A location's price is what the others would
-    gain if they could all move up to it.
+    Branching on locations needs it. While cells are chosen it serves only to prune, which it must be likely to do.
     """
-    ranks = 0
-    for row in range(rows):
-        ranks = max(ranks, stars.degree[domains.waiting[row]])
-    for at in range(0, spacing.shape[1], LANES):
-        for rank in range(ranks):
-            store(stars.nearest, (rank, 0), np.inf)
-        for column in range(columns):
-            block = load(spacing, (domains.vacant[column], at))
-            for rank in range(ranks):
-                held = load(stars.nearest, (rank, 0))
-                store(stars.nearest, (rank, 0), lesser(held, block))
-                block = greater(held, block)
-        for row in range(rows):
-            machine = domains.waiting[row]
-            for other_row in range(rows):
-                partner = domains.waiting[other_row]
-                factor = 0.0 if stars.table_of[machine, partner] == OPEN else scale
-                block = load(inherited, (machine, partner, at)) * factor
-                store(message, (machine, partner, at), lesser(greater(block, -LARGEST), LARGEST))
-            for column in range(columns):
-                there = domains.vacant[column]
-                block, distance, flatter = singles(0.0), load(spacing, (there, at)), 0.0
-                for rank in range(stars.degree[machine] - 1, 0, -1):
-                    slope = stars.slope[machine, rank] / 2
-                    block = block + greater(load(stars.nearest, (rank, 0)) - distance, 0.0) * (slope - flatter)
-                    flatter = slope
-                store(stars.price, (machine, there, at), lesser(block, 1.0))
-    for row in range(rows):
-        _transpose_prices(domains, stars, as_int(domains.waiting[row]), columns)
+    if work.domains.waiting_count[0] == 0:
+        return False
+    usual_gain = work.ascent.usual_gain
+    if depth < rules.in_cells and 0.0 < UNLIKELY_GAIN * usual_gain[depth] < shortfall:
+        usual_gain[depth] *= GROWTH_WHEN_SKIPPED
+        return False
+    return True
 
 
 @inline_kernel
-def _transpose_prices(domains: Domains, stars: Stars, machine: int, columns: int) -> None:
-    price, transposed = stars.price[machine], stars.transposed[machine]
-    for position in range(domains.size[machine]):
-        here = domains.locations[machine, position]
-        for column in range(columns):
-            transposed[here, domains.vacant[column]] = price[domains.vacant[column], here]
+def dual_ascent(
+    problem: TreeProblem, work: Workspace, frame: int, depth: int, adjacency_reward: float, shortfall: float
+) -> float:
+    """Return the share of the shortfall that the waiting machines are proved to cost. At 1 the node can be pruned.
+
+    It alternates sweeps with the assignment problem, and excludes the locations that would take the bound to 1.
+    """
+    frames = work.frames
+    excluded = frames.excluded[frame]
+    rescaling = min(frames.shortfall[frame - 1] / shortfall, MOST_RESCALING)
+    frames.shortfall[frame] = shortfall
+    _start_assignment(work, frame, shortfall, rescaling)
+    if not list_domains(problem.rules, work.node, work.domains, excluded):
+        return 1.0
+
+    rounding_margin = tabulate_pairs(problem, work, frame, adjacency_reward, shortfall)
+    has_tables = rounding_margin > 0.0
+    last_with_messages = len(frames.messages) - 1
+    messages = frames.messages[min(frame, last_with_messages)]
+    if has_tables:
+        inherited = frames.messages[min(frame - 1, last_with_messages)]
+        inherit_messages(work.domains, work.ascent, inherited, messages, rescaling)
+        start_multipliers(problem.floor, work.domains, work.ascent)
+
+    best = 0.0
+    previous = -np.inf
+    for turn in range(MOST_SWEEPS):
+        if has_tables:
+            sweep(work, frame, messages, turn % 2 == 1)
+        bound = least_assignment(work, frame, 1.0 + rounding_margin) - rounding_margin
+        if bound >= 1.0:
+            return 1.0
+        has_excluded = _exclude_by_reduced_cost(work, frame, bound)
+        if has_excluded and not list_domains(problem.rules, work.node, work.domains, excluded):
+            return 1.0
+        best = max(best, bound)
+        if not has_tables or bound - previous < LEAST_GAIN * (1.0 - bound):
+            break
+        previous = bound
+    _record_gain(work, depth, shortfall, best)
+    return best
 
 
 @inner_kernel
-def sweep(
-    domains: Domains,
-    stars: Stars,
-    assignment: Assignment,
-    excluded: Floats,
-    message: Floats,
-    location_dual: Floats,
-    rows: int,
-    columns: int,
-    backwards: bool,
-) -> None:
-    """Each machine in turn sets its prices, takes all that its pairs can give, and passes some to later partners."""
-    width = excluded.shape[1]
-    for turn in range(rows):
-        row = rows - 1 - turn if backwards else turn
-        machine, least, later = as_int(domains.waiting[row]), np.inf, 0
-        for at in range(0, width, LANES):
-            cost = load(assignment.own_cost, (machine, at)) + load(excluded, (machine, at))
-            if lowest(cost) < np.inf:
-                _take_bids(domains, stars, message, machine, at, columns)
-                for column in range(columns):
-                    there = domains.vacant[column]
-                    highest, second = load(stars.bids, (0, there, 0)), load(stars.bids, (1, there, 0))
-                    target = second + lesser(highest - second, MOST_OVERBID) * OVERBID
-                    price = lesser(load(stars.price, (machine, there, at)) * (1 - DAMPING) + target * DAMPING, 1.0)
-                    store(stars.price, (machine, there, at), price)
-                    cost = cost - doubles(price)
-                for spoke in range(stars.degree[machine]):
-                    partner, block = stars.partners[machine, spoke], singles(LARGEST)
-                    for position in range(domains.size[partner]):
-                        price = load(stars.price, (machine, domains.locations[partner, position], at))
-                        block = lesser(block, load(stars.unpriced, (spoke, position, 0)) + price)
-                    store(message, (machine, partner, at), block)
-                    cost = cost + doubles(block)
-                least = min(least, lowest(cost - load(location_dual, (at,))))
-            store(assignment.cost, (machine, at), cost)
-        _transpose_prices(domains, stars, machine, columns)
-        for spoke in range(stars.degree[machine]):
-            later += (domains.row_of[stars.partners[machine, spoke]] > row) != backwards
-        part = 1.0 / (max(later, stars.degree[machine] - later, 1) + KEPT)
-        for at in range(0, width, LANES):
-            cost = load(assignment.cost, (machine, at))
-            passed = singles(lesser(cost - load(location_dual, (at,)) - least, 1.0) * part)
-            for spoke in range(stars.degree[machine]):
-                partner = stars.partners[machine, spoke]
-                if (domains.row_of[partner] > row) != backwards:
-                    store(message, (machine, partner, at), load(message, (machine, partner, at)) - passed)
-            store(assignment.cost, (machine, at), cost - doubles(passed) * float(later))
+def _start_assignment(work: Workspace, frame: int, shortfall: float, rescaling: float) -> None:
+    """Bring the own costs and the parent's duals to the node's units, and exclude where an own cost alone reaches 1."""
+    assignment = work.assignment
+    frames = work.frames
+    for start in range(0, assignment.cost.shape[1], LANES):
+        dual = load(frames.location_dual, (frame - 1, start)) * rescaling
+        store(frames.location_dual, (frame, start), lesser(greater(dual, -LARGEST), LARGEST))
+        for machine in range(len(assignment.cost)):
+            cost = load(assignment.own_cost, (machine, start)) * (1.0 / shortfall)
+            store(assignment.own_cost, (machine, start), cost)
+            store(assignment.cost, (machine, start), if_less(cost, 1.0, cost, np.inf))
+            store(assignment.bound_if, (machine, start), cost)
+            store(frames.excluded, (frame, machine, start), if_less(cost, 1.0, 0.0, np.inf))
+
+
+@inner_kernel
+def _exclude_by_reduced_cost(work: Workspace, frame: int, bound: float) -> bool:
+    """Exclude each waiting machine from the locations where it would take the bound to 1. Returns whether any is new.
+
+    With the machine there, a design costs at least the assignment's bound plus the reduced cost at its duals.
+    """
+    assignment = work.assignment
+    excluded = work.frames.excluded
+    has_excluded = False
+    for place in range(work.domains.waiting_count[0]):
+        machine = work.domains.waiting[place]
+        for start in range(0, assignment.cost.shape[1], LANES):
+            cost = load(assignment.cost, (machine, start))
+            reduced_cost = cost - load(work.frames.location_dual, (frame, start)) - assignment.machine_dual[machine]
+            bound_if = greater(load(assignment.bound_if, (machine, start)), reduced_cost + bound)
+            zero_if_newly_excluded = if_less(bound_if, 1.0, np.inf, load(excluded, (frame, machine, start)))
+            has_excluded |= lowest(zero_if_newly_excluded) == 0.0
+            store(assignment.bound_if, (machine, start), bound_if)
+            store(excluded, (frame, machine, start), if_less(bound_if, 1.0, 0.0, np.inf))
+    return has_excluded
 
 
 @inline_kernel
-def _take_bids(domains: Domains, stars: Stars, message: Floats, machine: int, at: int, columns: int) -> None:
-    """For each location, the two highest prices at which a partner would still prefer it to any other."""
-    for column in range(columns):
-        store(stars.bids, (0, domains.vacant[column], 0), 0.0)
-        store(stars.bids, (1, domains.vacant[column], 0), 0.0)
-    for spoke in range(stars.degree[machine]):
-        partner = stars.partners[machine, spoke]
-        table, count, sent = stars.table_of[machine, partner], domains.size[partner], message[partner, machine]
-        best = next_best = singles(NO_BID)
-        for position in range(count):
-            there = domains.locations[partner, position]
-            unpriced = (
-                load(stars.table, (table, there, at)) + load(stars.transposed, (partner, there, at)) - sent[there]
-            )
-            store(stars.unpriced, (spoke, position, 0), unpriced)
-            priced = unpriced + load(stars.price, (machine, there, at))
-            best, next_best = lesser(best, priced), lesser(next_best, greater(best, priced))
-        for position in range(count):
-            there, unpriced = domains.locations[partner, position], load(stars.unpriced, (spoke, position, 0))
-            bid = if_less(best, unpriced + load(stars.price, (machine, there, at)), best, next_best) - unpriced
-            highest = load(stars.bids, (0, there, 0))
-            store(stars.bids, (0, there, 0), greater(highest, bid))
-            store(stars.bids, (1, there, 0), greater(load(stars.bids, (1, there, 0)), lesser(highest, bid)))
+def _record_gain(work: Workspace, depth: int, shortfall: float, share_gained: float) -> None:
+    """Add what the ascent gained to the running mean of its gains at this depth."""
+    usual_gain = work.ascent.usual_gain
+    if usual_gain[depth] == 0.0:
+        usual_gain[depth] = shortfall * share_gained
+    else:
+        usual_gain[depth] = (1 - WEIGHT_OF_LATEST) * usual_gain[depth] + WEIGHT_OF_LATEST * shortfall * share_gained

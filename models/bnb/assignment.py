@@ -1,69 +1,121 @@
-"""The linear assignment problem of waiting machines and vacant locations, by shortest augmenting paths."""
+"""The linear assignment problem of waiting machines and vacant locations, by shortest augmenting paths.
+
+Invariant: a machine's dual plus a location's is at most their cost, which may be infinite, and where locations are left
+over none has a positive dual. So the sum of all duals is a lower bound at every step.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from ...runtime.arrays import Floats
-from ...runtime.jit import inner_kernel
+from ...runtime.jit import inline_kernel, inner_kernel
 from .lanes import LANES, as_int, if_less, lesser, load, lowest, store
 from .problem import OPEN
-from .workspace import Assignment, Domains
+from .workspace import Assignment, Domains, Workspace
 
 
 @inner_kernel
-def least_assignment(
-    problem: Assignment, domains: Domains, location_dual: Floats, rows: int, columns: int, enough: float
-) -> float:
-    """A lower bound on giving each machine its own location. It is the optimum unless it reaches `enough` first.
-
-    Invariant: a machine's dual plus a location's is at most their cost, which may be infinite, and where locations are
-    left over none has a positive dual. So the sum of all duals is a bound at every step.
-    """
-    cost, machine_dual, machine_at = problem.cost, problem.machine_dual, problem.machine_at
-    slack, visited, offset, width, total = problem.slack, problem.visited, problem.offset, len(location_dual), 0.0
-    for column in range(columns):
-        location = domains.vacant[column]
-        machine_at[location] = OPEN
-        location_dual[location] = location_dual[location] if rows == columns else 0.0
-        total += location_dual[location]
-    for row in range(rows):
-        machine, least = domains.waiting[row], np.inf
-        for at in range(0, width, LANES):
-            least = min(least, lowest(load(cost, (machine, at)) - load(location_dual, (at,))))
-        machine_dual[machine] = least
-        total += least
-    for row in range(rows):
-        for at in range(0, width, LANES):
-            store(slack, (at,), np.inf)
-            store(visited, (at,), 0.0)
-        # Dijkstra's search: each step scans a machine and reaches a location, whose machine is scanned next.
-        current, length, steps = as_int(domains.waiting[row]), 0.0, 0
-        while current != OPEN:
-            problem.scanned[steps], offset[steps] = current, length - machine_dual[current]
-            length, reached = np.inf, 0
-            for at in range(0, width, LANES):
-                reduced = load(cost, (current, at)) - load(location_dual, (at,)) + offset[steps]
-                block = lesser(load(slack, (at,)), reduced) + load(visited, (at,))
-                store(slack, (at,), block)
-                least = lowest(block)
-                if least < length:
-                    length, reached = least, as_int(lowest(if_less(least, block, np.inf, load(problem.number, (at,)))))
-            if not total + length < enough:
-                return total + length
-            visited[reached], problem.reached[steps] = np.inf, reached
-            current, steps = as_int(machine_at[reached]), steps + 1
+def least_assignment(work: Workspace, frame: int, enough: float) -> float:
+    """Return the least cost of giving each waiting machine its own location, or a lower bound once one is `enough`."""
+    assignment = work.assignment
+    location_dual = work.frames.location_dual[frame]
+    total = _start_duals(assignment, work.domains, location_dual)
+    for place in range(work.domains.waiting_count[0]):
+        machine = as_int(work.domains.waiting[place])
+        length, steps = _find_shortest_path(assignment, location_dual, machine, total, enough)
         total += length
-        for step in range(steps):
-            machine = problem.scanned[step]
-            rise = length - offset[step] - machine_dual[machine]
-            machine_dual[machine] += rise
-            if step:
-                location_dual[problem.reached[step - 1]] -= rise
-        while steps:
-            location, source, least = problem.reached[steps - 1], 0, np.inf
-            for step in range(steps):
-                through = offset[step] + cost[problem.scanned[step], location]
-                source, least = step if through < least else source, min(through, least)
-            machine_at[location], steps = problem.scanned[source], source
+        if not total < enough:
+            break
+        _raise_duals(assignment, location_dual, length, steps)
+        _augment(assignment, steps)
     return total
+
+
+@inline_kernel
+def _start_duals(assignment: Assignment, domains: Domains, location_dual: Floats) -> float:
+    """Unassign all locations, give each machine the highest dual that theirs allow, and return the sum of all duals.
+
+    The locations keep their duals from before if all of them will be taken. Otherwise they start at 0.
+    """
+    has_spare_locations = domains.vacant_count[0] > domains.waiting_count[0]
+    total = 0.0
+    for position in range(domains.vacant_count[0]):
+        location = domains.vacant[position]
+        assignment.machine_at[location] = OPEN
+        if has_spare_locations:
+            location_dual[location] = 0.0
+        total += location_dual[location]
+    for place in range(domains.waiting_count[0]):
+        machine = domains.waiting[place]
+        least = np.inf
+        for start in range(0, len(location_dual), LANES):
+            least = min(least, lowest(load(assignment.cost, (machine, start)) - load(location_dual, (start,))))
+        assignment.machine_dual[machine] = least
+        total += least
+    return total
+
+
+@inline_kernel
+def _find_shortest_path(
+    assignment: Assignment, location_dual: Floats, machine: int, total: float, enough: float
+) -> tuple[float, int]:
+    """Find the shortest path in reduced costs from a machine to an unassigned location, by Dijkstra's method.
+
+    Each step scans a machine and reaches the nearest new location, whose machine is scanned next. Returns the path's
+    length and the number of steps. It stops early if `total` plus the length so far is already `enough`.
+    """
+    for start in range(0, len(location_dual), LANES):
+        store(assignment.distance, (start,), np.inf)
+        store(assignment.infinite_if_reached, (start,), 0.0)
+    length = 0.0
+    steps = 0
+    while machine != OPEN:
+        offset = length - assignment.machine_dual[machine]
+        assignment.scanned[steps] = machine
+        assignment.offset[steps] = offset
+        length = np.inf
+        nearest = 0
+        for start in range(0, len(location_dual), LANES):
+            through_machine = load(assignment.cost, (machine, start)) - load(location_dual, (start,)) + offset
+            distance = lesser(load(assignment.distance, (start,)), through_machine)
+            distance = distance + load(assignment.infinite_if_reached, (start,))
+            store(assignment.distance, (start,), distance)
+            least = lowest(distance)
+            if least < length:
+                length = least
+                # Of the locations at that distance, take the one with the lowest number.
+                nearest = as_int(lowest(if_less(least, distance, np.inf, load(assignment.location_number, (start,)))))
+        if not total + length < enough:
+            break
+        assignment.infinite_if_reached[nearest] = np.inf
+        assignment.reached[steps] = nearest
+        steps += 1
+        machine = as_int(assignment.machine_at[nearest])
+    return length, steps
+
+
+@inline_kernel
+def _raise_duals(assignment: Assignment, location_dual: Floats, length: float, steps: int) -> None:
+    """Raise each scanned machine's dual, and lower its location's by as much, so that the path has no reduced cost."""
+    for step in range(steps):
+        machine = assignment.scanned[step]
+        rise = length - assignment.offset[step] - assignment.machine_dual[machine]
+        assignment.machine_dual[machine] += rise
+        if step > 0:
+            location_dual[assignment.reached[step - 1]] -= rise
+
+
+@inline_kernel
+def _augment(assignment: Assignment, steps: int) -> None:
+    """Walk the shortest path backwards, and give each location on it to the machine that it was reached from."""
+    while steps > 0:
+        location = assignment.reached[steps - 1]
+        source_step = 0
+        least = np.inf
+        for step in range(steps):
+            distance = assignment.offset[step] + assignment.cost[assignment.scanned[step], location]
+            source_step = step if distance < least else source_step
+            least = min(distance, least)
+        assignment.machine_at[location] = assignment.scanned[source_step]
+        steps = source_step

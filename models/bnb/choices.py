@@ -1,113 +1,125 @@
-"""What the node's cells mean for the parts: which moves may be intracell, and the choices that each part then has."""
+"""Step 1 of the bound, cells: which moves may be intracell at the node, and the choices that each part then has.
+
+A choice is a route in one family. It is written as a list of links: its moves, each at the weight that it then has.
+"""
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...runtime.arrays import Floats, Ints
 from ...runtime.jit import inline_kernel, inner_kernel
 from .lanes import as_int
-from .problem import APART, OPEN, SHARED, LongParts, TreeRules
+from .problem import APART, OPEN, SHARED, TreeProblem, TreeRules
 from .routes import INTRACELL, SURCHARGE, ListedRoutes
-from .workspace import Choices, Levels, TreeNode
+from .workspace import FIRST_FRAME, Choices, Frames, TreeNode, Workspace
 
+# The family of a choice in which every move is intracell that can be.
 ANY_FAMILY = OPEN
 
 
 @inner_kernel
-def open_choices(
-    rules: TreeRules, routes: ListedRoutes, node: TreeNode, choices: Choices, levels: Levels, level: int
-) -> None:
-    """Start the level afresh, with every choice alive. A move counts as intracell for as long as it can be.
-
-    If only one of its machines has a cell, it also has a surcharge, for the case that the other joins another.
-    """
-    machines = len(node.cell_of)
-    for one in range(machines):
-        for other in range(machines):
-            first, second = node.cell_of[one], node.cell_of[other]
-            if first == SHARED or second == SHARED:
-                inside = False
-            elif first != OPEN and second != OPEN:
-                inside = first == second
-            else:
-                size = 1 if first == second else node.size[max(first, second)]
-                inside = size < rules.max_size and rules.pair_rule[one, other] != APART
-            choices.may_be_intracell[one * machines + other] = inside
-    for pair in range(levels.flow.shape[1]):
-        levels.flow[level, pair] = 0.0
-    count, uses = 0, 0
-    for route in range(len(routes.part)):
-        split = rules.family_rule and _spans_families(routes, node.cell_of, route)
-        for family in range(0 if split else ANY_FAMILY, rules.cell_count if split else 0):
-            # A family that holds none of the route's moves is written here too, but then written over.
-            filled, useful = uses, not split
-            for move in range(routes.first_move[route], routes.first_move[route + 1]):
-                link = routes.link[move]
-                first, second = node.cell_of[routes.ends[link, 0]], node.cell_of[routes.ends[link, 1]]
-                inside = choices.may_be_intracell[routes.pair[link]] & ((family == ANY_FAMILY) | (first == family))
-                choices.link[filled], choices.link[filled + 1] = link + INTRACELL * inside, link + SURCHARGE
-                filled += 1 + (inside & ((first == OPEN) != (second == OPEN)))
-                useful |= inside
-            if useful:
-                choices.part[count], choices.route[count], levels.alive[level, count] = routes.part[route], route, count
-                count += 1
-                choices.first_use[count] = uses = filled
-    levels.alive_count[level], levels.constant[level] = count, 0.0
+def weigh_moves_by_cells(problem: TreeProblem, work: Workspace, frame: int, depth: int) -> None:
+    """Fill the node's frame with the parts' choices. They are the parent's if cells and prices are unchanged."""
+    frames = work.frames
+    if frame > FIRST_FRAME and depth > problem.rules.in_cells and len(problem.limited) == 0:
+        _inherit_choices(frames, frame)
+        return
+    _mark_intracell_pairs(problem.rules, work.node, work.choices)
+    count = _list_choices(problem.rules, problem.routes, work.node, work.choices)
+    for choice in range(count):
+        frames.alive[frame, choice] = choice
+    frames.alive_count[frame] = count
+    frames.constant[frame] = 0.0
+    for pair in range(frames.flow.shape[1]):
+        frames.flow[frame, pair] = 0.0
 
 
 @inline_kernel
-def _spans_families(routes: ListedRoutes, cell_of: Ints, route: int) -> bool:
-    """Whether all the route's machines have cells, and two different cells each hold one of its moves.
+def _inherit_choices(frames: Frames, frame: int) -> None:
+    """Copy from the parent's frame the choices that are still alive, and the costs of the parts that are settled."""
+    frames.alive_count[frame] = frames.alive_count[frame - 1]
+    for position in range(frames.alive_count[frame]):
+        frames.alive[frame, position] = frames.alive[frame - 1, position]
+    frames.constant[frame] = frames.constant[frame - 1]
+    for pair in range(frames.flow.shape[1]):
+        frames.flow[frame, pair] = frames.flow[frame - 1, pair]
+
+
+@inline_kernel
+def _mark_intracell_pairs(rules: TreeRules, node: TreeNode, choices: Choices) -> None:
+    """Record for each pair of machines whether they are in one cell, or may still come to be."""
+    machines = len(node.cell_of)
+    for one in range(machines):
+        for other in range(machines):
+            first_cell = node.cell_of[one]
+            second_cell = node.cell_of[other]
+            if min(first_cell, second_cell) == SHARED:
+                may_share = False
+            elif first_cell != OPEN and second_cell != OPEN:
+                may_share = first_cell == second_cell
+            else:
+                # One would join the other's cell, or the other alone if that has none either.
+                size_to_join = 1 if first_cell == second_cell else node.cell_size[max(first_cell, second_cell)]
+                may_share = size_to_join < rules.max_size and rules.pair_rule[one, other] != APART
+            choices.may_be_intracell[one * machines + other] = may_share
+
+
+@inline_kernel
+def _list_choices(rules: TreeRules, routes: ListedRoutes, node: TreeNode, choices: Choices) -> int:
+    """Write one choice for each route, or one for each family that holds some of its moves. Returns their number."""
+    count = as_int(0)
+    for route in range(len(routes.part)):
+        families = range(ANY_FAMILY, ANY_FAMILY + 1)
+        if rules.family_rule and _spans_families(routes, node, route):
+            families = range(rules.cell_count)
+        for family in families:
+            has_intracell_move = _write_links(routes, node, choices, count, route, family)
+            # If the choice is not kept, the next one overwrites its links.
+            if has_intracell_move or family == ANY_FAMILY:
+                choices.part[count] = routes.part[route]
+                choices.route[count] = route
+                count += 1
+    return count
+
+
+@inline_kernel
+def _write_links(routes: ListedRoutes, node: TreeNode, choices: Choices, choice: int, route: int, family: int) -> bool:
+    """Write the route's moves in that family as the links of `choice`. Returns whether any of them is intracell.
+
+    A move counts as intracell for as long as it can be. If only one of its machines has a cell, it also gets a
+    surcharge, for the case that the other joins a different cell.
+    """
+    use = as_int(choices.first_use[choice])
+    has_intracell_move = False
+    # A branch here would be hard to predict. So every surcharge is written, and the next link may overwrite it.
+    for move in range(routes.first_move[route], routes.first_move[route + 1]):
+        link = routes.link[move]
+        first_cell = node.cell_of[routes.ends[link, 0]]
+        second_cell = node.cell_of[routes.ends[link, 1]]
+        is_in_family = (family == ANY_FAMILY) | (first_cell == family)
+        is_intracell = choices.may_be_intracell[routes.pair[link]] & is_in_family
+        has_surcharge = is_intracell & ((first_cell == OPEN) != (second_cell == OPEN))
+        choices.link[use] = link + INTRACELL * is_intracell
+        choices.link[use + 1] = link + SURCHARGE
+        use += 1 + has_surcharge
+        has_intracell_move |= is_intracell
+    choices.first_use[choice + 1] = use
+    return has_intracell_move
+
+
+@inline_kernel
+def _spans_families(routes: ListedRoutes, node: TreeNode, route: int) -> bool:
+    """Return whether all the route's machines have cells, and two different cells each hold one of its moves.
 
     Otherwise letting every move be intracell that can be is exact, or at least a relaxation.
     """
-    family, spans = np.int32(OPEN), False
+    last_holder = OPEN
+    spans = False
     for move in range(routes.first_move[route], routes.first_move[route + 1]):
-        first, second = cell_of[routes.ends[routes.link[move], 0]], cell_of[routes.ends[routes.link[move], 1]]
-        if first == OPEN or second == OPEN:
+        link = routes.link[move]
+        first_cell = node.cell_of[routes.ends[link, 0]]
+        second_cell = node.cell_of[routes.ends[link, 1]]
+        if first_cell == OPEN or second_cell == OPEN:
             return False
-        if first == second and first != SHARED:
-            spans |= family != OPEN and family != first
-            family = first
+        if first_cell == second_cell and first_cell != SHARED:
+            spans |= last_holder != OPEN and last_holder != first_cell
+            last_holder = first_cell
     return spans
-
-
-@inner_kernel
-def inherit_choices(levels: Levels, level: int) -> None:
-    levels.constant[level], levels.alive_count[level] = levels.constant[level - 1], levels.alive_count[level - 1]
-    for position in range(levels.alive_count[level]):
-        levels.alive[level, position] = levels.alive[level - 1, position]
-    for pair in range(levels.flow.shape[1]):
-        levels.flow[level, pair] = levels.flow[level - 1, pair]
-
-
-@inner_kernel
-def bound_long_parts(
-    long: LongParts, families: int, symmetric: bool, cell_of: Ints, choices: Choices, low: Floats, prices: Floats
-) -> float:
-    """Their shortest paths with every weight and transport cost at its least. `families` is 0 under the other rule."""
-    total, machines, reach = 0.0, len(cell_of), choices.reach
-    for position in range(len(long.parts)):
-        part, least = long.parts[position], np.inf
-        for plan in range(long.first_plan[part], long.first_plan[part + 1]):
-            first, last = long.first_operation[plan], long.first_operation[plan + 1]
-            for family in range(0 if families else ANY_FAMILY, families):
-                for operation in range(first, last):
-                    options = long.first_option[operation]
-                    earlier_options = options if operation == first else long.first_option[operation - 1]
-                    for option in range(options, long.first_option[operation + 1]):
-                        machine, arrival = long.option_machine[option], 0.0 if operation == first else np.inf
-                        for earlier in range(earlier_options, options):
-                            origin = long.option_machine[earlier]
-                            backwards = symmetric and origin > machine
-                            pair = machine * machines + origin if backwards else origin * machines + machine
-                            cell = as_int(max(cell_of[origin], cell_of[machine]))
-                            inside = choices.may_be_intracell[pair] and (family == ANY_FAMILY or cell in (OPEN, family))
-                            weight = long.intracell_weight if inside else long.intercell_weight
-                            arrival = min(arrival, reach[earlier] + long.demand[part] * weight * low[pair])
-                        reach[option] = arrival + long.option_cost[option] + prices[machine] * long.option_load[option]
-                        if operation == last - 1:
-                            least = min(least, reach[option])
-        total += least
-    return total

@@ -1,64 +1,101 @@
-"""Where each machine may still stand, and so what each move may still cost."""
+"""Where each machine may still stand, which is its domain, and so what each move may still cost."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.arrays import Floats, Ints
-from ...runtime.jit import inner_kernel
+from ...runtime.arrays import Floats
+from ...runtime.jit import inline_kernel, inner_kernel
+from .floor_costs import FloorCosts
 from .lanes import LANES, doubles, greater, lesser, load, lowest
-from .problem import OPEN, FloorCosts
-from .workspace import Domains, PairCosts
+from .problem import OPEN, TreeRules
+from .workspace import Domains, PairCosts, TreeNode
 
+# A guess at the chance that a machine with no cell joins another cell than its partner's.
 CHANCE_OF_SURCHARGE = 0.8
 
 
 @inner_kernel
-def list_domains(domains: Domains, excluded: Floats, order: Ints, location_of: Ints) -> tuple[int, int]:
-    """The numbers of waiting machines and of vacant locations. The second is the smaller if some machine has none."""
-    rows, columns, possible = 0, 0, True
-    for location in range(len(domains.wanted)):
-        domains.wanted[location] = False
-    for step in range(len(order)):
-        machine, count = order[step], 0
-        waits = location_of[machine] == OPEN
-        for location in range(len(domains.wanted)):
-            domains.locations[machine, count] = location
-            count += excluded[machine, location] == 0.0
-            domains.wanted[location] |= waits & (excluded[machine, location] == 0.0)
-        domains.size[machine], domains.row_of[machine], domains.waiting[rows] = count, rows, machine
-        rows += waits
-        possible &= count > 0
-    for location in range(len(domains.wanted)):
-        domains.vacant[columns] = location
-        columns += domains.wanted[location]
-    return rows, columns if possible else -1
+def list_domains(rules: TreeRules, node: TreeNode, domains: Domains, excluded: Floats) -> bool:
+    """List each machine's locations that are not excluded, the waiting machines, and the vacant locations.
+
+    Returns False if some machine has no location left, or if the waiting machines outnumber the vacant locations.
+    """
+    is_vacant = domains.is_vacant
+    for location in range(len(is_vacant)):
+        is_vacant[location] = False
+    waiting_count = 0
+    for machine in rules.order:
+        is_waiting = node.location_of[machine] == OPEN
+        size = 0
+        # A branch here would be hard to predict. So every location is written, and the next may overwrite it.
+        for location in range(len(is_vacant)):
+            is_left = excluded[machine, location] == 0.0
+            domains.locations[machine, size] = location
+            size += is_left
+            is_vacant[location] |= is_waiting & is_left
+        if size == 0:
+            return False
+        domains.size[machine] = size
+        if is_waiting:
+            domains.waiting[waiting_count] = machine
+            domains.place_in_waiting[machine] = waiting_count
+            waiting_count += 1
+    vacant_count = 0
+    for location in range(len(is_vacant)):
+        domains.vacant[vacant_count] = location
+        vacant_count += is_vacant[location]
+    domains.waiting_count[0] = waiting_count
+    domains.vacant_count[0] = vacant_count
+    return waiting_count <= vacant_count
 
 
 @inner_kernel
-def measure_pairs(floor: FloorCosts, domains: Domains, excluded: Floats, pairs: PairCosts) -> bool:
-    """Each pair's least and greatest transport cost, and no terms yet. False if a pair has only one location left."""
-    machines, possible = len(excluded), True
+def measure_pairs(floor: FloorCosts, domains: Domains, pairs: PairCosts, excluded: Floats) -> bool:
+    """Set each pair's least, greatest and likely transport cost, and those of its surcharge, and clear their terms.
+
+    Returns False if two machines have only the same location left.
+    """
+    machines = len(excluded)
     for origin in range(machines):
-        first = origin + 1 if floor.symmetric else 0
-        for pair in range(origin * machines + first, (origin + 1) * machines):
-            pairs.low[pair], pairs.high[pair], pairs.last_term[pair] = np.inf, 0.0, OPEN
-        for at in range(0, excluded.shape[1], LANES):
-            nearest, farthest = doubles(np.inf), doubles(0.0)
-            for position in range(domains.size[origin]):
-                here = domains.locations[origin, position]
-                nearest = lesser(nearest, load(floor.between, (here, at)))
-                farthest = greater(farthest, load(floor.transport, (0, here, at)))
-            for destination in range(first, machines):
-                pair, barred = origin * machines + destination, load(excluded, (destination, at))
-                pairs.low[pair] = min(pairs.low[pair], lowest(barred + nearest))
-                pairs.high[pair] = max(pairs.high[pair], -lowest(barred - farthest))
-        pairs.low[origin * machines + origin] = 0.0
-        for destination in range(first, machines):
+        first_destination = origin + 1 if floor.symmetric else 0
+        _measure_from(floor, domains, pairs, excluded, origin, first_destination)
+        for destination in range(first_destination, machines):
             pair = origin * machines + destination
-            possible &= pairs.low[pair] < np.inf
-            pairs.likely_excess[pair] = min(pairs.high[pair] - pairs.low[pair], floor.spread)
+            least = pairs.least_transport[pair]
+            if least == np.inf:
+                return False
+            pairs.likely_excess[pair] = min(pairs.most_transport[pair] - least, floor.usual_excess)
+            pairs.last_term[pair] = OPEN
             surcharge = machines * machines + pair
-            pairs.high[surcharge], pairs.last_term[surcharge] = pairs.low[pair], OPEN
-            pairs.likely_excess[surcharge] = CHANCE_OF_SURCHARGE * pairs.low[pair]
-    return possible
+            pairs.most_transport[surcharge] = least
+            pairs.likely_excess[surcharge] = CHANCE_OF_SURCHARGE * least
+            pairs.last_term[surcharge] = OPEN
+    return True
+
+
+@inline_kernel
+def _measure_from(
+    floor: FloorCosts, domains: Domains, pairs: PairCosts, excluded: Floats, origin: int, first_destination: int
+) -> None:
+    """Set the least and greatest transport cost from one machine's domain to that of each destination machine."""
+    machines = len(excluded)
+    least = pairs.least_transport
+    most = pairs.most_transport
+    for destination in range(first_destination, machines):
+        least[origin * machines + destination] = np.inf
+        most[origin * machines + destination] = 0.0
+    for start in range(0, excluded.shape[1], LANES):
+        # For each location of this block, find the cheapest and the dearest way to it from the origin's domain.
+        cheapest = doubles(np.inf)
+        dearest = doubles(0.0)
+        for position in range(domains.size[origin]):
+            here = domains.locations[origin, position]
+            cheapest = lesser(cheapest, load(floor.between, (here, start)))
+            dearest = greater(dearest, load(floor.transport, (0, here, start)))
+        for destination in range(first_destination, machines):
+            pair = origin * machines + destination
+            infinite_if_excluded = load(excluded, (destination, start))
+            least[pair] = min(least[pair], lowest(infinite_if_excluded + cheapest))
+            most[pair] = max(most[pair], -lowest(infinite_if_excluded - dearest))
+    least[origin * machines + origin] = 0.0

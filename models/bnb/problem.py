@@ -8,43 +8,39 @@ import numpy as np
 
 from ...instances.shop import Shop
 from ...runtime.arrays import Flags, Floats, Ints, ShopArrays, to_arrays
-from .lanes import padded
+from .floor_costs import FloorCosts, floor_costs
 from .routes import ListedRoutes, list_routes
 from .symmetry import floor_symmetries, machine_kinds
 
 OPEN = -1  # no cell yet, no location yet, or no machine yet
 SHARED = -2  # the cell of a machine that belongs to none
-TOGETHER, APART = 1, -1
-FARTHEST_SPACING = 1e6
+
+# The rules for a pair of machines.
+NO_RULE = 0
+TOGETHER = 1
+APART = -1
+
+# In the order of branching, a rule `together` binds two machines this many times as strongly as a rule `apart`.
+STRENGTH_OF_TOGETHER = 4
+# There, a machine's bonds with all machines count this much, beside those with the machines that come before it.
+WEIGHT_OF_ALL_BONDS = 0.25
 
 
 class TreeRules(NamedTuple):
-    order: Ints  # the machines as they are given cells, like ones side by side, and then the shared ones
+    """The rules that a design must obey, and the order in which the tree decides."""
+
+    order: Ints  # the machines as they are given cells, identical ones side by side, and then the shared ones
     in_cells: int  # how many of them are not shared
     cell_count: int
     min_size: int
     max_size: int
     family_rule: bool
     contiguous: bool
-    pair_rule: Ints  # [machine, machine] TOGETHER, APART or 0
-    kind: Ints  # [machine] equal for interchangeable machines
+    pair_rule: Ints  # [machine, machine] TOGETHER, APART or NO_RULE
+    kind: Ints  # [machine] equal for identical machines
     fixed_location: Ints  # [machine] or OPEN
     symmetries: Ints  # [symmetry, location] its image
-    neighbours: Ints  # [location, 4]
-
-
-class FloorCosts(NamedTuple):
-    """The last index is a location, padded to whole blocks."""
-
-    install: Floats  # [machine, location] infinite where the machine may not stand
-    transport: Floats  # [way, location, location] way 0 is from the first to the second, and way 1 back
-    between: Floats  # way 0, but infinite from a location to itself
-    spacing: Floats  # the mean of both ways in units of `spread`, in single precision
-    not_adjacent: Floats  # 0 or 1, in single precision
-    symmetric: bool
-    # These two only guide the choice of multipliers.
-    step: float  # the usual transport cost to the nearest location
-    spread: float  # how far above its least a move's transport cost is likely to be
+    neighbours: Ints  # [location, side] an adjacent location, or -1
 
 
 class LongParts(NamedTuple):
@@ -63,6 +59,8 @@ class LongParts(NamedTuple):
 
 
 class TreeProblem(NamedTuple):
+    """All that the kernels only read."""
+
     rules: TreeRules
     floor: FloorCosts
     routes: ListedRoutes
@@ -73,66 +71,58 @@ class TreeProblem(NamedTuple):
 
 
 def prepare(shop: Shop) -> TreeProblem:
+    """Arrange the shop for the kernels."""
     arrays = to_arrays(shop)
-    machines = len(arrays.install_cost)
-    limited = np.bincount(arrays.option_machine, arrays.option_load, machines) > arrays.capacity
-    floor = _floor_costs(arrays)
-    routes, long_parts = list_routes(arrays, floor.symmetric, limited)
-    operations = np.diff(arrays.first_operation[arrays.first_plan])
-    dearest_moves = arrays.intercell_weight * arrays.transport_cost.max() * (arrays.demand @ operations)
-    dearest = arrays.install_cost.max(axis=1).sum() + arrays.option_cost.sum() + dearest_moves
-    capacity = arrays.capacity
-    if limited.any():
-        from ...instances.allocation import Allocator
-
-        # Work may fit only by the checker's tolerance. The factor outweighs rounding in a sum of priced loads.
-        terms = 16 + machines**2 + len(arrays.option_cost)
-        capacity = (capacity + Allocator(shop).overtime().by_machine) * (1 + terms * 2.0**-53)
+    most_load = np.bincount(arrays.option_machine, arrays.option_load, len(arrays.capacity))
+    is_limited = most_load > arrays.capacity
+    floor = floor_costs(arrays)
+    routes, long_parts = list_routes(arrays, floor.symmetric, is_limited)
+    describing_long_parts = {name: getattr(arrays, name) for name in LongParts._fields if name != "parts"}
     return TreeProblem(
-        rules=_rules(arrays, routes, limited),
+        rules=_rules(arrays, routes, is_limited),
         floor=floor,
         routes=routes,
-        long=LongParts(long_parts, *(getattr(arrays, name) for name in LongParts._fields[1:])),
-        limited=np.flatnonzero(limited),
-        capacity=capacity,
-        ceiling=float(1.01 * dearest) or 1.0,
+        long=LongParts(parts=long_parts, **describing_long_parts),
+        limited=np.flatnonzero(is_limited),
+        capacity=_generous_capacities(shop, arrays) if is_limited.any() else arrays.capacity,
+        ceiling=_ceiling(arrays),
     )
 
 
-def _floor_costs(shop: ShopArrays) -> FloorCosts:
-    def pad(table: Floats, fill: float) -> Floats:
-        extra = np.full((*table.shape[:-1], padded(size) - size), fill)
-        return np.ascontiguousarray(np.concatenate([table, extra], axis=-1))
+def _generous_capacities(shop: Shop, arrays: ShopArrays) -> Floats:
+    """Return the capacities, raised just enough that no bound rules out a design that the linear program allows.
 
-    transport, size = shop.transport_cost, len(shop.transport_cost)
-    itself = np.diag(np.full(size, np.inf))
-    mean = (transport + transport.T) / 2
-    nearest = np.sort(mean, axis=1)[:, 1:] if size > 1 else mean
-    first, third = nearest[:, 0], nearest[:, :3][:, -1]
-    step = float(np.median(first) or np.median(third) or mean.max() or 1.0)
-    # Costs that stand for "no path" are kept out of the mean.
-    spread = max(0.3 * step, float(np.minimum(third, 3 * np.median(third)).mean() - first.min()))
-    adjacent = (shop.neighbours[:, :, None] == np.arange(size)).any(axis=1)
-    return FloorCosts(
-        install=pad(np.where(shop.allowed, shop.install_cost, np.inf), np.inf),
-        transport=pad(np.array([transport, transport.T]), 0.0),
-        between=pad(transport + itself, np.inf),
-        spacing=pad(np.minimum(mean / spread + itself, FARTHEST_SPACING), FARTHEST_SPACING).astype(np.float32),
-        not_adjacent=pad(1.0 - adjacent, 1.0).astype(np.float32),
-        symmetric=bool(np.array_equal(transport, transport.T)),
-        step=step,
-        spread=spread,
-    )
+    Work may fit only by the checker's tolerance, so the least overtime is added. A further factor outweighs the
+    rounding in a sum of priced loads.
+    """
+    from ...instances.allocation import Allocator
+
+    overtime = Allocator(shop).overtime().by_machine
+    roundings = 16 + len(arrays.capacity) ** 2 + len(arrays.option_cost)
+    return (arrays.capacity + overtime) * (1 + roundings * 2.0**-53)
 
 
-def _rules(shop: ShopArrays, routes: ListedRoutes, limited: Flags) -> TreeRules:
-    pair_rule = np.zeros((len(limited),) * 2, np.int64)
+def _ceiling(shop: ShopArrays) -> float:
+    """Return a positive cost above that of every design, by adding up the most that each component can cost."""
+    operations_of_part = np.diff(shop.first_operation[shop.first_plan])
+    dearest_moves = shop.intercell_weight * shop.transport_cost.max() * (shop.demand @ operations_of_part)
+    dearest_installation = shop.install_cost.max(axis=1).sum()
+    dearest = dearest_installation + shop.option_cost.sum() + dearest_moves
+    return float(1.01 * dearest) or 1.0
+
+
+def _rules(shop: ShopArrays, routes: ListedRoutes, is_limited: Flags) -> TreeRules:
+    """Collect the shop's rules, and find its symmetries and the order of branching."""
+    machines = len(is_limited)
+    pair_rule = np.full((machines, machines), NO_RULE, np.int64)
     for rule, pairs in ((TOGETHER, shop.together), (APART, shop.apart)):
-        pair_rule[pairs[:, 0], pairs[:, 1]] = pair_rule[pairs[:, 1], pairs[:, 0]] = rule
-    kind = machine_kinds(shop, pair_rule, limited)
+        pair_rule[pairs[:, 0], pairs[:, 1]] = rule
+        pair_rule[pairs[:, 1], pairs[:, 0]] = rule
+    kind = machine_kinds(shop, pair_rule, is_limited)
+    has_one_location = shop.allowed.sum(axis=1) == 1
     return TreeRules(
-        order=_branching_order(shop, routes, pair_rule, kind),
-        in_cells=int((~shop.shared).sum()),
+        order=_branching_order(shop, _bonds(shop, routes, pair_rule), kind),
+        in_cells=int(np.count_nonzero(~shop.shared)),
         cell_count=shop.cell_count,
         min_size=shop.min_size,
         max_size=shop.max_size,
@@ -140,24 +130,35 @@ def _rules(shop: ShopArrays, routes: ListedRoutes, limited: Flags) -> TreeRules:
         contiguous=shop.contiguous,
         pair_rule=pair_rule,
         kind=kind,
-        fixed_location=np.where(shop.allowed.sum(axis=1) == 1, shop.allowed.argmax(axis=1), OPEN),
+        fixed_location=np.where(has_one_location, shop.allowed.argmax(axis=1), OPEN),
         symmetries=floor_symmetries(shop),
         neighbours=shop.neighbours,
     )
 
 
-def _branching_order(shop: ShopArrays, routes: ListedRoutes, pair_rule: Ints, kind: Ints) -> Ints:
-    """Next is always the kind of machine most bound to those before it, by rules first and then by likely flow."""
-    part = np.repeat(routes.part, np.diff(routes.first_move))
+def _bonds(shop: ShopArrays, routes: ListedRoutes, pair_rule: Ints) -> Floats:
+    """Return how strongly each machine is bound to each that is not shared. Any rule outweighs all likely flow.
+
+    The likely flow is that with each part's demand spread evenly over its routes.
+    """
+    part_of_move = np.repeat(routes.part, np.diff(routes.first_move))
+    routes_of_part = np.bincount(routes.part, minlength=1)
+    origins, destinations = routes.ends[routes.link].T
     flow = np.zeros(pair_rule.shape)
-    np.add.at(flow, tuple(routes.ends[routes.link].T), shop.demand[part] / np.bincount(routes.part, minlength=1)[part])
-    rule_strength = 4 * (pair_rule == TOGETHER) + (pair_rule == APART)
-    bond = (flow + flow.T + (1 + flow.sum()) * rule_strength) * ~shop.shared
-    pull = np.where(shop.shared, -np.inf, 0.25 * bond.sum(axis=1))
+    np.add.at(flow, (origins, destinations), shop.demand[part_of_move] / routes_of_part[part_of_move])
+    rule_strength = np.select([pair_rule == TOGETHER, pair_rule == APART], [STRENGTH_OF_TOGETHER, 1])
+    bonds = flow + flow.T + (1 + flow.sum()) * rule_strength
+    bonds[:, shop.shared] = 0.0
+    return bonds
+
+
+def _branching_order(shop: ShopArrays, bonds: Floats, kind: Ints) -> Ints:
+    """Order the machines so that the next kind is the one most bound to those before it. Shared ones are last."""
+    pull = np.where(shop.shared, -np.inf, WEIGHT_OF_ALL_BONDS * bonds.sum(axis=1))
     order: list[int] = []
     while pull.max() > -np.inf:
-        alike = np.flatnonzero(kind == kind[pull.argmax()])
-        order += alike.tolist()
-        pull += bond[alike].sum(axis=0)
-        pull[alike] = -np.inf
+        identical = np.flatnonzero(kind == kind[pull.argmax()])
+        order += identical.tolist()
+        pull += bonds[identical].sum(axis=0)
+        pull[identical] = -np.inf
     return np.array([*order, *np.flatnonzero(shop.shared)], np.int64)

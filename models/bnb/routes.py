@@ -11,11 +11,18 @@ import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints, ShopArrays
 
-# A part with more routes than this is bounded by shortest paths instead, and so are all parts past the total.
+# A part with more routes than this is a long part, which is bounded by shortest paths instead.
 MOST_ROUTES_IN_PART = 300
+# So is a part with several routes that would take the total past this.
 MOST_ROUTES = 40_000
-RIVALS_TRIED = 6
-INTERCELL, INTRACELL, SURCHARGE = range(3)
+# A route is compared with this many of its part's cheapest, to see whether one of them dominates it.
+DOMINATORS_TRIED = 6
+
+# A move has three links in a row, at these offsets.
+INTERCELL = 0
+INTRACELL = 1
+SURCHARGE = 2
+LINKS_IN_MOVE = 3
 
 
 class ListedRoutes(NamedTuple):
@@ -31,88 +38,145 @@ class ListedRoutes(NamedTuple):
     first_move: Ints  # [route + 1]
     link: Ints  # [move] the first of its three
     pair: Ints  # [link] origin * machines + destination; on a symmetric floor the origin is the lower number
-    ends: Ints  # [link, 2] the same
+    ends: Ints  # [link, 2] that origin and destination
     weight: Floats  # [link] demand times w2, w1 or w2 - w1
     first_load: Ints  # [route + 1]
-    loaded: Ints  # [load] a machine with a capacity
-    load: Floats  # [load]
+    loaded_machine: Ints  # [entry] a machine with a capacity
+    load: Floats  # [entry] the route's load on it
 
 
-class _Summary(NamedTuple):
+class _Option(NamedTuple):
+    """One way to do an operation, for the part's whole demand."""
+
+    machine: int
+    cost: float
+    load: float  # 0 where the machine's capacity does not count
+
+
+class _Route(NamedTuple):
+    """All that matters of a route. The order of its moves does not."""
+
+    part: int
     processing: float
-    moves: Counter[tuple[int, int]]
-    loads: Counter[int]
+    moves: Counter[tuple[int, int]]  # how often it goes from one machine to another
+    loads: dict[int, float]  # by machine
 
 
-def list_routes(shop: ShopArrays, symmetric: bool, limited: Flags) -> tuple[ListedRoutes, Ints]:
-    """Also the parts that have too many. `limited` says which machines' capacities count."""
-    loads = shop.option_load * limited[shop.option_machine]
-    options = list(zip(shop.option_machine.tolist(), shop.option_cost.tolist(), loads.tolist(), strict=True))
-    operations = [options[first:last] for first, last in pairwise(shop.first_option.tolist())]
-    plans = [operations[first:last] for first, last in pairwise(shop.first_operation.tolist())]
-    between = shop.transport_cost[~np.eye(len(shop.transport_cost), dtype=bool)]
-    most = between.max(initial=0)
-    least, most = shop.intracell_weight * between.min(initial=most), shop.intercell_weight * most
-    kept: list[tuple[int, _Summary]] = []
-    long_parts, room = [], MOST_ROUTES
-    for part, (first, last) in enumerate(pairwise(shop.first_plan.tolist())):
-        count = sum(math.prod(map(len, plan)) for plan in plans[first:last])
+# A plan is a list of operations, each a list of options.
+_Plan = list[list[_Option]]
+
+
+def list_routes(shop: ShopArrays, symmetric: bool, is_limited: Flags) -> tuple[ListedRoutes, Ints]:
+    """Return the listed routes, and the parts that have too many to list.
+
+    `symmetric` says that a move costs the same both ways, and `is_limited` which machines' capacities count.
+    """
+    cheapest_move, dearest_move = _range_of_move_costs(shop)
+    listed: list[_Route] = []
+    long_parts = []
+    room = MOST_ROUTES
+    for part, plans in enumerate(_plans_of_parts(shop, is_limited)):
+        count = sum(math.prod(map(len, plan)) for plan in plans)
         if count > min(MOST_ROUTES_IN_PART, max(room, 1)):
             long_parts.append(part)
             continue
         room -= count
-        routes = [_summary(route, symmetric) for plan in plans[first:last] for route in product(*plan)]
+        routes = [_route(part, options, symmetric) for plan in plans for options in product(*plan)]
         demand = float(shop.demand[part])
-        kept += [(part, route) for route in _undominated(routes, demand * least, demand * most)]
-    return _as_arrays(shop, kept), np.array(long_parts, np.int64)
+        listed += _undominated(routes, demand * cheapest_move, demand * dearest_move)
+    return _as_arrays(shop, listed), np.array(long_parts, np.int64)
 
 
-def _summary(route: tuple[tuple[int, float, float], ...], symmetric: bool) -> _Summary:
-    moves = ((here[0], there[0]) for here, there in pairwise(route) if here[0] != there[0])
-    loads: Counter[int] = Counter()
-    for machine, _, load in route:
-        if load:
-            loads[machine] += load  # type: ignore[assignment]
-    counted = Counter((min(move), max(move)) if symmetric else move for move in moves)
-    return _Summary(sum(cost for _, cost, _ in route), counted, loads)
+def _range_of_move_costs(shop: ShopArrays) -> tuple[float, float]:
+    """Return the least and the most that it can cost to move one unit from a machine to another."""
+    between_locations = shop.transport_cost[~np.eye(len(shop.transport_cost), dtype=bool)]
+    dearest = between_locations.max(initial=0)
+    cheapest = between_locations.min(initial=dearest)
+    return shop.intracell_weight * cheapest, shop.intercell_weight * dearest
 
 
-def _undominated(routes: list[_Summary], least: float, most: float) -> list[_Summary]:
-    """Drop a route for one that needs no more time and is no dearer, even with its own moves at their `most`."""
-    kept: list[_Summary] = []
-    for route in sorted(routes, key=lambda route: route.processing + least * route.moves.total()):
-        if not any(
-            rival.processing + most * (rival.moves - route.moves).total()
-            <= route.processing + least * (route.moves - rival.moves).total()
-            and rival.loads <= route.loads
-            for rival in kept[:RIVALS_TRIED]
-        ):
+def _plans_of_parts(shop: ShopArrays, is_limited: Flags) -> list[list[_Plan]]:
+    """Unpack the shop's flat arrays into a list of plans for each part."""
+    loads = np.where(is_limited[shop.option_machine], shop.option_load, 0.0)
+    options = list(map(_Option, shop.option_machine.tolist(), shop.option_cost.tolist(), loads.tolist()))
+    operations = [options[first:end] for first, end in pairwise(shop.first_option.tolist())]
+    plans = [operations[first:end] for first, end in pairwise(shop.first_operation.tolist())]
+    return [plans[first:end] for first, end in pairwise(shop.first_plan.tolist())]
+
+
+def _route(part: int, options: tuple[_Option, ...], symmetric: bool) -> _Route:
+    """Sum up the route that takes these options in turn. On a symmetric floor, moves go from the lower machine."""
+    moves: Counter[tuple[int, int]] = Counter()
+    for origin, destination in pairwise(option.machine for option in options):
+        if symmetric and origin > destination:
+            moves[destination, origin] += 1
+        elif origin != destination:
+            moves[origin, destination] += 1
+    loads: dict[int, float] = {}
+    for option in options:
+        if option.load:
+            loads[option.machine] = loads.get(option.machine, 0.0) + option.load
+    return _Route(part, sum(option.cost for option in options), moves, loads)
+
+
+def _undominated(routes: list[_Route], cheapest_move: float, dearest_move: float) -> list[_Route]:
+    """Return a part's routes, the cheapest first, without those that one of the first few dominates."""
+    kept: list[_Route] = []
+    for route in sorted(routes, key=lambda route: route.processing + cheapest_move * route.moves.total()):
+        if not any(_dominates(other, route, cheapest_move, dearest_move) for other in kept[:DOMINATORS_TRIED]):
             kept.append(route)
     return kept
 
 
-def _as_arrays(shop: ShopArrays, routes: list[tuple[int, _Summary]]) -> ListedRoutes:
-    number: dict[tuple[int, int, int, int], int] = {}  # by part, origin, destination and repeat
-    moves = [
-        number.setdefault((part, *ends, repeat), len(number))
-        for part, route in routes
-        for ends, times in route.moves.items()
-        for repeat in range(times)
-    ]
-    links = np.array(list(number), np.int64).reshape(-1, 4)
-    machines, ends = len(shop.install_cost), np.repeat(links[:, 1:3], 3, axis=0)
-    pair = ends @ [machines, 1]
-    pair[SURCHARGE::3] += machines**2
-    weights = shop.intercell_weight, shop.intracell_weight, shop.intercell_weight - shop.intracell_weight
+def _dominates(one: _Route, other: _Route, cheapest_move: float, dearest_move: float) -> bool:
+    """Return whether one route is no dearer than the other in any design, and needs no more of any machine's time.
+
+    Moves that both make cost both the same. The first's own moves are taken at their dearest, and the other's at their
+    cheapest.
+    """
+    one_at_worst = one.processing + dearest_move * (one.moves - other.moves).total()
+    other_at_best = other.processing + cheapest_move * (other.moves - one.moves).total()
+    if one_at_worst > other_at_best:
+        return False
+    return all(load <= other.loads.get(machine, 0.0) for machine, load in one.loads.items())
+
+
+def _number_moves(routes: list[_Route]) -> tuple[list[int], Ints]:
+    """Number the moves so that a part's routes share those that they have in common.
+
+    Returns the number of each move of each route in turn, and for each number its part, origin and destination. A move
+    that a route makes twice has two numbers.
+    """
+    number_of: dict[tuple[int, int, int, int], int] = {}
+    numbers = []
+    for route in routes:
+        for (origin, destination), times in route.moves.items():
+            for repeat in range(times):
+                numbers.append(number_of.setdefault((route.part, origin, destination, repeat), len(number_of)))
+    return numbers, np.array(list(number_of), np.int64).reshape(-1, 4)[:, :3]
+
+
+def _as_arrays(shop: ShopArrays, routes: list[_Route]) -> ListedRoutes:
+    """Pack the routes into flat arrays, with three links for each move."""
+    machines = len(shop.install_cost)
+    move_numbers, moves = _number_moves(routes)
+    part_of_move = moves[:, 0]
+    ends = np.repeat(moves[:, 1:], LINKS_IN_MOVE, axis=0)
+    pair = ends[:, 0] * machines + ends[:, 1]
+    pair[SURCHARGE::LINKS_IN_MOVE] += machines**2
+    weights = np.empty(LINKS_IN_MOVE)
+    weights[INTERCELL] = shop.intercell_weight
+    weights[INTRACELL] = shop.intracell_weight
+    weights[SURCHARGE] = shop.intercell_weight - shop.intracell_weight
     return ListedRoutes(
-        part=np.array([part for part, _ in routes], np.int64),
-        processing=np.array([route.processing for _, route in routes], np.float64),
-        first_move=np.cumsum([0, *(route.moves.total() for _, route in routes)], dtype=np.uint32),
-        link=np.multiply(moves, 3).astype(np.uint32),
+        part=np.array([route.part for route in routes], np.int64),
+        processing=np.array([route.processing for route in routes], np.float64),
+        first_move=np.cumsum([0, *(route.moves.total() for route in routes)], dtype=np.uint32),
+        link=np.multiply(move_numbers, LINKS_IN_MOVE).astype(np.uint32),
         pair=pair.astype(np.uint32),
         ends=ends.astype(np.uint32),
-        weight=np.outer(shop.demand[links[:, 0]], weights).ravel(),
-        first_load=np.cumsum([0, *(len(route.loads) for _, route in routes)], dtype=np.uint32),
-        loaded=np.array([machine for _, route in routes for machine in route.loads], np.uint32),
-        load=np.array([load for _, route in routes for load in route.loads.values()], np.float64),
+        weight=np.outer(shop.demand[part_of_move], weights).ravel(),
+        first_load=np.cumsum([0, *(len(route.loads) for route in routes)], dtype=np.uint32),
+        loaded_machine=np.array([machine for route in routes for machine in route.loads], np.uint32),
+        load=np.array([load for route in routes for load in route.loads.values()], np.float64),
     )

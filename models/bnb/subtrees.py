@@ -17,7 +17,7 @@ from ...instances.shop import Shop
 from .problem import OPEN, TreeProblem
 from .references import by_reference
 from .tree import explore
-from .workspace import MOST_SUBTREES_AT_ONCE, new_workspace
+from .workspace import FIRST_FRAME, MOST_SUBTREES_AT_ONCE, new_workspace
 
 if TYPE_CHECKING:
     from ...instances.allocation import Allocation
@@ -144,7 +144,7 @@ class Searcher:
             stack.path[position, : len(subtree.path)] = subtree.path
             stack.bound[position] = subtree.bound
             stack.share[position] = subtree.share
-            stack.level[position] = 1
+            stack.frame[position] = FIRST_FRAME
 
     def _subtrees_on_stack(self, cutoff: float) -> list[Subtree]:
         """List the nodes on the kernel's stack whose bound is under the cutoff."""

@@ -1,63 +1,106 @@
-"""What the machines that have no cell yet must add, since each can join only one of its partners' cells."""
+"""Step 4 of the bound, surcharges: what the machines with no cell yet must add, since each can join only one cell.
+
+This is a transportation problem of those machines, the joiners, and the cells. The cells' sizes are relaxed by a
+multiplier for each cell.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.arrays import Floats
-from ...runtime.jit import inner_kernel
-from .costs import excess_cost
+from ...runtime.jit import inline_kernel, inner_kernel
 from .lanes import as_int
-from .problem import OPEN, TreeRules
-from .workspace import CellChoice, PairCosts, TreeNode
+from .own_costs import excess_cost
+from .problem import OPEN, TreeProblem, TreeRules
+from .workspace import Joiners, TreeNode, Workspace
 
-PRICE_ROUNDS = 2
+# Each cell's multiplier is set this many times, in turn with the others.
+MULTIPLIER_ROUNDS = 2
 
 
 @inner_kernel
-def bound_surcharges(
-    rules: TreeRules, weight: Floats, node: TreeNode, pairs: PairCosts, flow: Floats, choice: CellChoice, cutoff: float
-) -> float:
-    """A transportation problem of those machines and the cells, bounded by a price on each cell's places.
+def bound_surcharges(problem: TreeProblem, work: Workspace, frame: int, cutoff: float) -> float:
+    """Return a lower bound on the surcharges, however the machines with no cell are dealt to the cells."""
+    rules = problem.rules
+    joiner_count = as_int(0)
+    for machine in range(len(work.node.cell_of)):
+        if work.node.cell_of[machine] == OPEN:
+            _cost_joining(problem, work, frame, machine, joiner_count, cutoff)
+            joiner_count += 1
+    for cell in range(rules.cell_count):
+        work.joiners.multiplier[cell] = 0.0
+    if rules.cell_count > 1:
+        for _ in range(MULTIPLIER_ROUNDS):
+            for cell in range(rules.cell_count):
+                _set_multiplier(rules, work.node, work.joiners, joiner_count, cell)
+    return _relaxed_cost(rules, work.node, work.joiners, joiner_count)
 
-    A positive price is paid back for all the room that the cell has, and a negative one for the machines that it lacks.
+
+@inline_kernel
+def _cost_joining(problem: TreeProblem, work: Workspace, frame: int, machine: int, joiner: int, cutoff: float) -> None:
+    """Set what the machine pays for joining each cell: its surcharges with the members of all other cells.
+
+    No cost passes the cutoff, and a full cell costs just that.
     """
-    machines, cells, cost, price, count = len(node.cell_of), rules.cell_count, choice.cost, choice.price, 0
-    for machine in range(machines):
-        if node.cell_of[machine] != OPEN:
+    rules = problem.rules
+    cell_of = work.node.cell_of
+    cost = work.joiners.cost
+    machines = len(cell_of)
+    for cell in range(rules.cell_count):
+        cost[joiner, cell] = 0.0 if work.node.cell_size[cell] < rules.max_size else cutoff
+    for partner in range(machines):
+        if cell_of[partner] < 0:
             continue
-        for cell in range(cells):
-            cost[count, cell], price[cell] = 0.0 if node.size[cell] < rules.max_size else cutoff, 0.0
-        for partner in range(machines):
-            if node.cell_of[partner] >= 0:
-                leaving, arriving = (machines + machine) * machines + partner, (machines + partner) * machines + machine
-                surcharge = excess_cost(weight, pairs, flow, leaving, pairs.high[leaving])
-                surcharge += excess_cost(weight, pairs, flow, arriving, pairs.high[arriving])
-                for cell in range(cells):
-                    if cell != node.cell_of[partner]:
-                        cost[count, cell] = min(cost[count, cell] + surcharge, cutoff)
-        count += 1
-    for turn in range(PRICE_ROUNDS * cells if cells > 1 else 0):
-        cell = turn % cells
-        # Each machine's gain from joining this cell and not its next best, the greatest first.
-        for row in range(count):
-            elsewhere = np.inf
-            for other in range(cells):
-                elsewhere = min(elsewhere, np.inf if other == cell else cost[row, other] + price[other])
-            gain, position = elsewhere - cost[row, cell], row
-            while position > 0 and choice.gain[position - 1] < gain:
-                choice.gain[position] = choice.gain[position - 1]
-                position -= 1
-            choice.gain[position] = gain
-        room, lacking = rules.max_size - as_int(node.size[cell]), rules.min_size - as_int(node.size[cell])
-        price[cell] = max(0.0, choice.gain[room]) if room < count else 0.0
-        price[cell] += min(0.0, choice.gain[lacking - 1]) if lacking > 0 else 0.0
+        # The pairs of the surcharges are numbered after all real pairs.
+        leaving = machines * machines + machine * machines + partner
+        arriving = machines * machines + partner * machines + machine
+        surcharge = excess_cost(problem, work, frame, leaving, work.pairs.most_transport[leaving])
+        surcharge += excess_cost(problem, work, frame, arriving, work.pairs.most_transport[arriving])
+        for cell in range(rules.cell_count):
+            if cell != cell_of[partner]:
+                cost[joiner, cell] = min(cost[joiner, cell] + surcharge, cutoff)
+
+
+@inline_kernel
+def _set_multiplier(rules: TreeRules, node: TreeNode, joiners: Joiners, joiner_count: int, cell: int) -> None:
+    """Set the cell's multiplier so that no more joiners prefer it than it has room for, and no fewer than it lacks."""
+    # Rank what each joiner gains from this cell against its next best, the greatest gain first.
+    gains = joiners.gains
+    for joiner in range(joiner_count):
+        elsewhere = np.inf
+        for other in range(rules.cell_count):
+            if other != cell:
+                elsewhere = min(elsewhere, joiners.cost[joiner, other] + joiners.multiplier[other])
+        gain = elsewhere - joiners.cost[joiner, cell]
+        rank = joiner
+        while rank > 0 and gains[rank - 1] < gain:
+            gains[rank] = gains[rank - 1]
+            rank -= 1
+        gains[rank] = gain
+    room = rules.max_size - node.cell_size[cell]
+    lacking = rules.min_size - node.cell_size[cell]
+    multiplier = 0.0
+    if room < joiner_count:
+        multiplier += max(0.0, gains[room])
+    if lacking > 0:
+        multiplier += min(0.0, gains[lacking - 1])
+    joiners.multiplier[cell] = multiplier
+
+
+@inline_kernel
+def _relaxed_cost(rules: TreeRules, node: TreeNode, joiners: Joiners, joiner_count: int) -> float:
+    """Return the cost if each joiner takes its cheapest cell and pays that cell's multiplier, less what is paid back.
+
+    A positive multiplier is paid back for all the room that the cell has, and a negative one for the machines that it
+    lacks. So the result is a lower bound, whatever the multipliers are.
+    """
     total = 0.0
-    for cell in range(cells):
-        total -= price[cell] * ((rules.max_size if price[cell] > 0.0 else rules.min_size) - node.size[cell])
-    for row in range(count):
+    for cell in range(rules.cell_count):
+        final_size = rules.max_size if joiners.multiplier[cell] > 0.0 else rules.min_size
+        total -= joiners.multiplier[cell] * (final_size - node.cell_size[cell])
+    for joiner in range(joiner_count):
         least = np.inf
-        for cell in range(cells):
-            least = min(least, cost[row, cell] + price[cell])
+        for cell in range(rules.cell_count):
+            least = min(least, joiners.cost[joiner, cell] + joiners.multiplier[cell])
         total += least
     return total
