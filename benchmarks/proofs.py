@@ -31,9 +31,15 @@ LONG = "--long" in sys.argv
 sys.argv = [argument for argument in sys.argv if argument != "--long"]
 
 # The search was tuned on seeds 1 to 4.
-SEEDS, RELEASE_SECONDS = ((101, 102, 103), 900) if LONG else ((101,), 60)
+SEEDS = (101, 102, 103) if LONG else (101,)
+# The release is stopped after this long on one shop.
+RELEASE_SECONDS = 900 if LONG else 60
+# The parts of a generated shop, by its machines.
 PARTS = {11: 40, 12: 40, 13: 30, 14: 30}
-SAMPLED_SUBTREES, SAMPLES = (2000, 9) if LONG else (250, 3)
+# An estimate follows this many subtrees at each depth.
+SAMPLED_SUBTREES = 2000 if LONG else 250
+# Each shop gets this many estimates.
+SAMPLES = 9 if LONG else 3
 
 IN_RELEASE = """
 import json, sys, cellwright
@@ -64,7 +70,8 @@ def small() -> None:
 
 
 def beside_release() -> None:
-    command, ratios = [release(), "-c", IN_RELEASE, str(RELEASE_SECONDS)], []
+    command = [release(), "-c", IN_RELEASE, str(RELEASE_SECONDS)]
+    ratios = []
 
     def rows() -> Iterator[list[object]]:
         for machines, kind, contiguous, seed in product(PARTS, ("flat", "table2"), (False, True), SEEDS):
@@ -74,7 +81,8 @@ def beside_release() -> None:
             print(json.dumps(shop.to_dict()), file=other.stdin, flush=True)
             status, cost, theirs = json.loads(other.stdout.readline())
             ours = proved(shop, cost if status == "optimal" else None).seconds
-            ratios.extend([theirs / ours] * (theirs > 1))
+            if theirs > 1:
+                ratios.append(theirs / ours)
             over = "" if status == "optimal" else "over "
             times = f"{over}{theirs:.2f}", f"{ours:.2f}", f"{over}{theirs / ours:.1f}"
             yield [machines, kind, "yes" if contiguous else "no", seed, *times]
@@ -101,7 +109,9 @@ def cluster() -> None:
         from distributed import LocalCluster
     except ImportError:
         raise Skipped("Dask is not installed") from None
-    shop, loopback, times = case("R16-table2-1"), "127.0.0.1", []
+    shop = case("R16-table2-1")
+    loopback = "127.0.0.1"
+    times = []
     with tempfile.TemporaryDirectory() as folder:
         settings = {"host": loopback, "dashboard_address": f"{loopback}:0", "local_directory": Path(folder)}
         with LocalCluster(n_workers=0, threads_per_worker=1, **settings) as local:
@@ -120,14 +130,16 @@ def like_r16(machines: int) -> Shop:
 
 
 def sampled_seconds(searcher: Searcher, cutoff: float, rng: random.Random) -> float:
-    """Knuth's estimate, for many probes at once: each level's subtrees are sampled, and stand for all of that level."""
-    level, weight, seconds = [ROOT], 1.0, 0.0
-    while level:
-        searched = [searcher.search([subtree], cutoff, most_nodes=1) for subtree in level]
+    """Estimate a proof's time by Knuth's method: at each depth, a sample of the subtrees stands for all of them."""
+    sample = [ROOT]
+    weight = 1.0
+    seconds = 0.0
+    while sample:
+        searched = [searcher.search([subtree], cutoff, most_nodes=1) for subtree in sample]
         seconds += weight * sum(each.seconds for each in searched)
         children = [child for each in searched for child in each.left]
-        level = rng.sample(children, min(len(children), SAMPLED_SUBTREES))
-        weight *= len(children) / max(1, len(level))
+        sample = rng.sample(children, min(len(children), SAMPLED_SUBTREES))
+        weight *= len(children) / max(1, len(sample))
     return seconds
 
 
@@ -152,4 +164,7 @@ def hour() -> None:
 
 
 if __name__ == "__main__":
-    main(small, beside_release, sixteen, cluster, estimates, *[hour] * ("hour" in sys.argv))
+    sections = [small, beside_release, sixteen, cluster, estimates]
+    if "hour" in sys.argv:
+        sections.append(hour)
+    main(*sections)

@@ -107,7 +107,7 @@ class Proof:
                 if spent > pause_after and not is_hopeful:
                     break
                 if not is_shuffle_due:
-                    pass_ratio = _pass_ratio(is_hopeful) if spent >= 2 * trial_seconds else 0.0
+                    pass_ratio = _pass_ratio(is_hopeful, is_pace_known=spent >= 2 * trial_seconds)
                     self._hand_out(workers, run, spent, pass_ratio)
                 for batch, searched in workers.finished():
                     self._take_back(batch, searched)
@@ -241,6 +241,8 @@ def _seconds_available(run: Run) -> float:
     return math.inf if run.checkpoint else run.remaining()
 
 
-def _pass_ratio(is_hopeful: bool) -> float:
-    """Return how many times the proof's own time the passes should get."""
+def _pass_ratio(is_hopeful: bool, is_pace_known: bool) -> float:
+    """Return how many times the proof's own time the passes should get. They get none until its pace is known."""
+    if not is_pace_known:
+        return 0.0
     return PASSES_IF_HOPEFUL if is_hopeful else PASSES_IF_NOT

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 # The kernel cannot be interrupted, so each call of it is given about as many nodes as take this long.
 SECONDS_IN_KERNEL = 0.004
-# The most that rounding takes off a leaf's bound, as a fraction of what all capacity is worth at its prices.
-ROUNDING_OF_WORTH = 1e-11
+# The most that rounding takes off a leaf's bound, as a fraction of the value of all capacity at its prices.
+ROUNDING_OF_CAPACITY_VALUE = 1e-11
 
 
 class Subtree(NamedTuple):
@@ -191,13 +191,13 @@ class Searcher:
     def _without_rounding(self, bound: float) -> float:
         """Raise the kernel's bound of a leaf to the allocator's, if the two differ by no more than rounding.
 
-        The kernel subtracts the worth of all capacity, and where that dwarfs the cost, rounding spoils its bound.
+        The kernel subtracts the value of all capacity, and where that dwarfs the cost, rounding spoils its bound.
         The allocator then has the same bound in exact fractions. A wider difference is a fault, and proves nothing.
         """
         if self._allocation is None:
             return bound
         limited = self.problem.limited
-        worth = self._allocation.prices[limited] @ self.problem.capacity[limited]
-        if bound < self._allocation.bound <= bound + ROUNDING_OF_WORTH * worth:
+        capacity_value = self._allocation.prices[limited] @ self.problem.capacity[limited]
+        if bound < self._allocation.bound <= bound + ROUNDING_OF_CAPACITY_VALUE * capacity_value:
             return self._allocation.bound
         return bound

@@ -8,22 +8,24 @@ import pytest
 
 import cellwright
 from cellwright.instances.gaps import tolerance
-from cellwright.models.bnb import problem, proof, prover, routes, subtrees, workspace
+from cellwright.models.bnb import problem, proof, routes, subtrees, workspace
 from cellwright.models.bnb.subtrees import ROOT, Searcher
-from cellwright.runtime.run import Run
 from support.cases import AWKWARD, CAPACITY, PUBLISHED, RULES, case, optimum, shared
 from support.enumeration import enumerate_shop
+from support.proofs import naming, prove
 from support.shops import assert_honest, assert_proves_optimum, poor_start, shop_of
 from support.tiny import KEYS, tiny_shop
 
-SHOPS = [tiny_shop(seed, rules) for seed in range(60) for rules in (False, True)]
-SHOPS += [tiny_shop(seed, seed % 2, most_machines=6) for seed in range(16)]
-WIDE = [tiny_shop(seed, seed % 2, wide=True) for seed in range(40)]
-WITH_KEYS = [tiny_shop(seed, seed % 2, keys=KEYS, wide=seed % 5 == 0) for seed in range(60)]
+
+def tiny(seed, **options):
+    """Return a tiny shop, with the call that makes it again."""
+    return f"tiny_shop({seed}, **{options})", tiny_shop(seed, **options)
 
 
-def prove(shop, **run):
-    return prover.solve(shop.expanded(), Run(**{"threads": 1} | run), prover.Parameters())
+SHOPS = [tiny(seed, rules=rules) for seed in range(60) for rules in (False, True)]
+SHOPS += [tiny(seed, rules=seed % 2, most_machines=6) for seed in range(16)]
+WIDE = [tiny(seed, rules=seed % 2, wide=True) for seed in range(40)]
+WITH_KEYS = [tiny(seed, rules=seed % 2, keys=KEYS, wide=seed % 5 == 0) for seed in range(60)]
 
 
 def searcher_of(shop):
@@ -34,14 +36,21 @@ def assert_no_bound_passes_the_optimum(shop):
     """With the cutoff barely above the optimum, any bound on the way to it that is too high loses it."""
     if truth := enumerate_shop(shop):
         found = searcher_of(shop).search([ROOT], truth.cost + tolerance(truth.cost) / 10 + 1e-300).found
-        assert found is not None, shop.name
+        assert found is not None
         assert found.cost == pytest.approx(truth.cost, rel=0, abs=tolerance(truth.cost))
+
+
+def assert_no_bound_passes_any_optimum(named_shops):
+    for name, shop in named_shops:
+        with naming(name):
+            assert_no_bound_passes_the_optimum(shop)
 
 
 def in_given_cells(seed):
     """Seven machines whose cells are settled by rules: few enough layouts to try, yet work for the dual ascent."""
     rng = random.Random(seed)
-    kind, grid = rng.choice(["flat", "table2"]), rng.choice([(2, 4), (4, 2), (1, 7)])
+    kind = rng.choice(["flat", "table2"])
+    grid = rng.choice([(2, 4), (4, 2), (1, 7)])
     data = cellwright.generate(
         machines=7, parts=9, cells=2, grid=grid, seed=seed, kind=kind, contiguous=seed % 3 > 0
     ).to_dict()
@@ -49,7 +58,7 @@ def in_given_cells(seed):
     data["cells"] |= {"together": [*combinations(names[:3], 2), *combinations(names[3:], 2)]}
     if seed % 2:
         size = grid[0] * grid[1]
-        dear = [999_999] * (seed % 4 == 1)
+        dear = [999_999] if seed % 4 == 1 else []
         data["floor"]["handling_cost"] = [
             [rng.choice([1, 1, 2, 3, 5, *dear]) for _ in range(size)] for _ in range(size)
         ]
@@ -68,34 +77,35 @@ def test_the_tiny_shops_have_every_feature():
         "spare": lambda shop: shop.floor.size > len(shop.machines),
         "infeasible": lambda shop: enumerate_shop(shop) is None,
     }
-    assert [name for name, has in features.items() if not 0 < sum(bool(has(shop)) for shop in SHOPS[:40]) < 40] == []
+    for name, has in features.items():
+        assert {bool(has(shop)) for _, shop in SHOPS[:40]} == {True, False}, name
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize(("threads", "listed", "started"), [(1, 300, False), (3, 300, True), (2, 0, False)])
-def test_it_proves_what_enumeration_finds(monkeypatch, threads, listed, started):
+@pytest.mark.parametrize(
+    ("threads", "listed", "started", "stride"), [(1, 300, False, 1), (3, 300, True, 3), (2, 0, False, 2)]
+)
+def test_it_proves_what_enumeration_finds(monkeypatch, threads, listed, started, stride):
     monkeypatch.setattr(routes, "MOST_ROUTES_IN_PART", listed)
     if threads > 1:  # so that even these trees are given back after every node
         monkeypatch.setattr(subtrees, "SECONDS_IN_KERNEL", 0)
         monkeypatch.setattr(proof, "SHORTEST_TURN", 0)
-    for shop in [*SHOPS, *WIDE, *WITH_KEYS][:: 1 if threads == 1 else 2 + started]:
-        assert_proves_optimum(shop, prove(shop, threads=threads, start=poor_start(shop) if started else None))
+    for name, shop in [*SHOPS, *WIDE, *WITH_KEYS][::stride]:
+        with naming(name):
+            assert_proves_optimum(shop, prove(shop, threads=threads, start=poor_start(shop) if started else None))
 
 
 def test_a_few_shops_of_each_sort_also_uncompiled(monkeypatch):
-    for shop in [*SHOPS[:16], *WITH_KEYS[:8]]:
-        assert_no_bound_passes_the_optimum(shop)
+    assert_no_bound_passes_any_optimum([*SHOPS[:16], *WITH_KEYS[:8]])
     monkeypatch.setattr(routes, "MOST_ROUTES_IN_PART", 0)
-    for shop in SHOPS[:6]:
-        assert_no_bound_passes_the_optimum(shop)
+    assert_no_bound_passes_any_optimum(SHOPS[:6])
 
 
 @pytest.mark.compiled
 @pytest.mark.parametrize("entries", [workspace.MOST_ASCENT_ENTRIES, 1300, 0])
 def test_no_bound_passes_the_optimum_whatever_room_the_dual_ascent_has(monkeypatch, entries):
     monkeypatch.setattr(workspace, "MOST_ASCENT_ENTRIES", entries)
-    for shop in [*SHOPS, *WIDE, *WITH_KEYS]:
-        assert_no_bound_passes_the_optimum(shop)
+    assert_no_bound_passes_any_optimum([*SHOPS, *WIDE, *WITH_KEYS])
 
 
 @pytest.mark.compiled
@@ -113,16 +123,16 @@ def test_fixed_machines_that_have_no_cell_yet_may_still_connect_one():
         fixed = {name: places[name] for name in rng.sample(names, len(names) - rng.choice([0, 0, 2, 3]))}
         routes = [rng.sample(names, rng.randint(2, 3)) for _ in range(4)]
         floor = {"rows": rows, "columns": columns}
-        assert_no_bound_passes_the_optimum(
-            shop_of(routes, machines=names, floor=floor, fixed=fixed, count=rng.randint(2, 3), contiguous=True)
-        )
+        shop = shop_of(routes, machines=names, floor=floor, fixed=fixed, count=rng.randint(2, 3), contiguous=True)
+        with naming(f"seed {seed}"):
+            assert_no_bound_passes_the_optimum(shop)
 
 
 @pytest.mark.compiled
-def test_a_floor_of_several_blocks_is_bounded_rightly():
-    for seed, contiguous in product(range(2), (False, True)):
-        shop = cellwright.generate(machines=3, parts=6, cells=2, grid=(5, 7), seed=seed, contiguous=contiguous)
-        assert_no_bound_passes_the_optimum(shop)
+@pytest.mark.parametrize(("seed", "contiguous"), list(product(range(2), (False, True))))
+def test_a_floor_of_several_blocks_is_bounded_rightly(seed, contiguous):
+    shop = cellwright.generate(machines=3, parts=6, cells=2, grid=(5, 7), seed=seed, contiguous=contiguous)
+    assert_no_bound_passes_the_optimum(shop)
 
 
 @pytest.mark.compiled
@@ -136,14 +146,16 @@ def test_a_floor_of_several_blocks_is_bounded_rightly():
 def test_it_finds_and_proves_the_listed_optima_unaided(name):
     outcome = prove(case(name), threads=2)
     assert_honest(case(name), outcome)
-    assert (outcome.status, outcome.cost) == ("optimal", pytest.approx(optimum(name), abs=1e-5))
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(optimum(name), abs=1e-5)
 
 
 @pytest.mark.compiled
 @pytest.mark.parametrize(("name", "best"), [("nug12", 578), ("chr12a", 9552), ("tai12b", 39464925)])
 def test_it_proves_published_qap_optima(name, best):
     outcome = prove(cellwright.read(shared(f"data/qaplib/{name}.dat")))
-    assert (outcome.status, outcome.cost) == ("optimal", best)
+    assert outcome.status == "optimal"
+    assert outcome.cost == best
 
 
 def test_a_prohibitive_cost_does_not_blur_the_proof():
@@ -155,18 +167,21 @@ def test_a_prohibitive_cost_does_not_blur_the_proof():
 
 def leaves(shop):
     """Every layout and cells that the tree holds, by splitting with a cutoff that prunes nothing."""
-    searcher, waiting, found = searcher_of(shop), [ROOT], []
+    searcher = searcher_of(shop)
+    waiting = [ROOT]
+    found = []
     while waiting:
         searched = searcher.search([waiting.pop()], 1e9, most_nodes=1)
         waiting += searched.left
-        found += [searched.found] * bool(searched.found)
+        if searched.found is not None:
+            found.append(searched.found)
     return found
 
 
 @pytest.mark.parametrize(
     ("kinds", "cells", "designs"), [("AAAA", 1, 1), ("AABB", 1, 6), ("AABB", 2, 18), ("AAAB", 2, 12)]
 )
-def test_the_orderings_of_like_machines_are_not_searched(kinds, cells, designs):
+def test_the_orderings_of_identical_machines_are_not_searched(kinds, cells, designs):
     """On an irregular floor, a design is a kind for each location and a pairing of the locations."""
     names = [f"{kind}{number}" for number, kind in enumerate(kinds)]
     route = ["|".join(name for name in names if name[0] == kind) for kind in sorted(set(kinds))]
@@ -177,7 +192,7 @@ def test_the_orderings_of_like_machines_are_not_searched(kinds, cells, designs):
 
 @pytest.mark.compiled
 @pytest.mark.parametrize("seed", range(12))
-def test_like_machines_like_cells_and_a_symmetric_floor_together_lose_no_optimum(seed):
+def test_identical_machines_like_cells_and_a_symmetric_floor_together_lose_no_optimum(seed):
     rng = random.Random(seed)
     kinds = rng.choice([["A|B", "C|D", "E|F"], ["A|B|C", "D|E|F"], ["A|B|C|D", "E", "F"], ["A|B|C", "D|E", "F"]])
     data = shop_of(
@@ -210,7 +225,8 @@ def test_prices_that_fall_short_give_no_proof(monkeypatch):
     solve = Allocator.solve
     monkeypatch.setattr(Allocator, "solve", lambda *given: (found := solve(*given))._replace(prices=0 * found.prices))
     outcome = prove(case("capacity-1"))
-    assert (outcome.status, outcome.cost) == ("feasible", pytest.approx(optimum("capacity-1")))
+    assert outcome.status == "feasible"
+    assert outcome.cost == pytest.approx(optimum("capacity-1"))
     assert outcome.bound < outcome.cost - 1
 
 
