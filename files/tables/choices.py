@@ -139,7 +139,7 @@ class ChoiceReader:
         if not self._is_one_number(row, cell, column) and (pieces := split_amounts(cell, steps)):
             return [Figure(piece, column) for piece in pieces]
         if not is_number(cell) and not isinstance(cell, Unusable):
-            self.table.flaw(row, column, f"'{cell:.60}' is not one number for each of {counted(steps, 'step')}")
+            self.table.flaws.add(row, column, f"'{cell:.60}' is not one number for each of {counted(steps, 'step')}")
             return [Figure("", column)] * steps
         if column in self.columns.times:
             self._rows_with_shared_time.append(row.number)

@@ -14,6 +14,7 @@ from ..questions import ANY_HEADER, column_option
 from ..source import TABULAR_KINDS, open_source
 from .dates import has_date
 from .doubts import Answers
+from .flaws import Flaws
 from .grids import read_sheets
 from .header import SEARCHED_ROWS, Header, likeliest_header, unknown_columns
 from .machine_names import identifier
@@ -136,22 +137,17 @@ class DemandTable:
         """Add up each part's numbers in these columns, and note the names that have no routing."""
         sheet, header, rows, part_column = listing
         numbers = NumberReader(self._decimal, marks_shown(row.at(column) for row in rows for column in columns))
+        flaws = Flaws(sheet, header.row, self.messages)
         demands: dict[str, float] = defaultdict(float)
         unrouted = []
         for row, name in zip(rows, carried_down(row.at(part_column) for row in rows), strict=True):
             filled = [column for column in columns if row.at(column) not in ("", "-")]
-            part = names.find(name)
-            if part is None:
-                if filled:
-                    unrouted.append(name)
-                continue
-            for column in filled:
-                try:
-                    demands[part] += numbers.read(row.at(column))
-                except ValueError as cause:
-                    self.messages.problem(
-                        sheet, row.number, column, f"{cause}; correct the cell", header.row.at(column)
-                    )
+            if part := names.find(name):
+                for column in filled:
+                    demands[part] += flaws.number(numbers, row, column) or 0.0
+            elif filled:
+                unrouted.append(name)
+        flaws.report(len(rows))
         if unrouted:
             self.messages.notes.append(
                 f"Left out the demand for {listed(dict.fromkeys(unrouted))}: no routing is given."

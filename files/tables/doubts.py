@@ -33,8 +33,11 @@ class Doubt:
     stake: Stake | None = None
 
     def as_note(self, stake: Stake) -> str:
-        return f"{self.taken}: {self.cause}. The other reading would change {stake}. {self.remedy}"
+        """Write the doubt as a note. It is a warning if much is at stake."""
+        seen = self.cause[0].upper() + self.cause[1:] if stake.is_negligible else f"Warning: {self.cause}"
+        return f"{seen}. {self.taken}; the other reading would change {stake}. {self.remedy}"
 
     def as_question(self, stake: Stake | None) -> str:
+        """Write the doubt as a question, with its stake if that could be worked out."""
         at_stake = f" The answer changes {stake}." if stake else ""
         return f"{self.cause}.{at_stake} {self.remedy}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from .entries import Entry
-from .numbers import DecimalMarkError, NumberReader, marks_shown
+from .numbers import NumberReader, marks_shown
 from .sheet import Row
 from .table import RoutingTable
 
@@ -34,13 +34,7 @@ class FigureReader:
             text = row.at(column)
         if text in NOTHING:
             return None
-        try:
-            return self._readers[column].read(text)
-        except DecimalMarkError as cause:  # The value is there, and the user can say what it is.
-            self.table.problem(row, column, cause)
-        except ValueError as cause:
-            self.table.flaw(row, column, cause)
-        return None
+        return self.table.flaws.number(self._readers[column], row, column, text)
 
     def number_if_readable(self, row: Row, column: int | None) -> float | None:
         """Return the number in a cell that serves only as evidence, so that a fault in it is not worth a report."""

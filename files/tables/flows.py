@@ -10,6 +10,7 @@ from ...instances.text import listed
 from ..loaded import FLOW_PLAN
 from ..questions import ANY_HEADER, column_option
 from .account import account_line
+from .flaws import Flaws
 from .header import Header
 from .machine_names import MachineNames
 from .numbers import NumberReader, is_number, marks_shown
@@ -64,7 +65,7 @@ def listed_flows(sheet: Sheet, header: Header, rows: list[Row], messages: Messag
 
 def flow_parts(sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str | None, messages: Messages) -> Parts:
     """Return a part in its JSON form for each ordered pair of machines that has flow."""
-    amounts = _amounts_by_pair(sheet, flows.entries, machines, decimal, messages)
+    amounts = _amounts_by_pair(sheet, flows, machines, decimal, messages)
     limits.require_within(len(machines), limits.MACHINES, "machines", messages.label)
     if idle := [origin for origin, destination in amounts if origin == destination]:
         messages.notes.append(f"Left out the flow from a machine to itself, which moves nothing: at {listed(idle)}.")
@@ -108,33 +109,35 @@ def _ask_for_amounts(sheet: Sheet, header: Header, rows: list[Row], unused: list
 
 
 def _amounts_by_pair(
-    sheet: Sheet, flows: list[Flow], machines: MachineNames, decimal: str | None, messages: Messages
+    sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str | None, messages: Messages
 ) -> dict[tuple[str, str], list[float]]:
     """Read the amounts above 0 for each origin and destination, and enter those that move nothing in the account."""
-    numbers = NumberReader(decimal, marks_shown(flow.row.at(flow.column) for flow in flows))
+    numbers = NumberReader(decimal, marks_shown(flow.row.at(flow.column) for flow in flows.entries))
+    flaws = Flaws(sheet, flows.header.row if flows.header else Row(0, []), messages)
     amounts = defaultdict(list)
-    idle_rows = []
-    for flow in flows:
+    for flow in flows.entries:
         try:
             pair = machines.resolve(flow.origin), machines.resolve(flow.destination)
-            amount = _amount(flow, numbers)
         except ValueError as cause:
             messages.problem(sheet, flow.row.number, flow.column, str(cause))
             continue
+        amount = _amount(flow, numbers, flaws)
         if amount:
             amounts[pair].append(amount)
-        if not amount or pair[0] == pair[1]:
-            idle_rows.append(flow.row.number)
-    messages.count_left_out(sheet, idle_rows, "nothing moves")
+        if flows.header and (not amount or pair[0] == pair[1]):
+            why = "the amount is unreadable" if amount is None else "nothing moves"
+            messages.count_left_out(sheet, [flow.row.number], why)
+    flaws.report(len({flow.row.number for flow in flows.entries}))
     return amounts
 
 
-def _amount(flow: Flow, numbers: NumberReader) -> float:
-    """Return the entry's amount. A ValueError gives the cause if it has none."""
+def _amount(flow: Flow, numbers: NumberReader, flaws: Flaws) -> float | None:
+    """Return the entry's amount, or None if it cannot be read."""
     if flow.column is None:
         return 1.0
-    cell = flow.row.at(flow.column)
-    return 0.0 if cell in NO_FLOW else numbers.read(cell)
+    if flow.row.at(flow.column) in NO_FLOW:
+        return 0.0
+    return flaws.number(numbers, flow.row, flow.column)
 
 
 def _note_unknown_flows(sheet: Sheet, flows: list[Flow], messages: Messages) -> None:

@@ -40,7 +40,6 @@ def sheet_to_ask_about(sheets: list[Sheet], label: str, has_mapping: bool) -> Sh
     tables = [_Table(sheet, header) for sheet in by_size if sheet.rows and (header := likeliest_header(sheet, {}))]
     if len(tables) < 2 or has_mapping:
         return by_size[0]
-    # A sheet that merely lists machines is linked to nothing, and leaves the routings to another sheet.
     _refuse_linked_tables(tables, label)
     for sheet, header in tables:
         if all(Guesser(sheet, header).guess().values()):
@@ -66,7 +65,7 @@ def _refuse_linked_tables(tables: list[_Table], label: str) -> None:
             raise InputError(
                 f"has its parts on sheet '{parts.sheet.name}' and its machines on sheet '{machines.sheet.name}', "
                 f"linked by {link}; routings spread over linked tables are not joined by guessing, so join them into "
-                "one table with a part and a machine in each row, as the manual's page on tables shows",
+                "one table with a part and a machine in each row, as in the manual's 'Joining linked tables'",
                 label,
             )
 

@@ -91,7 +91,7 @@ class NumberReader:
             raise ValueError(f"must be a number, not '{cell:.40}'")
         if self._mark is not None:
             if self._mark not in found:
-                raise DecimalMarkError(f"'{cell}' has a decimal {min(found)}, but {self._reason}; use one mark")
+                raise ValueError(f"'{cell}' has a decimal {min(found)}, but {self._reason}")
             return found[self._mark]
         if len(set(found.values())) == 1 or (self._lone_point and "." in cell):
             return next(iter(found.values()))

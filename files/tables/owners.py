@@ -46,10 +46,10 @@ def rows_of_orders(table: RoutingTable, has_machine: Callable[[Row], bool]) -> I
         )
         for row in rows:
             if owner == NOBODY and has_machine(row):
-                table.flaw(row, table.columns.job, "has no order")
+                table.flaws.add(row, table.columns.job, "has no order")
                 table.messages.count_left_out(table.sheet, [row.number], "no order is given")
             elif names_operations and not row.at(table.columns.operation) and has_machine(row):
-                table.flaw(row, table.columns.operation, "has no operation, though other rows of its order have")
+                table.flaws.add(row, table.columns.operation, "has no operation, though other rows of its order have")
                 table.messages.count_left_out(table.sheet, [row.number], "no operation is given")
             else:
                 yield row, owner

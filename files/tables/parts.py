@@ -83,13 +83,12 @@ def _log_parts(
 
     steps = sum(len(order.steps) if table.columns.form is Form.ROW_PER_OPTION else 1 for order in log.orders)
     merged = len(reader.entries) - steps + reader.heading_rows
-    flow = f"{amount(total_flow(parts))} piece-moves"
     table.messages.reading += [
         f"a job history of {counted(len(log.orders), 'order')} in {counted(len(reader.entries), 'row')}",
         *said,
         *amounts.times.reading(log.step_reader.are_totals),
         account_line(table.sheet, table.header.written, table.messages, steps, merged, "steps"),
-        f"Flow: {flow}; before bookings were merged, {amount(log.flow_as_booked)}",
+        f"{_flow_line(parts)}; before bookings were merged, {amount(log.flow_as_booked)}",
     ]
     record_log_doubts(log, parts)
     return parts
@@ -121,8 +120,14 @@ def _planned_parts(
         )
         has_choice = any(len(part["plans"]) > 1 for part in parts)
         by_first_plans = ", by each part's first plan" if has_choice else ""
-        reading.append(f"Flow: {amount(total_flow(parts))} piece-moves{by_first_plans}")
+        reading.append(_flow_line(parts) + by_first_plans)
     return parts
+
+
+def _flow_line(parts: Parts) -> str:
+    """Write the reading's line on the total flow. A piece-move is one piece that goes from one machine to another."""
+    flow = total_flow(parts)
+    return f"Flow: {amount(flow)} {'piece-move' if flow == 1 else 'piece-moves'}"
 
 
 def _report_ignored_columns(table: RoutingTable) -> None:

@@ -135,10 +135,12 @@ class TimeReader:
         if seconds is not None:
             return seconds / (self.unit or Unit.HOURS).seconds
         if not is_number(figure.text):
-            self.table.flaw(row, figure.column, f"must be a length of time, not '{figure.text:.40}'")
+            self.table.flaws.add(row, figure.column, f"must be a length of time, not '{figure.text:.40}'")
             return None
         if basis.unit is None and figure.text.strip("0.,"):
-            self.table.flaw(row, figure.column, f"{figure.text} has no unit, though other times in the column have")
+            self.table.flaws.add(
+                row, figure.column, f"{figure.text} has no unit, though other times in the column have"
+            )
             return None
         return self._number(row, figure, basis)
 

@@ -110,7 +110,7 @@ def _start(table: RoutingTable, row: Row, moments: Moments) -> tuple[float, ...]
     for column in table.columns.start:
         moment = moments[row.at(column)]
         if moment is None:
-            table.flaw(row, column, f"must say when the step began, not '{row.at(column):.40}'")
+            table.flaws.add(row, column, f"must say when the step began, not '{row.at(column):.40}'")
             return ()
         start.append(moment)
     return tuple(start)

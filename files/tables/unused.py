@@ -106,7 +106,7 @@ class _ColumnDoubts:
         is_suggested = is_evident and len(found) == 1
         doubt = Doubt(
             cause=f"{titles} {cause}",
-            remedy=f"If no column does, say {column_option(role, '')}.",
+            remedy=f"If not, say {column_option(role, '')}.",
             taken=f"Took {titles} as the {role}" if is_suggested else f"Took no further column as the {role}",
             answer=rivals[0] if is_suggested else {role: ANY_HEADER},
             rivals=rivals,

@@ -194,6 +194,19 @@ def test_one_bad_cell_is_left_out_of_a_long_table_and_stops_a_short_one(read, ba
         read(short)
 
 
+def test_one_bad_amount_is_left_out_of_a_long_list_of_flows(read):
+    loaded = read(["From,To,Trips", *["Saw,Mill,2"] * 100, "Saw,Mill,some"])
+    assert shown(loaded.shop) == "Saw > Mill 200"
+    assert "Warning: left out 1 unreadable value: row 102" in notes_of(loaded)
+
+
+def test_one_bad_amount_is_left_out_of_a_long_table_of_demands(read, tmp_path):
+    (tmp_path / "sales.csv").write_text("\n".join(["Part,Qty", *["P,2"] * 100, "P,#N/A"]))
+    loaded = read("Part,Routing ; P,Saw>Mill", demand=tmp_path / "sales.csv")
+    assert shown(loaded.shop) == "P 200: Saw > Mill"
+    assert "Warning: left out 1 unreadable value: row 102" in notes_of(loaded)
+
+
 def test_an_ambiguous_number_is_never_left_out(read):
     lines = [line.replace(",", ";") for line in long_log(200)]
     lines[2] = "J0;P;1,234;Face;Mill;2024-01-13 09:00;3"
