@@ -12,7 +12,7 @@ from ..instances.text import listed
 from .listing import CellReader, Heading, Listing, find_listing, says_yes, truth
 from .names import folded
 from .tables.sheet import Messages, Row, Sheet
-from .tables.times import basis_of
+from .tables.times import Unit, basis_of
 from .tables.vocabulary import Role
 
 MACHINES_SHEET = "Machines"
@@ -93,6 +93,26 @@ class MachineTable:
         """Return the counts that the table gives."""
         return {name: row.count for name, row in self.rows.items() if "count" in row.keys}
 
+    def with_capacities_in(self, unit: Unit | None, notes: list[str]) -> MachineTable:
+        """Convert the capacities from the unit in their header to that of the routings' times, if both are known."""
+        header = self.listing.text(self.listing.header, CAPACITY)
+        own_unit = basis_of(header).unit
+        if own_unit is None or own_unit is unit:
+            return self
+        # A day may be the period, as in hours a day, and a working day has no known length.
+        if own_unit is Unit.DAYS or unit is None:
+            notes.append(f"Took '{header:.60}' to be in the unit of the routings' times, and for the demands' period.")
+            return self
+        notes.append(
+            f"Converted '{header:.60}' to {unit}, like the routings' times. It must be for the demands' period."
+        )
+        rows = dict(self.rows)
+        for name, row in self.rows.items():
+            if "capacity" in row.keys:
+                capacity = row.keys["capacity"] * own_unit.seconds / unit.seconds
+                rows[name] = replace(row, keys=row.keys | {"capacity": capacity})
+        return MachineTable(self.listing, rows)
+
     def applied_to(self, machines: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
         """Return the machines in their JSON form with what the table says. Those that only it has come last."""
         by_name = {machine["name"]: machine for machine in machines}
@@ -122,7 +142,7 @@ def read_machines(listing: Listing, reader: CellReader, name_in: Callable[[str],
     if complaint := limits.excess(len(listing.rows), limits.MACHINES, "machines"):
         listing.messages.sheet_problem(listing.sheet, complaint)
         raise listing.messages.error()
-    listing = _with_capacity_in_time(listing)
+    listing = _without_other_capacity(listing)
     row_reader = _RowReader(listing, reader)
     machines: dict[str, MachineRow] = {}
     for row in listing.rows:
@@ -136,17 +156,11 @@ def read_machines(listing: Listing, reader: CellReader, name_in: Callable[[str],
     return MachineTable(listing, machines)
 
 
-def _with_capacity_in_time(listing: Listing) -> Listing:
-    """Drop a capacity that is no time, such as a press's tonnes. Note that a unit of time is not converted."""
-    header = listing.text(listing.header, CAPACITY)
-    if _NO_TIME.search(header):
-        return replace(listing, columns={heading: at for heading, at in listing.columns.items() if heading != CAPACITY})
-    if unit := basis_of(header).unit:
-        listing.messages.notes.append(
-            f"'{header:.60}' is not converted: the routings' times must be in {unit} too, "
-            "and the demands for the same period."
-        )
-    return listing
+def _without_other_capacity(listing: Listing) -> Listing:
+    """Stop using the column of capacities if its header shows that they are no times, such as a press's tonnes."""
+    if not _NO_TIME.search(listing.text(listing.header, CAPACITY)):
+        return listing
+    return replace(listing, columns={heading: at for heading, at in listing.columns.items() if heading != CAPACITY})
 
 
 class _RowReader:

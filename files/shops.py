@@ -180,7 +180,7 @@ def _with_machine_file(machines: Any, options: ReadOptions, said: list[str], not
     file = MachineFile(options)
     table = file.table_for([machine["name"] for machine in machines], notes, takes_rates=False)
     said += table.reading(file.origin_of(table))
-    return table.applied_to(machines)
+    return table.with_capacities_in(None, notes).applied_to(machines)
 
 
 def _on_assumed_floor(

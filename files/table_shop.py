@@ -66,6 +66,7 @@ def _read_with_machine_file(
     messages.raise_problems()
     table = file.table_for(shop.machine_names(), messages.notes)
     messages.reading += table.reading(file.origin_of(table))
+    table = table.with_capacities_in(messages.time_unit, messages.notes)
     return TableShop(shop.parts, table.applied_to(shop.machines))
 
 
@@ -85,6 +86,7 @@ def _read_routings(
     if not beside.is_literal:
         messages.notes += _notes_on_mismatch(table, others, parts)
     messages.reading += table.reading(f"sheet '{table.listing.sheet.name}'")
+    table = table.with_capacities_in(messages.time_unit, messages.notes)
     return TableShop(parts, table.applied_to(machines))
 
 

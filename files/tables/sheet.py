@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...instances.errors import InputError
 from ...instances.text import listed
 from ..questions import Question
 from .doubts import Answers, Doubt
 from .vocabulary import Role
+
+if TYPE_CHECKING:
+    from .times import Unit
 
 # Rows and columns are a spreadsheet's own limits. They hold for each sheet or text table, as does the count of cells.
 MOST_ROWS = 1_048_576
@@ -94,6 +97,8 @@ class Messages:
     # The likeliest answers to the questions asked: a header for each role.
     answers: dict[Role, str] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
+    # The unit that the times were read in, if the table names one.
+    time_unit: Unit | None = None
     # For each sheet's name, the rows that were left out and why.
     rows_left_out: dict[str | None, dict[int, str]] = field(default_factory=dict)
     # Each problem's text, with the sheet, row and column by which problems are sorted.
@@ -124,6 +129,7 @@ class Messages:
         """Take over all that was added to a copy of these messages."""
         self.notes[:] = later.notes
         self.reading[:] = later.reading
+        self.time_unit = later.time_unit
         self._problems |= later._problems
 
     def ignored(self, sheet: Sheet, titles: list[str], remedy: str = "") -> None:

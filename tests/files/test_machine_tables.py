@@ -162,6 +162,26 @@ def test_capacities_are_left_out_of_a_shop_with_no_times(with_file):
     assert "Left out the machines' capacities" in " ".join(loaded.notes)
 
 
+@pytest.mark.parametrize("is_sheet", [False, True])
+@pytest.mark.parametrize(
+    ("time", "capacity", "expected"),
+    [
+        ("Time (min)", "Available hours", 6000),
+        ("Time (h)", "Capacity [min]", 100 / 60),
+        ("Time (min)", "Capacity", 100),
+        ("Time", "Capacity (hours)", 100),
+    ],
+)
+def test_a_capacity_is_converted_if_both_units_are_known(tmp_path, is_sheet, time, capacity, expected):
+    routings = [["Part", "Machine", time], *ROUTINGS[1:]]
+    machines = [["Machine", capacity], ["Saw", 100]]
+    if is_sheet:
+        shop = cellwright.read(workbook(tmp_path / "shop.xlsx", Routings=routings, Machines=machines))
+    else:
+        shop = cellwright.read(save(tmp_path / "r.csv", routings), machines=save(tmp_path / "m.csv", machines))
+    assert properties(shop)["Saw"]["capacity"] == pytest.approx(expected)
+
+
 def test_an_override_wins_over_the_file(with_file):
     loaded = with_file([HEADER, *ROWS], overrides=Overrides(copies={"Lathe": 2}))
     assert properties(loaded.shop)["Lathe"]["count"] == 2
