@@ -150,14 +150,15 @@ class Allocator:
         return found
 
     def _solve_in_fractions(self, costs: Costs, rough: _Costed, deadline: float) -> _Costed:
-        """Solve exactly, beginning with the routes of a rough answer. That is kept if time ends before it is beaten."""
+        """Solve exactly, beginning with the routes of a rough answer. That is kept if the exact one is no better."""
         if self._exact_program is None:
             self.overtime()
             # If the work fits only by rounding, the overtime goes where the model permits the most.
             weights = 1 / permitted_overload(self._capacity)
             self._exact_program = ExactShareProgram(self._graph, self._capacity, weights, self._fitting.routes)
         exact = self._costed(self._exact_program.cheapest(costs, rough.solution.routes, deadline), costs)
-        if time.perf_counter() > deadline and self._fits(rough) and rough.cost < exact.cost:
+        was_cut_short = time.perf_counter() > deadline and rough.cost < exact.cost
+        if self._fits(rough) and (was_cut_short or not self._fits(exact)):
             return rough
         return exact
 

@@ -18,8 +18,8 @@ from .route_graph import Costs, Floats, Ints, Numbers, RouteGraph
 from .share_program import Solution
 
 # Fractions are slow, so a shop with more parts and machines than this, or more options, is not solved with them.
-MOST_ROWS = 250
-MOST_OPTIONS = 5000
+MOST_ROWS = 120
+MOST_OPTIONS = 2000
 # The costs of the routes are rounded products, and may be this fraction too high.
 COST_ROUNDING = 1e-14
 
@@ -38,7 +38,7 @@ class _Column:
 
 
 def is_small_enough(graph: RouteGraph) -> bool:
-    """Whether the shop can be solved in fractions in a few seconds."""
+    """Whether the shop can be solved in fractions in a second or two."""
     return graph.machine_count + graph.part_count <= MOST_ROWS and len(graph.machine) <= MOST_OPTIONS
 
 

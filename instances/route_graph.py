@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import copy
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -25,8 +26,8 @@ Numbers = NDArray[Any]  # floats or fractions
 MOST_ARCS = 50_000_000
 NO_CELL = -1
 
-to_fractions = np.frompyfunc(Fraction, 1, 1)
-_to_decimals = np.frompyfunc(as_written, 1, 1)
+_to_fractions: Callable[[Numbers], Any] = np.frompyfunc(Fraction, 1, 1)
+_to_decimals: Callable[[Numbers], Any] = np.frompyfunc(as_written, 1, 1)
 
 
 class Costs(NamedTuple):
@@ -45,9 +46,9 @@ class Costs(NamedTuple):
     def exact(self) -> Costs:
         """The same costs as fractions."""
         return self._replace(
-            processing=to_fractions(self.processing),
-            outside=to_fractions(self.outside),
-            inside=to_fractions(self.inside),
+            processing=_to_fractions(self.processing),
+            outside=_to_fractions(self.outside),
+            inside=_to_fractions(self.inside),
         )
 
 

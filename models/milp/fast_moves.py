@@ -24,7 +24,7 @@ def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage])
     model.in_family = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, doc="part, machine")
     certain_volume: dict[Pair, float] = dict.fromkeys(pairs, 0.0)
     for usage in usages:
-        inside = []
+        inside: list[Any] = []
         for number, use in enumerate(usage.uses):
             if _depends_only_on_its_pair(usage, number):
                 certain_volume[use.pair] += use.volume
