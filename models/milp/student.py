@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 # All of Pyomo, so that its transformations and writers work on the model that is handed out.
@@ -13,6 +14,7 @@ from ...instances.errors import InputError
 from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
 from . import fast, fast_model, paper, paper_formulation
+from .designs import exact_cost
 from .magnitudes import WIDEST_RANGE, beyond_range, too_wide
 from .minimising import Formulation, minimise
 from .solving import outcome_of, require_some_answer, with_reason_if_unproved
@@ -25,6 +27,7 @@ class _Origin:
         self.shop = shop
         self.method = method
         self.own_constraints = {each.name for each in model.component_objects(pyo.Constraint)}
+        self.capacity_limits = _capacity_limits(model)
 
     def __deepcopy__(self, _: Any) -> _Origin:
         return self
@@ -62,13 +65,19 @@ def solve_open_model(model: Any, run: Run, solver: str) -> Outcome:
     shop = declared.expanded()
 
     def decode() -> tuple[Design, float]:
+        """Read the design and the objective from the variables' present values."""
         design = paper_formulation.decode(model) if method == "milp-paper" else fast_model.decode(model, shop)
         objective = next(model.component_data_objects(pyo.Objective, active=True))
         return design, int(objective.sense) * pyo.value(objective)
 
-    formulation = Formulation(
-        model, lambda _: (), decode, evaluate=lambda solution: solution[1], fractional="capacity" in shop.features()
-    )
+    def evaluate(solution: tuple[Design, float]) -> float:
+        """Refuse an overload that our own rows let through, since they cap loads and a solver has tolerances."""
+        design, objective = solution
+        return math.inf if keeps_capacities and exact_cost(shop, design) == math.inf else objective
+
+    has_capacity = "capacity" in shop.features()
+    keeps_capacities = has_capacity and _capacity_limits(model) == model._cellwright.capacity_limits
+    formulation = Formulation(model, lambda _: (), decode, evaluate, fractional=has_capacity)
     try:
         best = minimise(formulation, run, on_answer=lambda now: run.report(now.cost), solver=solver)
         require_some_answer(best, solver)
@@ -81,6 +90,12 @@ def solve_open_model(model: Any, run: Run, solver: str) -> Outcome:
         raise
     except ValueError as error:
         raise InputError(f"the changed model cannot be solved as a MILP: {error}") from None
+
+
+def _capacity_limits(model: Any) -> list[float]:
+    """List the limits of the capacity rows that are active, which shows whether the user has changed them."""
+    rows = model.component_data_objects(pyo.Constraint, active=True)
+    return [row.ub for row in rows if row.parent_component().name == "capacity"]
 
 
 def _added_row_beyond_range(model: Any) -> str | None:

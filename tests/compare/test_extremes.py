@@ -102,6 +102,19 @@ def test_a_users_own_row_can_put_a_model_beyond_the_range(method):
     assert "the constraint budget is 1e+10 times" in result.notes[0]
 
 
+def test_an_overload_that_a_capped_load_lets_through_is_not_given_as_a_design():
+    result = cellwright.solve_model(cellwright.build_model(extreme_shop(235), "milp"))
+    assert result.contradictions == ()
+    assert result.status != "optimal"
+    assert "differ too much in size" in result.notes[0]
+
+
+def test_a_user_who_lifts_the_capacities_is_told_of_the_overload():
+    model = cellwright.build_model(case("capacity-2"), "milp")
+    model.capacity.deactivate()
+    assert "above its capacity" in cellwright.solve_model(model).contradictions[0]
+
+
 def test_a_completion_is_the_cheapest_though_most_routes_are_prohibitive():
     assessment = cellwright.check(extreme("completion"), saved_design("completion.layout"))
     assert assessment.completion_proved
