@@ -106,7 +106,7 @@ def test_an_overload_that_a_capped_load_lets_through_is_not_given_as_a_design():
     result = cellwright.solve_model(cellwright.build_model(extreme_shop(235), "milp"))
     assert result.contradictions == ()
     assert result.status != "optimal"
-    assert "differ too much in size" in result.notes[0]
+    assert result.notes[0].startswith("The MILP gives no proof")
 
 
 def test_a_user_who_lifts_the_capacities_is_told_of_the_overload():
