@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -131,6 +132,7 @@ class _Grid:
         self.body = [rows[index] for index in kept]
         self.columns = self._columns_to_keep(marks.shape[1])
         self.entries = marks[np.ix_(kept, self.columns)]
+        self._is_kept = np.isin(np.arange(marks.shape[1]), self.columns).tolist()
         self._writes_zeros = self._has_no_blanks()
 
     def check(self) -> None:
@@ -200,11 +202,15 @@ class _Grid:
                 has_word = has_word or bool(re.search(r"[^\W\d]{2}", cell))
         return has_word
 
+    def _entries_of(self, row: Row) -> list[str]:
+        """Return the row's cells in the columns that are kept, as far as the row goes."""
+        return list(compress(row.cells, self._is_kept))
+
     def _has_no_blanks(self) -> bool:
         """Tell whether the table writes a 0 or the like where there is no visit. Some rows may still end early."""
         missing = 0
         for row in self.body:
-            cells = [row.cells[column] for column in self.columns if column < len(row.cells)]
+            cells = self._entries_of(row)
             if not all(cells):
                 return False
             missing += len(self.columns) - len(cells)
@@ -220,7 +226,7 @@ class _Grid:
 
     def _check_for_mixed_ticks(self) -> None:
         """Report two kinds of tick of which one may mean no: if one is a ring, or if no entry says no."""
-        cells = {cell for row in self.body for cell in map(row.at, self.columns)}
+        cells = {cell for row in self.body for cell in set(self._entries_of(row))}
         ticks = {"1" if cell[0].isdigit() else folded(cell) for cell in cells if mark_of(cell) is Mark.TICK}
         if len(ticks) > 1 and (ticks & _RINGS or (self.entries == Mark.TICK.value).all()):
             kinds = listed(f"'{tick}'" for tick in sorted(ticks))
