@@ -20,21 +20,26 @@ from ...instances.grouping.partitions import (
 from ...runtime.grouping import GroupingOutcome, report
 from ...runtime.run import Run
 
-UNREACHED = -(2**62)
+UNREACHED = -(2**62)  # the weight of a chain of blocks that does not exist
 
 
 def solve(matrix: Matrix, run: Run, start: Partition | None = None) -> GroupingOutcome:
-    """A person would pick out the diagonal blocks by eye. Here the best ones that the order allows are taken."""
-    incidence, limits = matrix.incidence(), cell_limits(matrix)
+    """Sort the matrix, and take the best diagonal blocks that its order allows. A person would pick them by eye.
+
+    The entries are weighted so that heavier blocks beat the best so far (Dinkelbach), until no blocks are heavier.
+    """
+    incidence = matrix.incidence()
+    limits = cell_limits(matrix)
     machines, parts = rank_order(incidence)
     ordered = incidence[np.ix_(machines, parts)]
     best = None
     while best is None or not report(matrix, run, best.value):
         reward, penalty = entry_weights(matrix, best.value if best else Fraction(1, 2))
-        blocks = _diagonal_blocks(np.where(ordered, reward, -penalty), limits, matrix.rules.cells is not None, run)
-        if blocks is None:
+        chains = BlockChains(np.where(ordered, reward, -penalty), limits, is_counted=matrix.rules.cells is not None)
+        if not chains.fill(run):
             break
-        found = measured(matrix, blocks[0][np.argsort(machines)], blocks[1][np.argsort(parts)])
+        cell_of_row, cell_of_column = chains.heaviest()
+        found = measured(matrix, cell_of_row[np.argsort(machines)], cell_of_column[np.argsort(parts)])
         if best is not None and not better(matrix, found.value, best.value):
             break
         best = found
@@ -42,8 +47,9 @@ def solve(matrix: Matrix, run: Run, start: Partition | None = None) -> GroupingO
 
 
 def rank_order(incidence: Ints) -> tuple[Ints, Ints]:
-    """The machines and the parts in their final order. Ties keep the order that they had."""
-    machines, parts = np.arange(incidence.shape[0]), np.arange(incidence.shape[1])
+    """Return the machines and the parts in their final order. Ties keep the order that they had."""
+    machines = np.arange(incidence.shape[0])
+    parts = np.arange(incidence.shape[1])
     while True:
         machines = machines[_descending(incidence[np.ix_(machines, parts)])]
         order = _descending(incidence[np.ix_(machines, parts)].T)
@@ -53,47 +59,73 @@ def rank_order(incidence: Ints) -> tuple[Ints, Ints]:
 
 
 def _descending(rows: Ints) -> Ints:
-    return np.lexsort(np.packbits(rows == 0, axis=1).T[::-1])
+    """Return the order in which rows of 0 and 1 fall as binary numbers, by sorting the bytes of their complements."""
+    complement_bytes = np.packbits(rows == 0, axis=1)
+    return np.lexsort(complement_bytes.T[::-1])
 
 
-def _diagonal_blocks(weights: Ints, limits: CellLimits, counted: bool, run: Run) -> tuple[Ints, Ints] | None:
-    """The cell of each row and column in the heaviest chain of blocks from corner to corner, unless the run ends.
+class BlockChains:
+    """A dynamic program for the heaviest chain of diagonal blocks, from corner to corner of a matrix of weights.
 
-    `best[row, blocks][column]` is the most that so many blocks weigh which end just before that row and column.
-    Unless they are `counted`, `blocks` stays 0.
+    `_weight[row, count][column]` is the most that `count` blocks weigh which end just before that row and column.
+    Unless the number of blocks `is_counted`, `count` stays 0.
     """
-    (rows, columns), step = weights.shape, int(counted)
-    corner_sum = np.pad(weights.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
-    best = {(0, 0): np.where(np.arange(columns + 1) == 0, 0, UNREACHED)}
 
-    def tops(bottom: int, blocks: int) -> list[int]:
-        heights = range(limits.min_size, limits.max_size + 1)
-        return [bottom - height for height in heights if (bottom - height, blocks - step) in best]
+    def __init__(self, weights: Ints, limits: CellLimits, is_counted: bool) -> None:
+        self._rows, self._columns = weights.shape
+        self._limits = limits
+        self._count_step = 1 if is_counted else 0
+        self._counts = range(1, limits.most_cells + 1) if is_counted else range(1)
+        self._final_counts = range(limits.fewest_cells, limits.most_cells + 1) if is_counted else range(1)
+        # [row, column] the sum of the weights above and to the left
+        self._corner_sum = np.pad(weights.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+        no_blocks = np.full(self._columns + 1, UNREACHED)
+        no_blocks[0] = 0
+        self._weight = {(0, 0): no_blocks}
 
-    def opening(top: int, bottom: int, blocks: int) -> Ints:
-        """By a new block's first column: the chain before it, less what the band of its rows weighs up to there."""
-        return best[top, blocks - step] - (corner_sum[bottom] - corner_sum[top])
+    def fill(self, run: Run) -> bool:
+        """Work out the heaviest chains, row by row. Returns False if the run ends first."""
+        for bottom in range(1, self._rows + 1):
+            for count in self._counts:
+                if run.should_stop():
+                    return False
+                if chains := [self._by_right_edge(top, bottom, count) for top in self._tops(bottom, count)]:
+                    self._weight[bottom, count] = np.max(chains, axis=0)
+        return True
 
-    def closing(top: int, bottom: int, blocks: int) -> Ints:
-        """By the column after a new block: the heaviest chain that ends with it."""
-        before = np.maximum.accumulate(opening(top, bottom, blocks))
-        shifted = np.concatenate([np.full(limits.min_parts, UNREACHED), before])[: columns + 1]
-        return shifted + corner_sum[bottom] - corner_sum[top]
+    def heaviest(self) -> tuple[Ints, Ints]:
+        """Trace the heaviest chain back from its last block, and return the cell of each row and of each column."""
+        bottom = self._rows
+        count = max(self._final_counts, key=lambda each: self._weight[self._rows, each][-1])
+        right = int(self._weight[bottom, count].argmax()) if self._limits.residual else self._columns
+        cell_of_row = np.zeros(self._rows, np.int64)
+        cell_of_column = np.full(self._columns, NO_CELL)
+        cell = 0
+        while bottom > 0:
+            top = max(self._tops(bottom, count), key=lambda each: self._by_right_edge(each, bottom, count)[right])
+            left = int(self._by_left_edge(top, bottom, count)[: right - self._limits.min_parts + 1].argmax())
+            cell_of_row[top:bottom] = cell
+            cell_of_column[left:right] = cell
+            bottom, right = top, left
+            count -= self._count_step
+            cell += 1
+        return cell_of_row, cell_of_column
 
-    for bottom in range(1, rows + 1):
-        for blocks in range(1, limits.most_cells + 1) if counted else [0]:
-            if run.should_stop():
-                return None
-            if chains := [closing(top, bottom, blocks) for top in tops(bottom, blocks)]:
-                best[bottom, blocks] = np.max(chains, axis=0)
+    def _tops(self, bottom: int, count: int) -> list[int]:
+        """List the rows at which the last of so many blocks can begin, if it ends just before `bottom`."""
+        tops = (bottom - height for height in range(self._limits.min_size, self._limits.max_size + 1))
+        return [top for top in tops if (top, count - self._count_step) in self._weight]
 
-    counts = range(limits.fewest_cells, limits.most_cells + 1) if counted else [0]
-    bottom, blocks = rows, max(counts, key=lambda count: best[rows, count][-1])
-    right = int(best[bottom, blocks].argmax()) if limits.residual else columns
-    cell_of, family_of, cell = np.zeros(rows, np.int64), np.full(columns, NO_CELL), 0
-    while bottom:
-        top = max(tops(bottom, blocks), key=lambda top: closing(top, bottom, blocks)[right])
-        left = int(opening(top, bottom, blocks)[: right - limits.min_parts + 1].argmax())
-        cell_of[top:bottom] = family_of[left:right] = cell
-        bottom, right, blocks, cell = top, left, blocks - step, cell + 1
-    return cell_of, family_of
+    def _band_sum(self, top: int, bottom: int) -> Ints:
+        """Return, for each column, what the rows from `top` up to `bottom` weigh to the left of it."""
+        return np.asarray(self._corner_sum[bottom] - self._corner_sum[top])
+
+    def _by_left_edge(self, top: int, bottom: int, count: int) -> Ints:
+        """Return, for each first column of a block in these rows, the chain before it less the band's sum to there."""
+        return self._weight[top, count - self._count_step] - self._band_sum(top, bottom)
+
+    def _by_right_edge(self, top: int, bottom: int, count: int) -> Ints:
+        """Return, for each column, the heaviest chain whose last block is in these rows and ends just before it."""
+        best_left_edge = np.maximum.accumulate(self._by_left_edge(top, bottom, count))
+        too_narrow = np.full(self._limits.min_parts, UNREACHED)
+        return np.concatenate([too_narrow, best_left_edge])[: self._columns + 1] + self._band_sum(top, bottom)

@@ -16,9 +16,10 @@ from ...runtime.run import Run
 
 
 def solve(matrix: Matrix, run: Run, start: Partition | None = None) -> GroupingOutcome:
-    """A person would choose where to cut the dendrogram and place the parts. Here both are done as well as can be."""
+    """Take the best cut of the dendrogram, with each part in its best cell. A person would choose both by eye."""
     best = None
-    for cell_of in filter(cell_limits(matrix).admit, reversed(list(dendrogram_cuts(matrix.incidence(), "single")))):
+    cuts = list(dendrogram_cuts(matrix.incidence(), "single"))
+    for cell_of in filter(cell_limits(matrix).admit, reversed(cuts)):
         found = with_best_families(matrix, cell_of, best.value if best else Fraction(0))
         if best is None or better(matrix, found.value, best.value):
             best = found
@@ -28,13 +29,14 @@ def solve(matrix: Matrix, run: Run, start: Partition | None = None) -> GroupingO
 
 
 def dendrogram_cuts(incidence: Ints, method: str) -> Iterator[Ints]:
-    """Each machine's cell before the first merger and after each one. `method` is the kind of linkage."""
+    """Yield each machine's cell before the first merger and after each one. `method` is the kind of linkage."""
     cluster_of = np.arange(len(incidence))
     yield cluster_of.copy()
     visits = incidence.astype(np.float32)
-    both = (visits @ visits.T).astype(np.float64)
+    both = (visits @ visits.T).astype(np.float64)  # [machine, machine] the parts that visit both
     either = both.diagonal() + both.diagonal()[:, None] - both
-    distances = squareform(1 - both / np.maximum(either, 1), checks=False)
+    jaccard = both / np.maximum(either, 1)
+    distances = squareform(1 - jaccard, checks=False)
     mergers = linkage(distances, method) if len(distances) else []
     for cluster, merger in enumerate(mergers, len(incidence)):
         cluster_of[np.isin(cluster_of, merger[:2])] = cluster

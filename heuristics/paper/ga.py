@@ -11,7 +11,7 @@ Parameters = GeneticParameters
 
 
 def begin(shop: Shop, run: Run, parameters: GeneticParameters) -> Search:
-    """The budget is the population times the generations, the first one included."""
+    """Set up a search whose budget is the population times the generations, the first one included."""
     asked = parameters.generations and parameters.population * parameters.generations
     return Search(shop, run, parameters.penalty, asked, parameters.population * EXAMPLE_GENERATIONS)
 
@@ -19,7 +19,7 @@ def begin(shop: Shop, run: Run, parameters: GeneticParameters) -> Search:
 def solve(shop: Shop, run: Run, parameters: GeneticParameters) -> Outcome:
     with begin(shop, run, parameters) as search:
         evolution = Evolution(search, parameters)
-        while not search.over():
+        while not search.is_over():
             evolution.next_generation()
     return search.outcome()
 

@@ -2,30 +2,40 @@
 
 from __future__ import annotations
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from ...runtime.arrays import Floats, Ints
-from ...runtime.jit import hot_kernel, inline_kernel
-from ..rng import below, uniform
+from ...runtime.jit import hot_kernel, inline_kernel, inner_kernel
+from ..rng import Stream, below, uniform
 from .chromosome import Genome, copy_genes, evaluate, exhausted, redraw
 from .operators import cx, exchange, mx, ox, pmx, segment_crossover
 
-PERMUTATION_CROSSOVERS = ("pmx", "ox", "cx", "mx")
-PMX, OX, CX, MX = range(4)
+
+class Crossover(IntEnum):
+    """The operators that can cross a string."""
+
+    SEGMENT = 0  # for T1 and T3. The others keep T2 a permutation.
+    PMX = 1
+    OX = 2
+    CX = 3
+    MX = 4
 
 
 class Breeding(NamedTuple):
-    crossover: float
-    mutation: float
+    """The parameters of the GA, in the form that kernels take."""
+
+    crossover: float  # the probability for a pair of parents
+    mutation: float  # the probability for a gene
     two_points: bool
-    permutation_crossover: int
+    permutation_crossover: int  # the value of a `Crossover`
     roulette: bool
     f_max: float  # 0 for each generation's worst
     elitism: bool
-    fitness: Floats  # scratch, [member] cumulative
-    where: Ints  # scratch, [gene of T2]
+    wheel: Floats  # scratch, [member] the sum of the fitnesses up to and including its own
+    position_of: Ints  # scratch, [gene of T2]
 
 
 class Population(NamedTuple):
@@ -35,74 +45,121 @@ class Population(NamedTuple):
 
 @hot_kernel(unroll=True)
 def breed(genome: Genome, settings: Breeding, parents: Population, children: Population) -> None:
-    """Fill `children`. If the budget ends on the way, the rest of them are not evaluated."""
-    size, elite, worst = len(parents.cost), 0, 0
-    for member in range(size):
-        elite = member if parents.cost[member] < parents.cost[elite] else elite
-        worst = member if parents.cost[member] > parents.cost[worst] else worst
-    f_max, total = settings.f_max if settings.f_max > 0 else parents.cost[worst], 0.0
-    for member in range(size):
-        total += max(0.0, f_max - parents.cost[member])  # (17)
-        settings.fitness[member] = total
-
+    """Fill `children` by selection, crossover, mutation and elitism. Once the budget ends, none is evaluated."""
+    size = len(parents.cost)
+    _fill_wheel(settings.wheel, parents.cost, settings.f_max)
     for member in range(0, size, 2):
-        mother, father = (
-            parents.genes[_select(genome, settings, parents)],
-            parents.genes[_select(genome, settings, parents)],
-        )
+        mother = parents.genes[_select(genome.stream, settings, parents.cost)]
+        father = parents.genes[_select(genome.stream, settings, parents.cost)]
         # In a population of odd size the last pair has one child, which is written twice.
         _cross(genome, settings, mother, father, children.genes[member], children.genes[min(member + 1, size - 1)])
-    worst = 0
     for member in range(size):
         _mutate(genome, settings.mutation, children.genes[member])
         children.cost[member] = np.inf if exhausted(genome) else evaluate(genome, children.genes[member])
-        worst = member if children.cost[member] > children.cost[worst] else worst
+    elite, _ = _best_and_worst(parents.cost)
+    _, worst = _best_and_worst(children.cost)
     if settings.elitism and parents.cost[elite] < children.cost[worst]:
         copy_genes(parents.genes[elite], children.genes[worst])
         children.cost[worst] = parents.cost[elite]
 
 
+@inner_kernel(unroll=True)
+def _best_and_worst(cost: Floats) -> tuple[int, int]:
+    """Find the first member of least cost, and the first of greatest."""
+    best = worst = 0
+    for member in range(len(cost)):
+        if cost[member] < cost[best]:
+            best = member
+        if cost[member] > cost[worst]:
+            worst = member
+    return best, worst
+
+
 @inline_kernel(unroll=True)
-def _select(genome: Genome, settings: Breeding, parents: Population) -> int:
-    """The fitter of two, or one by the roulette wheel. Those with no fitness at all are equals."""
-    size = len(parents.cost)
-    if settings.roulette and settings.fitness[size - 1] > 0:
-        mark, low, high = uniform(genome.stream) * settings.fitness[size - 1], 0, size - 1
+def _fill_wheel(wheel: Floats, cost: Floats, f_max: float) -> None:
+    """Give each member a slice of the roulette wheel as wide as its fitness, which is f_max less its cost (17)."""
+    if f_max == 0:
+        _, worst = _best_and_worst(cost)
+        f_max = cost[worst]
+    total = 0.0
+    for member in range(len(cost)):
+        total += max(0.0, f_max - cost[member])
+        wheel[member] = total
+
+
+@inline_kernel(unroll=True)
+def _select(stream: Stream, settings: Breeding, cost: Floats) -> int:
+    """Choose a parent by the roulette wheel, or else as the fitter of two. Those with no fitness at all are equals."""
+    size = len(cost)
+    total_fitness = settings.wheel[size - 1]
+    if settings.roulette and total_fitness > 0:
+        # Bisect the wheel for the slice that holds a random point.
+        point = uniform(stream) * total_fitness
+        low = 0
+        high = size - 1
         while low < high:
             middle = (low + high) // 2
-            low, high = (middle + 1, high) if settings.fitness[middle] <= mark else (low, middle)
+            if settings.wheel[middle] <= point:
+                low = middle + 1
+            else:
+                high = middle
         return low
-    one, other = below(genome.stream, size), below(genome.stream, size)
-    fit = settings.f_max == 0 or parents.cost[other] < settings.f_max
-    return other if fit and parents.cost[other] < parents.cost[one] else one
+    one = below(stream, size)
+    other = below(stream, size)
+    has_fitness = settings.f_max == 0 or cost[other] < settings.f_max
+    return other if has_fitness and cost[other] < cost[one] else one
 
 
 @inline_kernel(unroll=True)
 def _cross(genome: Genome, settings: Breeding, mother: Ints, father: Ints, daughter: Ints, son: Ints) -> None:
-    """Each string is crossed on its own, at its own cut points, with an operator that suits it (Figure 4)."""
-    crossing = uniform(genome.stream) < settings.crossover
-    for string, (first, last) in enumerate(((0, genome.t2), (genome.t2, genome.t3), (genome.t3, len(mother)))):
-        one, two = below(genome.stream, last - first + 1), below(genome.stream, last - first + 1)
-        low, high = (min(one, two), max(one, two)) if settings.two_points or string == 1 else (one, last - first)
+    """Cross each string on its own, at its own cut points, with an operator that suits it (Figure 4).
+
+    Parents that are not to be crossed are copied.
+    """
+    is_crossed = uniform(genome.stream) < settings.crossover
+    strings = (
+        (0, genome.t2, Crossover.SEGMENT.value),
+        (genome.t2, genome.t3, settings.permutation_crossover),
+        (genome.t3, len(mother), Crossover.SEGMENT.value),
+    )
+    for start, end, operator in strings:
+        cut = below(genome.stream, end - start + 1)
+        other_cut = below(genome.stream, end - start + 1)
+        if operator == Crossover.SEGMENT.value and not settings.two_points:
+            other_cut = end - start
         for parent, other, child in ((mother, father, daughter), (father, mother, son)):
-            parent, other, child = parent[first:last], other[first:last], child[first:last]
-            if not crossing or first == last:
-                copy_genes(parent, child)
-            elif string != 1:
-                segment_crossover(parent, other, low, high, child)
-            elif settings.permutation_crossover == PMX:
-                pmx(parent, other, low, high, child, settings.where)
-            elif settings.permutation_crossover == OX:
-                ox(parent, other, low, high, child, settings.where)
-            elif settings.permutation_crossover == CX:
-                cx(parent, other, one % len(parent), child, settings.where)
+            own_string = parent[start:end]
+            child_string = child[start:end]
+            if is_crossed and start < end:
+                _cross_string(
+                    operator, own_string, other[start:end], cut, other_cut, child_string, settings.position_of
+                )
             else:
-                mx(parent, other, low, high, child, settings.where)
+                copy_genes(own_string, child_string)
+
+
+@inline_kernel(unroll=True)
+def _cross_string(
+    operator: int, parent: Ints, other: Ints, cut: int, other_cut: int, child: Ints, position_of: Ints
+) -> None:
+    """Write one string of one child, by this operator, with the segment between the two cuts."""
+    low = min(cut, other_cut)
+    high = max(cut, other_cut)
+    if operator == Crossover.SEGMENT.value:
+        segment_crossover(parent, other, low, high, child)
+    elif operator == Crossover.PMX.value:
+        pmx(parent, other, low, high, child, position_of)
+    elif operator == Crossover.OX.value:
+        ox(parent, other, low, high, child, position_of)
+    elif operator == Crossover.CX.value:
+        cx(parent, other, cut % len(parent), child, position_of)
+    else:
+        mx(parent, other, low, high, child, position_of)
 
 
 @inline_kernel(unroll=True)
 def _mutate(genome: Genome, probability: float, genes: Ints) -> None:
-    """With this probability a gene of T1 or T3 takes another value, and a gene of T2 changes places with another."""
+    """With this probability, give each gene of T1 or T3 another value, and exchange each gene of T2 with another."""
     for gene in range(len(genes)):
         if uniform(genome.stream) >= probability:
             continue

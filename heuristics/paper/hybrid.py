@@ -16,10 +16,12 @@ Parameters = HybridParameters
 def solve(shop: Shop, run: Run, parameters: HybridParameters) -> Outcome:
     with ga.begin(shop, run, parameters) as search:
         evolution = Evolution(search, parameters)
-        least, stalled = math.inf, 0
-        while not search.over():
+        least = math.inf
+        stalled = 0  # generations with no new best
+        while not search.is_over():
             evolution.next_generation()
-            (genes, cost), best = evolution.population, evolution.best_member
+            genes, cost = evolution.population
+            best = evolution.best_member
             stalled = 0 if cost[best] < least else stalled + 1
             if stalled >= parameters.stall:
                 genes[best], cost[best] = tabu_search(search, parameters, genes[best], float(cost[best]))

@@ -11,8 +11,9 @@ from ...instances.records import Record
 Count = Annotated[int, Field(ge=1, le=10**12)]
 Probability = Annotated[float, Field(ge=0, le=1)]
 
-EXAMPLE_POPULATION, EXAMPLE_GENERATIONS = 100, 500
-MOST_DEFAULT_NEIGHBOURS = 500
+EXAMPLE_POPULATION = 100  # the default population
+EXAMPLE_GENERATIONS = 500  # which set the default budget
+MOST_DEFAULT_NEIGHBOURS = 500  # in a tabu iteration, unless the user asks for more
 
 
 class Penalised(Record):

@@ -20,10 +20,13 @@ from ...runtime.run import Run
 from .column_generation import ColumnGeneration
 from .pricing import APART, OPEN, TOGETHER, Signs
 
-MOST_MACHINES, MOST_KINDS_OF_PART, MOST_ENTRIES = 200, 1000, 100_000
+# The largest matrix that is taken.
+MOST_MACHINES = 200
+MOST_KINDS_OF_PART = 1000  # parts that visit the same machines are one kind
+MOST_ENTRIES = 100_000
 
 
-class Subproblem(NamedTuple):
+class Node(NamedTuple):
     """The groupings in which machines are together and apart as `relation` says. None has a value beyond `bound`."""
 
     relation: Signs
@@ -34,6 +37,7 @@ class Subproblem(NamedTuple):
 
 
 def refusal(matrix: Matrix) -> str | None:
+    """Say why the matrix is too large for this method, if it is."""
     machines = len(matrix.machines)
     if machines <= MOST_MACHINES and machines * len(matrix.parts) <= MOST_ENTRIES:
         kinds = len(set(zip(*matrix.rows, strict=True)))
@@ -45,6 +49,7 @@ def refusal(matrix: Matrix) -> str | None:
 
 
 def warm_up(matrix: Matrix) -> None:
+    """Compile or load the kernels by solving a miniature, unless the matrix will be refused."""
     if not refusal(matrix):
         miniature = Matrix.from_array([[1, 0], [1, 1]], rules={"residual": True})
         solve(miniature, Run(), with_best_families(miniature, np.arange(2)))
@@ -52,103 +57,129 @@ def warm_up(matrix: Matrix) -> None:
 
 def solve(matrix: Matrix, run: Run, start: Partition) -> GroupingOutcome:
     tree = Tree(matrix, run, start)
-    while tree.waiting and not tree.stop():
+    while tree.waiting and not tree.must_stop():
         tree.explore()
     return GroupingOutcome(tree.best, tree.bound())
 
 
 class Tree:
-    """Every grouping that beats `best`, or a mirror image of it, belongs to a subproblem that is `waiting`."""
+    """Every grouping that beats `best`, or a mirror image of it, belongs to a node that is `waiting`."""
 
     def __init__(self, matrix: Matrix, run: Run, start: Partition) -> None:
-        self.matrix, self.run, self.best, self.limits = matrix, run, start, cell_limits(matrix)
-        self.incidence, self.efficacy = matrix.incidence(), matrix.rules.objective == "efficacy"
-        self.ones = int(self.incidence.sum())
-        self.waiting = [self._root()]
+        self.best = start
+        self._matrix = matrix
+        self._run = run
+        self._limits = cell_limits(matrix)
+        self._incidence = matrix.incidence()
+        self._seeks_efficacy = matrix.rules.objective == "efficacy"
+        self._ones = int(self._incidence.sum())
+        self.waiting = [self._root()]  # with the weakest bound last
         self._prune()
 
     def bound(self) -> Fraction:
+        """Return the value that no grouping beats: the weakest bound of a waiting node, or else the best value."""
         return self.waiting[-1].bound if self.waiting else self.best.value
 
-    def stop(self) -> bool:
-        return report(self.matrix, self.run, self.best.value, self.bound())
+    def must_stop(self) -> bool:
+        """Report the best value and the bound, and say whether the run must end."""
+        return report(self._matrix, self._run, self.best.value, self.bound())
 
     def explore(self) -> None:
-        """Replace the subproblem of weakest bound by its children, by itself with more known, or by nothing."""
-        node, value = self.waiting[-1], self.best.value
+        """Replace the node of weakest bound by its children, by itself with more known, or by nothing."""
+        node = self.waiting[-1]
+        value_before = self.best.value
         if (node.relation == OPEN).any():
             node, together = self._relax(node)
         else:  # One division of the machines is left, and `_offer` finds its best grouping exactly.
-            node, together = node._replace(bound=value), (node.relation == TOGETHER).astype(np.float64)
+            together = (node.relation == TOGETHER).astype(np.float64)
+            node = node._replace(bound=value_before)
         self._offer(together > 0.5)
-        # A better grouping changes the weights, and the subproblem is then bounded again before it is divided.
-        settled = not better(self.matrix, node.bound, value) or self.best.value != value or self.stop()
-        self.waiting[-1:] = [node] if settled else _children(node, together, self.incidence)
+        is_closed = not better(self._matrix, node.bound, value_before)
+        # A better grouping changes the weights, and the node is then bounded again before it is divided.
+        has_improved = self.best.value != value_before
+        if is_closed or has_improved or self.must_stop():
+            self.waiting[-1] = node
+        else:
+            self.waiting[-1:] = _children(node, together, self._incidence)
         self._prune()
 
-    def _root(self) -> Subproblem:
-        """The duals begin by sharing the weight of each entry inside the start's cells between its machine and part."""
-        cell_of, family_of, value = self.best
-        reward, penalty = entry_weights(self.matrix, value)
-        inside = np.where(self.incidence, 1.0, -penalty / reward) * (cell_of[:, None] == family_of)
-        duals = np.r_[inside.sum(axis=1) / 2, inside.sum(axis=0) / 2, 0.0]
-        columns = np.array([np.r_[cell_of == cell, family_of == cell, True] for cell in np.unique(cell_of)])
-        return Subproblem(np.eye(len(cell_of), dtype=np.int8), Fraction(int(self.efficacy)), columns, duals)
+    def _root(self) -> Node:
+        """Make the node of all groupings, with the start's cells as its columns.
 
-    def _relax(self, node: Subproblem) -> tuple[Subproblem, Floats]:
-        """The subproblem with a new bound, and how far each two machines share a cell in its linear program."""
+        Its first duals share the weight of each entry inside those cells equally between its machine and its part.
+        """
+        cell_of, family_of, value = self.best
+        reward, penalty = entry_weights(self._matrix, value)
+        is_inside = cell_of[:, None] == family_of
+        weight_inside = np.where(self._incidence, 1.0, -penalty / reward) * is_inside
+        duals = np.r_[weight_inside.sum(axis=1) / 2, weight_inside.sum(axis=0) / 2, 0.0]
+        columns = np.array([np.r_[cell_of == cell, family_of == cell, True] for cell in np.unique(cell_of)])
+        nothing_decided = np.eye(len(cell_of), dtype=np.int8)  # Each machine is TOGETHER with itself.
+        perfect_value = Fraction(1 if self._seeks_efficacy else 0)
+        return Node(nothing_decided, perfect_value, columns, duals)
+
+    def _relax(self, node: Node) -> tuple[Node, Floats]:
+        """Bound the node by column generation. Return it, and how far each two machines share a cell in its LP."""
         value = self.best.value
-        reward, penalty = entry_weights(self.matrix, value)
-        tie = penalty * self.ones if self.efficacy else self.ones - int(value)
-        generation = ColumnGeneration(self.incidence, self.limits, reward, penalty, node.relation)
-        weight, together, columns, duals = generation.solve(node.columns, node.duals, tie + 1, self.run, self.stop)
-        bound = node.bound
-        if weight is not None and self.efficacy:
-            bound = min(bound, value + Fraction(max(0, weight - tie), reward * self.ones))
-        elif weight is not None:
-            bound = max(bound, Fraction(self.ones - weight))
-        return Subproblem(node.relation, bound, columns, duals), together
+        reward, penalty = entry_weights(self._matrix, value)
+        tying_weight = penalty * self._ones if self._seeks_efficacy else self._ones - int(value)
+        generation = ColumnGeneration(self._incidence, self._limits, reward, penalty, node.relation)
+        relaxation = generation.solve(node.columns, node.duals, tying_weight + 1, self._run, self.must_stop)
+        most_weight = relaxation.bound
+        if most_weight is None:
+            bound = node.bound
+        elif self._seeks_efficacy:
+            bound = min(node.bound, value + Fraction(max(0, most_weight - tying_weight), reward * self._ones))
+        else:
+            bound = max(node.bound, Fraction(self._ones - most_weight))
+        return Node(node.relation, bound, relaxation.columns, relaxation.duals), relaxation.together
 
     def _offer(self, together: Flags) -> None:
-        """Try the cells in which each machine joins the first that it is together with."""
-        cell_of = np.unique(together.argmax(axis=1), return_inverse=True)[1]
-        if self.limits.admit(cell_of):
-            found = with_best_families(self.matrix, cell_of)
-            if better(self.matrix, found.value, self.best.value):
+        """Put each machine with the first that it is together with, and keep that grouping if it is the best."""
+        _, cell_of = np.unique(together.argmax(axis=1), return_inverse=True)
+        if self._limits.admit(cell_of):
+            found = with_best_families(self._matrix, cell_of)
+            if better(self._matrix, found.value, self.best.value):
                 self.best = found
 
     def _prune(self) -> None:
-        promising = (node for node in self.waiting if better(self.matrix, node.bound, self.best.value))
-        self.waiting = sorted(promising, key=lambda node: node.bound if self.efficacy else -node.bound)
+        """Drop the nodes that cannot beat the best, and sort the rest so that the weakest bound is last."""
+        promising = (node for node in self.waiting if better(self._matrix, node.bound, self.best.value))
+        self.waiting = sorted(promising, key=lambda node: node.bound if self._seeks_efficacy else -node.bound)
 
 
-def _children(node: Subproblem, together: Floats, incidence: Ints) -> list[Subproblem]:
-    """Branch on the open pair that the linear program is least sure of.
+def _children(node: Node, together: Floats, incidence: Ints) -> list[Node]:
+    """Branch on the open pair of machines that is most fractional in the linear program.
 
     A grouping that joins a twin of the first to a twin of the second has a mirror image, as good, that joins the pair
     itself. So the child that parts the pair parts all those too (orbital branching).
     """
-    doubt = np.where(node.relation == OPEN, np.abs(together - 0.5), np.inf)
-    first, second = divmod(int(doubt.argmin()), len(doubt))
+    distance_from_half = np.where(node.relation == OPEN, np.abs(together - 0.5), np.inf)
+    first, second = divmod(int(distance_from_half.argmin()), len(together))
     parted = node.relation
     for left, right in product(_twins(first, node.relation, incidence), _twins(second, node.relation, incidence)):
-        parted = parted if left == right else decided(parted, left, right, APART)
-    return [node._replace(relation=each) for each in (parted, decided(node.relation, first, second, TOGETHER))]
+        if left != right:
+            parted = decided(parted, left, right, APART)
+    joined = decided(node.relation, first, second, TOGETHER)
+    return [node._replace(relation=parted), node._replace(relation=joined)]
 
 
 def _twins(machine: int, relation: Signs, incidence: Ints) -> list[int]:
-    """The machines, itself included, that it can trade places with: same parts, and same relation to all others."""
-    alike = np.flatnonzero((incidence == incidence[machine]).all(axis=1)).tolist()
-    return [twin for twin in alike if not np.delete(relation[twin] != relation[machine], [twin, machine]).any()]
+    """List the machines, this one included, that have its parts and its relation to every other machine."""
+    same_parts = np.flatnonzero((incidence == incidence[machine]).all(axis=1)).tolist()
+    return [twin for twin in same_parts if not np.delete(relation[twin] != relation[machine], [twin, machine]).any()]
 
 
 def decided(relation: Signs, first: int, second: int, choice: int) -> Signs:
-    """The relation with one more pair decided, and with it every pair that this settles."""
+    """Return the relation with one more pair decided, and with it every pair that this settles."""
     relation = relation.copy()
-    left, right = relation[first] == TOGETHER, relation[second] == TOGETHER
+    with_first = relation[first] == TOGETHER
+    with_second = relation[second] == TOGETHER
     if choice == APART:
-        relation[np.ix_(left, right)] = relation[np.ix_(right, left)] = APART
-    else:
+        relation[np.ix_(with_first, with_second)] = APART
+        relation[np.ix_(with_second, with_first)] = APART
+    else:  # The two groups become one, which has the decisions of both.
         merged = np.where(relation[first] == OPEN, relation[second], relation[first])
-        relation[left | right], relation[:, left | right] = merged, merged[:, None]
+        relation[with_first | with_second] = merged
+        relation[:, with_first | with_second] = merged[:, None]
     return relation

@@ -8,6 +8,7 @@ nothing of the prices, so they are rounded to multiples of 1 / SCALE and all els
 from __future__ import annotations
 
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -15,22 +16,33 @@ import numpy as np
 from ...instances.grouping.partitions import CellLimits
 from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.run import Run
-from .master import Master
-from .pricing import APART, LOWEST, TOGETHER, Pricing, Signs, Walks, branch_and_bound, new_stack, tabu_search
+from .exact_pricing import branch_and_bound, new_stack
+from .master import Master, MasterSolution
+from .pricing import APART, LOWEST, TOGETHER, Pricing, Signs
+from .tabu_pricing import Walks, tabu_search
 
-SCALE = 2**20
+SCALE = 2**20  # prices are multiples of its inverse
 # The most that the sizes of all prices add up to. The weights of a matrix that is taken add up to less, so 64 bits do.
 LARGEST_TOTAL = 2**60
-# The work, in ones of the matrix looked at, of one call of the exact search.
-WORK_PER_CALL = 10_000_000
-TABU_STEPS, MOST_WALKS = 15, 200
-# The first half-width of the box, where a 1 inside a cell earns 1, and its growth where it holds a dual back.
-FIRST_RADIUS, WIDENING, WIDEST_RADIUS = 0.1, 2.0, 1e6
-# Far more than a sound linear program needs. After so many moves of the box, the node is divided as it stands.
-MOST_BOXES = 200
-MOST_COLUMNS, KEPT_COLUMNS = 600, 300
+WORK_PER_CALL = 10_000_000  # the ones of the matrix that one call of the exact search looks at
+TABU_STEPS = 15  # in each walk of the tabu search
+MOST_WALKS = 200  # in one round of pricing
+FIRST_RADIUS = 0.1  # the box's first and least half-width, where a 1 inside a cell earns 1
+WIDENING = 2.0  # multiplies the radius where the box holds a dual back, and divides it elsewhere
+WIDEST_RADIUS = 1e6
+MOST_BOXES = 200  # far more than a sound linear program needs. After so many, the node is divided as it stands.
+MOST_COLUMNS = 600  # a master with more is thinned when the box moves
+KEPT_COLUMNS = 300  # by thinning, and for the node's children
 # Prices that are too high make the exact search easy, and give the root a bound long before it is solved.
 MARKUPS = (1.0, 0.5, 0.25, 0.12, 0.06, 0.03)
+
+
+class Next(Enum):
+    """What column generation does after a round of pricing."""
+
+    SOLVE_AGAIN = auto()
+    MOVE_BOX = auto()
+    FINISH = auto()
 
 
 class Relaxation(NamedTuple):
@@ -46,122 +58,172 @@ class ColumnGeneration:
     """The node's `relation` says which machines share a cell. A 1 inside earns `reward`, and a void costs `penalty`."""
 
     def __init__(self, incidence: Ints, limits: CellLimits, reward: int, penalty: int, relation: Signs) -> None:
-        self.incidence, self.limits, self.reward, self.relation = incidence, limits, reward, relation
-        self.machines = len(incidence)
-        self.weights = np.where(incidence, reward, -penalty)
-        self.master = Master(self.weights / reward, limits)
-        self.unit_weights = SCALE * self.weights
-        self.added_gain = (relation == TOGETHER) @ self.unit_weights
+        self.limits = limits
+        self._reward = reward
+        self._relation = relation
+        self._machines, self._parts = incidence.shape
+        weights = np.where(incidence, reward, -penalty)
+        self._master = Master(weights / reward, limits)
+        self._scaled_weights = SCALE * weights
+        self._added_gain = (relation == TOGETHER) @ self._scaled_weights
+        self._bounds: list[int] = []
+        is_root = np.count_nonzero(relation) == self._machines
+        self._markups = list(MARKUPS) if is_root else []
         self.pricing = Pricing(
             first_part=np.r_[0, incidence.sum(axis=1).cumsum()],
             part=np.ascontiguousarray(np.nonzero(incidence)[1]),
-            one=SCALE * (reward + penalty),
-            fee=SCALE * penalty,
-            machine_dual=np.zeros(0, np.int64),
-            part_dual=np.zeros(0, np.int64),
+            visit_gain=SCALE * (reward + penalty),
+            charge=SCALE * penalty,
+            machine_price=np.zeros(0, np.int64),
+            part_price=np.zeros(0, np.int64),
             # The other cells must hold the other machines.
-            min_size=max(limits.min_size, self.machines - (limits.most_cells - 1) * limits.max_size),
-            max_size=min(limits.max_size, self.machines - (limits.fewest_cells - 1) * limits.min_size),
+            min_size=max(limits.min_size, self._machines - (limits.most_cells - 1) * limits.max_size),
+            max_size=min(limits.max_size, self._machines - (limits.fewest_cells - 1) * limits.min_size),
             min_parts=limits.min_parts,
             relation=relation,
         )
 
     def solve(self, columns: Flags, centre: Floats, needed: int, run: Run, stop: Callable[[], bool]) -> Relaxation:
-        """Go on until the bound is below `needed`, the linear program is solved, or `stop` says so.
+        """Solve the master and price in turn, until the bound is below `needed`, no column is missing, or `stop`.
 
-        The duals are held in a box, which moves to them whenever no column is missing (the boxstep method).
+        The duals are held in a box around `centre`, which moves to them when pricing is done (the boxstep method).
         """
-        master, radius, bounds = self.master, np.full(len(centre), FIRST_RADIUS), []
-        markups = list(MARKUPS) if np.count_nonzero(self.relation) == self.machines else []
-        master.add(columns[self._obey_branching(columns[:, : self.machines])])
-        master.set_box(centre, radius)
+        self._master.add(columns[self._obey_branching(columns[:, : self._machines])])
+        radius = np.full(len(centre), FIRST_RADIUS)
+        self._master.set_box(centre, radius)
         boxes = 1
         while True:
-            duals, shares, held = master.solve(run.remaining())
+            solution = self._master.solve(run.remaining())
             if stop() or boxes > MOST_BOXES:
                 break
-            floor = self._set_prices(duals)
-            used = master.columns[shares > 0, : self.machines]
-            if self._add(self._improved(np.concatenate([used, self.relation == TOGETHER]), floor)):
-                continue
-            enough = self._highest_profit_allowed(needed)
-            decisive = enough >= floor or not held.any()
-            if markups:
-                floor = self._set_prices(duals + markups.pop(0) * np.abs(duals))
-                bounds += [bound] if (bound := self._bound(floor, stop, to_the_end=True)) is not None else []
-                if decisive:
-                    continue
-            elif decisive:
-                if (bound := self._bound(max(floor, enough), stop)) is None:
-                    continue
-                bounds.append(bound)
-                if bound < needed or not held.any():
-                    break
-            if len(master.columns) > MOST_COLUMNS:
-                master.keep_best(KEPT_COLUMNS, duals)
-            radius = np.clip(np.where(held, radius * WIDENING, radius / WIDENING), FIRST_RADIUS, WIDEST_RADIUS)
-            master.set_box(duals, radius)
-            boxes += 1
-        # A vertex settles ties, so that it is fractional only where that pays.
-        solved = not stop() and min(bounds, default=needed) >= needed
-        shares = master.solve(run.remaining(), vertex=True).shares if solved else shares
-        cells = master.columns[: len(shares), : self.machines]
-        master.keep_best(KEPT_COLUMNS, duals)
-        return Relaxation(min(bounds, default=None), (cells.T * shares) @ cells, master.columns, duals)
+            next_step = self._price(solution, needed, stop)
+            if next_step is Next.FINISH:
+                break
+            if next_step is Next.MOVE_BOX:
+                radius = self._move_box(solution, radius)
+                boxes += 1
+
+        shares = solution.shares
+        bound = min(self._bounds, default=None)
+        if not stop() and (bound is None or bound >= needed):
+            # The node will be divided. A vertex settles ties, so that it is fractional only where that pays.
+            shares = self._master.solve(run.remaining(), vertex=True).shares
+        cells = self._master.columns[: len(shares), : self._machines]
+        together = (cells.T * shares) @ cells
+        self._master.keep_best(KEPT_COLUMNS, solution.duals)
+        return Relaxation(bound, together, self._master.columns, solution.duals)
+
+    def _price(self, solution: MasterSolution, needed: int, stop: Callable[[], bool]) -> Next:
+        """Look for new columns by tabu search. If there are none, search exactly where that may settle the node."""
+        threshold = self._set_prices(solution.duals)
+        used_cells = self._master.columns[solution.shares > 0, : self._machines]
+        starts = np.concatenate([used_cells, self._relation == TOGETHER])
+        if self._add_columns(self._tabu_cells(starts, threshold)):
+            return Next.SOLVE_AGAIN
+
+        closing_profit = self._closing_profit(needed)
+        is_inside_box = not solution.held.any()
+        may_settle = closing_profit >= threshold or is_inside_box
+        if self._markups:
+            self._bound_at_markup(solution.duals, stop)
+            return Next.SOLVE_AGAIN if may_settle else Next.MOVE_BOX
+        if not may_settle:
+            return Next.MOVE_BOX
+        bound = self._exact_bound(max(threshold, closing_profit), stop)
+        if bound is None:
+            return Next.SOLVE_AGAIN
+        self._bounds.append(bound)
+        return Next.FINISH if bound < needed or is_inside_box else Next.MOVE_BOX
+
+    def _bound_at_markup(self, duals: Floats, stop: Callable[[], bool]) -> None:
+        """Raise the duals by the next of the markups, and note the bound that they give as prices."""
+        threshold = self._set_prices(duals + self._markups.pop(0) * np.abs(duals))
+        bound = self._exact_bound(threshold, stop, to_the_end=True)
+        if bound is not None:
+            self._bounds.append(bound)
+
+    def _move_box(self, solution: MasterSolution, radius: Floats) -> Floats:
+        """Centre the box on the duals, wider where it held one back and narrower elsewhere, and return its radius."""
+        if len(self._master.columns) > MOST_COLUMNS:
+            self._master.keep_best(KEPT_COLUMNS, solution.duals)
+        radius = np.clip(np.where(solution.held, radius * WIDENING, radius / WIDENING), FIRST_RADIUS, WIDEST_RADIUS)
+        self._master.set_box(solution.duals, radius)
+        return radius
 
     def _obey_branching(self, cells: Flags) -> Flags:
-        torn = (cells @ (self.relation == TOGETHER)) & ~cells
-        clashing = (cells @ (self.relation == APART)) & cells
-        return ~(torn | clashing).any(axis=1)
+        """Mark the sets of machines that part no two that must be together, and hold no two that must be apart."""
+        left_behind = (cells @ (self._relation == TOGETHER)) & ~cells
+        clashing = (cells @ (self._relation == APART)) & cells
+        return ~(left_behind | clashing).any(axis=1)
 
     def _set_prices(self, duals: Floats) -> int:
-        """Returns the reduced profit above which a column improves the linear program by more than its tolerance."""
+        """Round the duals to whole prices for the pricing problem.
+
+        Returns the reduced profit above which a column improves the linear program by more than its tolerance.
+        """
         largest = LARGEST_TOTAL // len(duals)
-        whole = np.rint(np.clip(duals * self.reward * SCALE, -largest, largest)).astype(np.int64)
-        machine_dual, part_dual = whole[: self.machines], whole[self.machines : -1]
+        prices = np.rint(np.clip(duals * self._reward * SCALE, -largest, largest)).astype(np.int64)
+        part_price = prices[self._machines : -1]
         if self.limits.residual:  # A part may stay outside all cells, and its price must not then lower the bound.
-            part_dual = np.maximum(part_dual, 0)
-        self.pricing = self.pricing._replace(machine_dual=machine_dual, part_dual=part_dual)
-        return int(whole[-1]) + SCALE * self.reward // 10**7 + len(duals)
+            part_price = np.maximum(part_price, 0)
+        self.pricing = self.pricing._replace(machine_price=prices[: self._machines], part_price=part_price)
+        price_of_a_cell = int(prices[-1])
+        solver_tolerance = SCALE * self._reward // 10**7
+        rounding = len(duals)
+        return price_of_a_cell + solver_tolerance + rounding
 
     def _sum_of_prices(self) -> int:
-        return int(self.pricing.machine_dual.sum() + self.pricing.part_dual.sum())
+        """Add up the present prices of all machines and parts."""
+        return int(self.pricing.machine_price.sum() + self.pricing.part_price.sum())
 
-    def _highest_profit_allowed(self, needed: int) -> int:
-        """If no cell has a higher reduced profit than this, the bound is below `needed`."""
+    def _closing_profit(self, needed: int) -> int:
+        """Return the highest reduced profit that the best cell may have if the bound is to be below `needed`."""
         margin = needed * SCALE - 1 - self._sum_of_prices()
         return min(margin // self.limits.fewest_cells, margin // self.limits.most_cells)
 
     def _gains(self, cells: Flags) -> Ints:
-        return cells @ self.unit_weights - self.pricing.part_dual
+        """Return what each part would gain in each of these sets of machines, after paying its price."""
+        return cells @ self._scaled_weights - self.pricing.part_price
 
-    def _improved(self, cells: Flags, floor: int) -> Flags:
-        """The cells with a reduced profit above `floor` that tabu search finds from these."""
-        cells = np.ascontiguousarray(cells[:MOST_WALKS])
-        room = np.zeros(self.incidence.shape[1], np.int64), np.zeros(self.machines, np.int64)
+    def _tabu_cells(self, starts: Flags, threshold: int) -> Flags:
+        """Run a tabu search from each of these sets of machines, and return the best sets that beat `threshold`."""
+        starts = np.ascontiguousarray(starts[:MOST_WALKS])
         walks = Walks(
-            cells.copy(), self._gains(cells), cells.copy(), np.full(len(cells), LOWEST), self.added_gain, *room
+            chosen=starts.copy(),
+            gain=self._gains(starts),
+            best=starts.copy(),
+            profit=np.full(len(starts), LOWEST),
+            added_gain=self._added_gain,
+            trial_gain=np.zeros(self._parts, np.int64),
+            free_from=np.zeros(self._machines, np.int64),
         )
         tabu_search(self.pricing, walks, TABU_STEPS)
-        return walks.best[walks.profit > floor]
+        return walks.best[walks.profit > threshold]
 
-    def _add(self, cells: Flags) -> int:
+    def _add_columns(self, cells: Flags) -> int:
         """Give each set of machines its best parts, and the master these columns. Returns how many are new."""
         gains = self._gains(cells)
         parts = gains > 0
-        np.put_along_axis(parts, np.argsort(-gains, axis=1)[:, : self.limits.min_parts], True, axis=1)
-        return self.master.add(np.column_stack([cells, parts, np.ones(len(cells), np.bool_)]))
+        required_parts = np.argsort(-gains, axis=1)[:, : self.limits.min_parts]
+        np.put_along_axis(parts, required_parts, True, axis=1)
+        return self._master.add(np.column_stack([cells, parts, np.ones(len(cells), np.bool_)]))
 
-    def _bound(self, floor: int, stop: Callable[[], bool], to_the_end: bool = False) -> int | None:
-        """The bound at the present prices, or None if the search is stopped or ends early at a new column."""
-        stack, best = new_stack(self.pricing), np.zeros(self.machines, np.bool_)
+    def _exact_bound(self, threshold: int, stop: Callable[[], bool], to_the_end: bool = False) -> int | None:
+        """Find the highest reduced profit above `threshold` by branch and bound, and return the bound that follows.
+
+        Each better cell goes to the master. Returns None if stopped or, unless `to_the_end`, at the first new column.
+        """
+        stack = new_stack(self.pricing)
         depth = int(np.count_nonzero(stack.size))
-        nodes = 1 + WORK_PER_CALL // (len(self.pricing.part) + 10 * len(self.pricing.part_dual))
-        while depth:
-            depth, raised = branch_and_bound(self.pricing, stack, depth, floor, nodes, best)
-            added = raised > floor and self._add(np.concatenate([[best], self._improved(best[None], floor)]))
-            if stop() or (added and not to_the_end):
+        best = np.zeros(self._machines, np.bool_)
+        nodes_per_call = 1 + WORK_PER_CALL // (len(self.pricing.part) + 10 * self._parts)
+        while depth > 0:
+            depth, profit = branch_and_bound(self.pricing, stack, depth, threshold, nodes_per_call, best)
+            new_columns = 0
+            if profit > threshold:
+                new_columns = self._add_columns(np.concatenate([[best], self._tabu_cells(best[None], threshold)]))
+            if stop() or (new_columns > 0 and not to_the_end):
                 return None
-            floor = raised
-        cells = self.limits.most_cells if floor > 0 else self.limits.fewest_cells
-        return (self._sum_of_prices() + cells * floor) // SCALE
+            threshold = profit
+        cell_count = self.limits.most_cells if threshold > 0 else self.limits.fewest_cells
+        return (self._sum_of_prices() + cell_count * threshold) // SCALE

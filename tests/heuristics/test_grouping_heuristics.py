@@ -39,7 +39,7 @@ def test_parts_take_their_best_cells_both_in_plain_code_and_in_the_kernel():
             if matrix.rules.objective == "efficacy":
                 # At the best efficacy, the parts' gains just pay the charge on all the ones.
                 state, charge = search.Search(matrix, Run(), best), round(annealing.ONE * best.value / (1 + best.value))
-                given = state.visits, state.limits, *state._state(best.cell_of), state.stream, charge
+                given = state.visits, state.limits, *state._kernel_state(best.cell_of), state.stream, charge
                 assert (
                     abs(
                         annealing.anneal(*given, -(2**60), 1.0, 1.0, 0, best.cell_of.copy())

@@ -118,11 +118,11 @@ def test_any_prices_bound_every_grouping_of_a_node_and_pricing_is_exact():
         for cell in map(np.array, product((False, True), repeat=machines)):
             whole = not (relation[cell][:, ~cell] == TOGETHER).any() and not (relation[cell][:, cell] == APART).any()
             if whole and pricing.min_size <= cell.sum() <= pricing.max_size:
-                gains = np.sort(SCALE * np.where(matrix.incidence(), 7, -4)[cell].sum(axis=0) - pricing.part_dual)[::-1]
+                gains = np.sort(SCALE * np.where(matrix.incidence(), 7, -4)[cell].sum(axis=0) - pricing.part_price)[::-1]
                 taken = max(gains[:count].sum() for count in range(pricing.min_parts, parts + 1))
-                profits.append(int(taken - pricing.machine_dual[cell].sum()))
+                profits.append(int(taken - pricing.machine_price[cell].sum()))
         counts = generation.limits.fewest_cells, generation.limits.most_cells
-        bound = generation._bound(-(2**40), lambda: False, to_the_end=True)
+        bound = generation._exact_bound(-(2**40), lambda: False, to_the_end=True)
         assert bound == (generation._sum_of_prices() + max(count * max(profits) for count in counts)) // SCALE
         for cell_of, inside, voids in all_groupings(matrix):
             if obeys(np.equal.outer(cell_of, cell_of)):
@@ -152,7 +152,7 @@ def test_branching_on_twin_machines_loses_nothing_but_mirror_images():
 
     for _ in range(25):
         kinds = draw.integers(draw.integers(1, 4), size=6)
-        node = branch_and_price.Subproblem(np.eye(6, dtype=np.int8), 1, None, None)
+        node = branch_and_price.Node(np.eye(6, dtype=np.int8), 1, None, None)
         while (node.relation == OPEN).any():
             children = branch_and_price._children(node, draw.random((6, 6)), kinds[:, None])
             parent, kept = members(node.relation), [members(child.relation) for child in children]
