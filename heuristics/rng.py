@@ -28,7 +28,7 @@ def scramble(counter: np.uint64) -> np.uint64:
 
 
 @inline_kernel
-def bit_field(bits: np.uint64, number: int) -> int:
+def bit_field(bits: np.uint64, number: np.int64) -> int:
     """Cut out one of five separate numbers of `FIELD_BITS` bits each, so that one draw can serve for five."""
     shifted = np.int64(bits >> np.uint64(1)) >> (FIELD_BITS * number)
     return int(shifted & (2**FIELD_BITS - 1))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..runtime.arrays import Floats, Ints, ShopArrays
-from ..runtime.jit import inline_kernel, inner_kernel
+from ..runtime.jit import inline_kernel
 
 NO_CELL = -1  # the cell of a shared machine, or of an empty location
 ANY_CELL = -1  # as a family, it gives the intracell weight to moves inside every cell, as the `machines` rule does
@@ -128,7 +128,7 @@ def shortest_path(router: Router, part: int, plan: int, family: int) -> int:
     return cheapest_option
 
 
-@inner_kernel
+@inline_kernel
 def cheapest_route(router: Router, part: int) -> tuple[float, int, int]:
     """Return the part's least cost, its plan and its family, and leave the route's options in `chosen`.
 
@@ -143,7 +143,7 @@ def cheapest_route(router: Router, part: int) -> tuple[float, int, int]:
         if router.least_processing[plan] >= least:
             break
         # ANY_CELL comes just before cell 0, so the loop goes on to the cells once there are families to try.
-        family = ANY_CELL
+        family = int(np.int64(ANY_CELL))  # For a plain constant, Numba would compile `shortest_path` twice.
         families_to_try = 0
         while family < families_to_try:
             if family == ANY_CELL or router.options_in_cell[family] > 1:

@@ -86,7 +86,8 @@ def anneal(
     Cells that beat `best_gain` raise it, and are copied to `best`. Returns it.
     """
     current = _unconstrained_gain(cells, charge, limits.residual)
-    current -= _filling_loss(cells, families, charge, limits.min_parts, UNREACHED)
+    no_cutoff = int(np.int64(UNREACHED))  # For a plain constant, Numba would compile `_filling_loss` twice.
+    current -= _filling_loss(cells, families, charge, limits.min_parts, no_cutoff)
     for tried in range(moves + 1):  # The last turn only looks at what the last move has left.
         if current > best_gain:
             best_gain = current
@@ -107,7 +108,7 @@ def anneal(
     return best_gain
 
 
-@inner_kernel(unroll=True)
+@inline_kernel(unroll=True)
 def _propose(visits: Visits, limits: CellLimits, cells: Cells, stream: Stream) -> bool:
     """Draw a move of machines between two cells, and write it in `cells.proposal`.
 

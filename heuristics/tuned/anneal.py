@@ -11,7 +11,7 @@ from ...runtime.jit import hot_kernel, inline_kernel
 from ..rng import COUNTER_STEP, EXPONENTIAL, bit_field, scramble
 from .flows import estimate_delta, update_columns
 from .layout import NOBODY, Layout
-from .moves import THRESHOLD_FIELD, Move, draw_move, inverse_move, make_move
+from .moves import THRESHOLD_FIELD, Move, draw_move, make_move
 from .parts import accept_trial_costs, mark_affected_parts, renew_routes, reset_flows, total_cost
 from .problem import Problem
 from .violations import count_violations, recount_violations, store_recount
@@ -78,7 +78,7 @@ def anneal(problem: Problem, walk: Walk, schedule: Schedule) -> None:
     counter = np.uint64(schedule.seed)
     chain = Chain(0.0, count_violations(walk.rules, walk.layout), 0.0, 0.0, False)
     routes_are_stale = True
-    stage = 0
+    stage = int(np.int64(0))  # For a plain 0, Numba would compile each function that takes the stage twice.
     while stage < len(schedule.steps) and walk.best_cost[0] > schedule.target:
         is_exact = schedule.is_exact[stage]
         if routes_are_stale:
@@ -138,10 +138,9 @@ def _try_batch(
         drawn += 1
         counter += COUNTER_STEP
         bits = scramble(counter)
-        move = draw_move(problem.neighbourhood, walk.layout, move_table, bits)
+        move, undo = draw_move(problem.neighbourhood, walk.layout, move_table, bits)
         if move.first == NOBODY:
             continue
-        undo = inverse_move(walk.layout, move)
         threshold = temperature * EXPONENTIAL[bit_field(bits, THRESHOLD_FIELD)]
         estimate = estimate_delta(problem.costs, walk.flows, move, undo)
         margin = error_margin * chain.mean_error

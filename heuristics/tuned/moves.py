@@ -13,16 +13,16 @@ from ..routing import NO_CELL
 from .layout import NOBODY, Layout
 from .neighbourhood import ANYWHERE, MoveKind, Neighbourhood
 
-# Each field of a step's random bits makes one choice.
-MACHINE_FIELD = 0
-TARGET_FIELD = 1
-KIND_FIELD = 2
-SIDE_FIELD = 3
-THRESHOLD_FIELD = 4
+# Each field of a step's random bits makes one choice. With plain numbers, Numba would compile `_pick` for each.
+MACHINE_FIELD = np.int64(0)
+TARGET_FIELD = np.int64(1)
+KIND_FIELD = np.int64(2)
+SIDE_FIELD = np.int64(3)
+THRESHOLD_FIELD = np.int64(4)
 
 
 class Move(NamedTuple):
-    """One machine, or two, each with its new location and cell. `first` is NOBODY for a draw that changes nothing."""
+    """One machine, or two, each with a location and a cell to be put in. With one machine, `second` is NOBODY."""
 
     first: int
     first_location: int
@@ -32,15 +32,18 @@ class Move(NamedTuple):
     second_cell: int
 
 
+NO_MOVE = Move(NOBODY, 0, NO_CELL, NOBODY, 0, NO_CELL)  # for a draw that would change nothing or is not allowed
+
+
 @inline_kernel
-def _pick(bits: np.uint64, field: int, count: int) -> int:
+def _pick(bits: np.uint64, field: np.int64, count: int) -> int:
     """Scale one field of the random bits to a whole number below `count`."""
     return (bit_field(bits, field) * count) >> FIELD_BITS
 
 
 @inline_kernel
-def draw_move(neighbourhood: Neighbourhood, layout: Layout, move_table: Ints, bits: np.uint64) -> Move:
-    """Draw a row of the table, a machine, and a target location for it, and return the move that they make.
+def draw_move(neighbourhood: Neighbourhood, layout: Layout, move_table: Ints, bits: np.uint64) -> tuple[Move, Move]:
+    """Draw a row of the table, a machine, and a target location for it. Return their move, and what undoes it.
 
     A row is a kind of move and its reach. Every move keeps to the fixed and blocked locations and to the cell sizes.
     """
@@ -57,18 +60,18 @@ def draw_move(neighbourhood: Neighbourhood, layout: Layout, move_table: Ints, bi
     here = layout.location_of[machine]
     if reach != ANYWHERE:
         target = neighbourhood.nearest[here, _pick(bits, TARGET_FIELD, reach)]
+    present = Move(machine, here, layout.cell_at[here], layout.machine_at[target], target, layout.cell_at[target])
     if changes_location:
-        return _change_of_location(neighbourhood, layout, kind, machine, here, target, bits)
-    return _change_of_cell(neighbourhood, layout, kind, machine, here, target)
+        return _change_of_location(neighbourhood, layout, kind, present, bits), present
+    return _change_of_cell(neighbourhood, layout, kind, present)
 
 
 @inline_kernel
 def _change_of_location(
-    neighbourhood: Neighbourhood, layout: Layout, kind: int, machine: int, here: int, target: int, bits: np.uint64
+    neighbourhood: Neighbourhood, layout: Layout, kind: int, present: Move, bits: np.uint64
 ) -> Move:
-    """Return the move that takes the machine from here to the target, and any machine that is there to here."""
-    cell = layout.cell_at[here]
-    other_cell = layout.cell_at[target]
+    """Return the move that takes the first machine to the target, and any machine that is there to its location."""
+    machine, here, cell, other, target, other_cell = present
     if kind == MoveKind.SWAP_BOTH.value:
         if cell >= 0 and other_cell >= 0:
             cell, other_cell = other_cell, cell
@@ -77,22 +80,21 @@ def _change_of_location(
             cell_beside = layout.cell_at[neighbourhood.nearest[target, side]]
             if _may_join(neighbourhood, layout, cell, cell_beside):
                 cell = cell_beside
-    is_possible = here != target and neighbourhood.is_free[target]
-    return Move(machine if is_possible else NOBODY, target, cell, layout.machine_at[target], here, other_cell)
+    if here == target or not neighbourhood.is_free[target]:
+        return NO_MOVE
+    return Move(machine, target, cell, other, here, other_cell)
 
 
 @inline_kernel
-def _change_of_cell(
-    neighbourhood: Neighbourhood, layout: Layout, kind: int, machine: int, here: int, target: int
-) -> Move:
-    """Return the move that puts the machine in the target's cell, alone or in exchange for the machine there."""
-    cell = layout.cell_at[here]
-    other_cell = layout.cell_at[target]
-    other = layout.machine_at[target]
+def _change_of_cell(neighbourhood: Neighbourhood, layout: Layout, kind: int, present: Move) -> tuple[Move, Move]:
+    """Return the move that puts the first machine in the second's cell, alone or in exchange, and its undoing."""
+    machine, here, cell, other, target, other_cell = present
+    if cell < 0 or other_cell < 0 or cell == other_cell:
+        return NO_MOVE, NO_MOVE
     if kind == MoveKind.JOIN_CELL.value and _may_join(neighbourhood, layout, cell, other_cell):
-        other = NOBODY
-    is_possible = cell >= 0 and other_cell >= 0 and cell != other_cell
-    return Move(machine if is_possible else NOBODY, here, other_cell, other, target, cell)
+        undo = Move(machine, here, cell, NOBODY, target, NO_CELL)
+        return Move(machine, here, other_cell, NOBODY, target, cell), undo
+    return Move(machine, here, other_cell, other, target, cell), present
 
 
 @inline_kernel
@@ -101,15 +103,6 @@ def _may_join(neighbourhood: Neighbourhood, layout: Layout, old_cell: int, new_c
     if old_cell < 0 or new_cell < 0:
         return False
     return layout.size[old_cell] > neighbourhood.min_size and layout.size[new_cell] < neighbourhood.max_size
-
-
-@inline_kernel
-def inverse_move(layout: Layout, move: Move) -> Move:
-    """Return what will undo a move that is about to be made: its machines with their present locations and cells."""
-    here = layout.location_of[move.first]
-    there = move.second_location if move.first_location == here else move.first_location
-    second_cell = NO_CELL if move.second == NOBODY else layout.cell_at[there]
-    return Move(move.first, here, layout.cell_at[here], move.second, there, second_cell)
 
 
 @inline_kernel

@@ -94,7 +94,7 @@ def _price_options(
     """
     for option in span(parts.first_option, part):
         counter += COUNTER_STEP
-        cost = parts.option_cost[option] + noise * EXPONENTIAL[bit_field(scramble(counter), 0)]
+        cost = parts.option_cost[option] + noise * EXPONENTIAL[bit_field(scramble(counter), np.int64(0))]
         if parts.capacity_binds:
             machine = router.option_machine[option]
             load = parts.option_load[option]

@@ -18,7 +18,7 @@ from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.grouping import GroupingOutcome, report
 from ...runtime.run import Run
 from .column_generation import ColumnGeneration
-from .pricing import APART, OPEN, TOGETHER, Signs
+from .pricing import APART, OPEN, TOGETHER, Sign, Signs
 
 # The largest matrix that is taken.
 MOST_MACHINES = 200
@@ -170,7 +170,7 @@ def _twins(machine: int, relation: Signs, incidence: Ints) -> list[int]:
     return [twin for twin in same_parts if not np.delete(relation[twin] != relation[machine], [twin, machine]).any()]
 
 
-def decided(relation: Signs, first: int, second: int, choice: int) -> Signs:
+def decided(relation: Signs, first: int, second: int, choice: Sign) -> Signs:
     """Return the relation with one more pair decided, and with it every pair that this settles."""
     relation = relation.copy()
     with_first = relation[first] == TOGETHER

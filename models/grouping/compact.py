@@ -60,8 +60,12 @@ def _add_cell_sizes(model: Any, rules: GroupingRules, machines: range, parts: ra
     for i in machines:
         model.rows.add(sum(model.inside[i, j] for j in parts) >= (rules.min_parts or 1))
         if limits_size:
-            size = 1 + sum(model.together[min(i, k), max(i, k)] for k in machines if k != i)
-            model.rows.add((rules.min_size, size, rules.max_size))
+            model.rows.add((rules.min_size, _cell_size(model, i, machines), rules.max_size))
+
+
+def _cell_size(model: Any, i: int, machines: range) -> Any:
+    """Return the expression that counts the machines in this machine's cell."""
+    return 1 + sum(model.together[min(i, k), max(i, k)] for k in machines if k != i)
 
 
 def _add_cell_count(model: Any, count: int, machines: range) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...runtime.arrays import Flags, Ints
 from ...runtime.jit import hot_kernel, inline_kernel, inner_kernel
-from .pricing import APART, OPEN, TOGETHER, Pricing, Signs, forced_losses
+from .pricing import APART, OPEN, TOGETHER, Pricing, Sign, Signs, forced_losses
 
 
 class Stack(NamedTuple):
@@ -164,7 +164,7 @@ def _fix_or_branch(pricing: Pricing, stack: Stack, level: int, wanted: int, unde
 
 
 @inner_kernel(unroll=True)
-def _decide(pricing: Pricing, stack: Stack, level: int, machine: int, choice: int) -> bool:
+def _decide(pricing: Pricing, stack: Stack, level: int, machine: int, choice: Sign) -> bool:
     """Take the machine in or leave it out, with all that follows. Returns False if that contradicts an earlier choice.
 
     Machines that must be together with it go the same way. If it is taken in, those that must be apart are left out.

@@ -15,11 +15,13 @@ from numpy.typing import NDArray
 from ...runtime.arrays import Ints
 from ...runtime.jit import inner_kernel
 
-# How two machines, or a machine and the cell being built, are related. These are signs in arrays of bytes.
+# How two machines, or a machine and the cell being built, are related. With plain numbers, Numba would compile a
+# function again for each one that it is passed.
+Sign = np.int64
+TOGETHER = Sign(1)
+OPEN = Sign(0)  # not yet decided
+APART = Sign(-1)
 Signs = NDArray[np.int8]
-TOGETHER = 1
-OPEN = 0  # not yet decided
-APART = -1
 
 LOWEST = -(2**62)  # below any profit
 

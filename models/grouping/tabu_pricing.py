@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...runtime.arrays import Flags, Ints
 from ...runtime.jit import hot_kernel, inline_kernel, inner_kernel
 from .pricing import APART, LOWEST, TOGETHER, Pricing, forced_losses
@@ -46,7 +48,8 @@ def tabu_search(pricing: Pricing, walks: Walks, steps: int) -> None:
             if chosen[machine]:
                 size += 1
                 prices += pricing.machine_price[machine]
-        profit = _parts_profit(walks, gain, 0, 0, pricing.min_parts) - prices
+        machine = sign = int(np.int64(0))  # For a plain 0, Numba would compile `_parts_profit` twice.
+        profit = _parts_profit(walks, gain, machine, sign, pricing.min_parts) - prices
         for number in range(steps + 1):  # The last turn only looks at what the last step has left.
             if pricing.min_size <= size <= pricing.max_size and profit > walks.profit[walk]:
                 walks.profit[walk] = profit

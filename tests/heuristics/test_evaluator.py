@@ -10,6 +10,7 @@ from cellwright.instances.checker import check
 from cellwright.runtime.arrays import layout_of
 from cellwright.runtime.run import Run
 from support.enumeration import enumerate_shop
+from support.proofs import naming
 from support.shops import shop_of, two_lathes
 from support.tiny import KEYS, tiny_shop
 
@@ -17,33 +18,39 @@ from support.tiny import KEYS, tiny_shop
 @pytest.mark.parametrize("keys", [(), KEYS])
 def test_it_agrees_with_the_checker(keys):
     for seed in range(20):
-        shop, rng = tiny_shop(seed, rules=True, keys=keys), random.Random(seed)
-        evaluator, costs, machines = cellwright.Evaluator(shop), [], len(shop.expanded().machines)
-        for _ in range(12):
-            locations = rng.sample(range(1, shop.floor.size + 1), machines)
-            cells = rng.choices(range(1, shop.cells.count + 1), k=machines)
-            verdict = check(shop, evaluator.design(locations, cells))
-            costs.append(evaluator(locations, cells))
-            assert costs[-1] == pytest.approx(verdict.cost.total if verdict.feasible else math.inf)
-        assert (evaluator.evaluations, evaluator.best_cost) == (12, min(costs))
-        if best := evaluator.best_design():
-            assert check(shop, best).cost.total == pytest.approx(min(costs))
-            assert evaluator.trace[-1].cost == pytest.approx(min(costs))
+        with naming(f"seed {seed}"):
+            shop = tiny_shop(seed, rules=True, keys=keys)
+            rng = random.Random(seed)
+            evaluator = cellwright.Evaluator(shop)
+            machines = len(shop.expanded().machines)
+            costs = []
+            for _ in range(12):
+                locations = rng.sample(range(1, shop.floor.size + 1), machines)
+                cells = rng.choices(range(1, shop.cells.count + 1), k=machines)
+                verdict = check(shop, evaluator.design(locations, cells))
+                costs.append(evaluator(locations, cells))
+                assert costs[-1] == pytest.approx(verdict.cost.total if verdict.feasible else math.inf)
+            assert evaluator.evaluations == 12
+            assert evaluator.best_cost == min(costs)
+            if best := evaluator.best_design():
+                assert check(shop, best).cost.total == pytest.approx(min(costs))
+                assert evaluator.trace[-1].cost == pytest.approx(min(costs))
 
 
 def test_it_gives_an_optimal_layout_the_enumerated_cost():
-    for shop in (tiny_shop(seed, keys=KEYS) for seed in range(12)):
+    for seed in range(12):
+        shop = tiny_shop(seed, keys=KEYS)
         if truth := enumerate_shop(shop):
             location_of, cell_of = layout_of(shop, truth.best)
-            assert cellwright.Evaluator(shop)(location_of + 1, cell_of + 1) == pytest.approx(truth.cost)
+            assert cellwright.Evaluator(shop)(location_of + 1, cell_of + 1) == pytest.approx(truth.cost), seed
 
 
-def test_work_that_cannot_fit_has_no_finite_cost():
-    for capacity, fits in ((1, False), (1000, True)):
-        shop = two_lathes(capacity=capacity)
-        machines = len(shop.expanded().machines)
-        cells = [1 + number % shop.cells.count for number in range(machines)]
-        assert math.isfinite(cellwright.Evaluator(shop)(range(1, machines + 1), cells)) == fits
+@pytest.mark.parametrize(("capacity", "fits"), [(1, False), (1000, True)])
+def test_work_that_cannot_fit_has_no_finite_cost(capacity, fits):
+    shop = two_lathes(capacity=capacity)
+    machines = len(shop.expanded().machines)
+    cells = [1 + number % shop.cells.count for number in range(machines)]
+    assert math.isfinite(cellwright.Evaluator(shop)(range(1, machines + 1), cells)) == fits
 
 
 def test_it_guards_its_input_and_its_budget():

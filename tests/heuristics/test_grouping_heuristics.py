@@ -21,10 +21,20 @@ def test_the_search_finds_the_enumerated_optimum_or_the_limits_are_called_infeas
         matrix = tiny_matrix(seed)
         optimum = enumerated_optimum(matrix)
         result = group(matrix, "search", seed=seed, evaluations=5000, target=optimum and float(optimum))
-        assert (result.exact_value(result.objective), result.contradictions) == (optimum, ()), seed
-        assert (result.status == "infeasible") == (optimum is None)
+        assert result.exact_value(result.objective) == optimum, seed
+        assert result.contradictions == (), seed
+        assert (result.status == "infeasible") == (optimum is None), seed
         statuses.add(result.status)
     assert statuses == {"optimal", "feasible", "infeasible"}
+
+
+def gain_in_kernel(matrix, grouping, charge):
+    """The parts' total gain in the grouping's cells of machines, as a run of no moves reports it."""
+    state = search.Search(matrix, Run(), grouping)
+    cells, families = state._kernel_state(grouping.cell_of)
+    return annealing.anneal(
+        state.visits, state.limits, cells, families, state.stream, charge, -(2**60), 1.0, 1.0, 0, cells.cell_of.copy()
+    )
 
 
 def test_parts_take_their_best_cells_both_in_plain_code_and_in_the_kernel():
@@ -38,22 +48,16 @@ def test_parts_take_their_best_cells_both_in_plain_code_and_in_the_kernel():
             assert best.value == enumerated_optimum(matrix, only=cells), seed
             if matrix.rules.objective == "efficacy":
                 # At the best efficacy, the parts' gains just pay the charge on all the ones.
-                state, charge = search.Search(matrix, Run(), best), round(annealing.ONE * best.value / (1 + best.value))
-                given = state.visits, state.limits, *state._kernel_state(best.cell_of), state.stream, charge
-                assert (
-                    abs(
-                        annealing.anneal(*given, -(2**60), 1.0, 1.0, 0, best.cell_of.copy())
-                        - charge * matrix.incidence().sum()
-                    )
-                    < 100
-                )
+                charge = round(annealing.ONE * best.value / (1 + best.value))
+                assert abs(gain_in_kernel(matrix, best, charge) - charge * matrix.incidence().sum()) < 100, seed
 
 
 @pytest.mark.compiled
 def test_the_search_repeats_itself_keeps_to_its_budget_and_finds_hidden_blocks():
     matrix, cell_of, family_of = planted_matrix(20, 60, 4, seed=1)
     first, again = (group(matrix, "search", seed=3, evaluations=3000) for _ in range(2))
-    assert (first.grouping, first.evaluations) == (again.grouping, 3000)
+    assert first.grouping == again.grouping
+    assert first.evaluations == 3000
     assert first.efficacy >= measured(matrix, cell_of, family_of).value
     values = [point.cost for point in first.trace]
     assert values == sorted(values)
@@ -90,7 +94,8 @@ def test_roc_takes_the_best_diagonal_blocks_of_its_order():
         values = [verdict.exact_value(matrix.rules.objective) for verdict in verdicts if verdict.feasible]
         best = (max if matrix.rules.objective == "efficacy" else min)(values, default=None)
         result = group(matrix, "roc")
-        assert (result.exact_value(result.objective), result.contradictions) == (best, ()), seed
+        assert result.exact_value(result.objective) == best, seed
+        assert result.contradictions == (), seed
 
 
 def test_similarity_links_machines_by_their_likeliest_neighbour():

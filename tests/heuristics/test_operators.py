@@ -46,7 +46,8 @@ def test_figures_6_and_7_exchange_and_shift():
     exchanged, shifted = genes("1234"), genes("1234")
     operators.exchange(exchanged, 0, 2)
     operators.shift(shifted, 0, 2)
-    assert (digits(exchanged), digits(shifted)) == ("3214", "2314")
+    assert digits(exchanged) == "3214"
+    assert digits(shifted) == "2314"
 
 
 def test_order_and_cycle_crossover_worked_by_hand():
@@ -56,9 +57,10 @@ def test_order_and_cycle_crossover_worked_by_hand():
 
 @pytest.mark.parametrize("operator", [operators.pmx, operators.ox, operators.mx])
 def test_children_are_permutations_with_the_other_parents_segment(operator):
-    rng = random.Random(1)
-    for _ in range(200):
+    for seed in range(200):
+        rng = random.Random(seed)
         mother, father = ("".join(rng.sample("1234567", 7)) for _ in "ab")
         low, high = sorted(rng.choices(range(8), k=2))
         child = children(operator, mother, father, low, high)[0]
-        assert (sorted(child), child[low:high]) == (sorted(mother), father[low:high])
+        assert sorted(child) == sorted(mother), seed
+        assert child[low:high] == father[low:high], seed

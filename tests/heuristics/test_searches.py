@@ -11,6 +11,7 @@ from cellwright.instances.counting import counting_argument
 from cellwright.runtime.run import Run
 from support.cases import AWKWARD, RULES, case, optimum, shared
 from support.enumeration import enumerate_shop
+from support.proofs import naming
 from support.shops import assert_honest, poor_start, shop_of
 from support.tiny import tiny_shop
 
@@ -25,15 +26,19 @@ def search(name, shop, parameters=None, **run):
 @pytest.mark.parametrize("rules", [False, True])
 @pytest.mark.compiled
 def test_compiled_costs_agree_with_the_checker_and_never_beat_enumeration(name, rules):
-    for shop in (tiny_shop(seed, rules) for seed in range(40)):
-        if counting_argument(shop):
-            continue
-        truth, outcome = enumerate_shop(shop), search(name, shop, evaluations=3000, start=poor_start(shop))
-        if truth is None:
-            assert (outcome.status, outcome.design) == ("unknown", None)
-        else:
-            assert_honest(shop, outcome)
-            assert truth.cost - 1e-6 <= outcome.cost <= check(shop, truth.poor).cost.total + 1e-6
+    for seed in range(40):
+        shop = tiny_shop(seed, rules)
+        with naming(f"seed {seed}"):
+            if counting_argument(shop):
+                continue
+            truth, outcome = enumerate_shop(shop), search(name, shop, evaluations=3000, start=poor_start(shop))
+            if truth is None:
+                assert outcome.status == "unknown"
+                assert outcome.design is None
+            else:
+                assert_honest(shop, outcome)
+                assert outcome.cost >= truth.cost - 1e-6
+                assert outcome.cost <= check(shop, truth.poor).cost.total + 1e-6
 
 
 @every_heuristic
@@ -61,7 +66,8 @@ def test_hybrid_finds_the_optimum_of_nug12():
 @pytest.mark.compiled
 def test_a_seed_and_a_budget_fix_the_design_and_the_budget_is_spent_exactly(name):
     runs = [search(name, case("A1-table2-1"), seed=seed, evaluations=2345, threads=2) for seed in (1, 1, 2)]
-    assert runs[0] == runs[1] != runs[2]
+    assert runs[0] == runs[1]
+    assert runs[0] != runs[2]
     assert runs[0].evaluations == 2345
 
 
@@ -70,7 +76,8 @@ def test_a_seed_and_a_budget_fix_the_design_and_the_budget_is_spent_exactly(name
 def test_the_trace_falls_to_the_final_cost(name):
     result = cellwright.solve(case("A1-table2-1"), name, evaluations=20_000)
     _, evaluations, costs = zip(*result.trace, strict=True)
-    assert (list(evaluations), list(costs)) == (sorted(evaluations), sorted(set(costs), reverse=True))
+    assert list(evaluations) == sorted(evaluations)
+    assert list(costs) == sorted(set(costs), reverse=True)
     assert costs[-1] == pytest.approx(result.cost.total)
 
 

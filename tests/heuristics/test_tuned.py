@@ -18,6 +18,7 @@ from cellwright.runtime.arrays import to_arrays
 from cellwright.runtime.run import Run
 from support.cases import CAPACITY, case, optimum
 from support.enumeration import enumerate_shop
+from support.proofs import naming
 from support.shops import assert_honest, poor_start, shop_of
 from support.tiny import KEYS, tiny_shop
 
@@ -29,20 +30,25 @@ def tuned(shop, **run):
 @pytest.mark.compiled
 @pytest.mark.parametrize("kind", [{}, {"wide": True}, {"keys": KEYS}, {"keys": ("count", "shared")}])
 def test_it_finds_every_tiny_optimum(kind):
-    for shop in (tiny_shop(seed, rules, **kind) for seed in range(15) for rules in (False, True)):
-        if truth := enumerate_shop(shop):
-            trace = []
-            outcome = tuned(shop, evaluations=300_000, target=truth.cost, trace=trace)
-            assert_honest(shop, outcome)
-            assert (outcome.cost, trace[-1].cost) == pytest.approx((truth.cost, truth.cost), rel=1e-8, abs=1e-5)
+    for seed, rules in itertools.product(range(15), (False, True)):
+        shop = tiny_shop(seed, rules, **kind)
+        with naming(f"seed {seed}, with rules={rules}"):
+            if truth := enumerate_shop(shop):
+                trace = []
+                outcome = tuned(shop, evaluations=300_000, target=truth.cost, trace=trace)
+                assert_honest(shop, outcome)
+                assert outcome.cost == pytest.approx(truth.cost, rel=1e-8, abs=1e-5)
+                assert trace[-1].cost == pytest.approx(truth.cost, rel=1e-8, abs=1e-5)
 
 
 def test_it_is_never_worse_than_its_start_with_capacities():
-    for shop in (tiny_shop(seed, True, keys=KEYS) for seed in range(6)):
-        if start := poor_start(shop):
-            outcome = tuned(shop, evaluations=60, start=start)
-            assert_honest(shop, outcome)
-            assert outcome.cost <= check(shop, start).cost.total + 1e-6
+    for seed in range(6):
+        shop = tiny_shop(seed, True, keys=KEYS)
+        with naming(f"seed {seed}"):
+            if start := poor_start(shop):
+                outcome = tuned(shop, evaluations=60, start=start)
+                assert_honest(shop, outcome)
+                assert outcome.cost <= check(shop, start).cost.total + 1e-6
 
 
 @pytest.mark.compiled
@@ -93,7 +99,9 @@ def test_a_descent_by_estimates_alone_ends_where_no_exchange_pays(seed):
 def test_a_multilevel_start_keeps_to_fixed_blocked_and_shared_machines(monkeypatch):
     monkeypatch.setattr(strategy, "MULTILEVEL_MACHINES", 0)
     data = cellwright.generate(machines=7, parts=5, cells=3, grid=(3, 3), contiguous=True).to_dict()
-    data["floor"]["blocked"], data["machines"][0]["fixed_location"], data["machines"][1]["shared"] = [9], 2, True
+    data["floor"]["blocked"] = [9]
+    data["machines"][0]["fixed_location"] = 2
+    data["machines"][1]["shared"] = True
     shop = Shop.from_dict(data)
     assert_honest(shop, tuned(shop, evaluations=7000))
 

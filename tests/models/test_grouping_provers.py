@@ -21,6 +21,7 @@ from cellwright.models.grouping.pricing import APART, OPEN, TOGETHER
 from cellwright.runtime.run import Run
 from support.cases import ROOT, shared
 from support.matrices import all_groupings, enumerated_optimum, planted_matrix, set_partitions, tiny_matrix
+from support.proofs import naming
 
 
 def poor_start(matrix):
@@ -30,17 +31,21 @@ def poor_start(matrix):
 
 
 def feasible(seeds, **sizes):
-    matrices = (tiny_matrix(seed, **sizes) for seed in seeds)
-    return [matrix for matrix in matrices if cell_limits(matrix).fewest_cells <= cell_limits(matrix).most_cells]
+    """Each seed whose tiny matrix can meet its limits, with that matrix."""
+    for seed in seeds:
+        matrix = tiny_matrix(seed, **sizes)
+        if cell_limits(matrix).fewest_cells <= cell_limits(matrix).most_cells:
+            yield seed, matrix
 
 
 def assert_proves(prover, matrix, optimum):
-    outcome = prover.solve(matrix, Run(threads=1), poor_start(matrix))
-    verdict = check_grouping(matrix, grouping_of(matrix, outcome.best))
-    assert verdict.feasible, matrix.to_dict()
-    assert verdict.exact_value(matrix.rules.objective) == outcome.best.value == outcome.bound == optimum, (
-        matrix.to_dict()
-    )
+    with naming(matrix.to_dict()):
+        outcome = prover.solve(matrix, Run(threads=1), poor_start(matrix))
+        verdict = check_grouping(matrix, grouping_of(matrix, outcome.best))
+        assert verdict.feasible
+        assert verdict.exact_value(matrix.rules.objective) == optimum
+        assert outcome.best.value == optimum
+        assert outcome.bound == optimum
 
 
 @pytest.mark.parametrize(
@@ -49,8 +54,9 @@ def assert_proves(prover, matrix, optimum):
     ids=["bnp", "milp"],
 )
 def test_a_prover_finds_and_proves_the_enumerated_optimum(prover, seeds):
-    for matrix in feasible(range(seeds)):
-        assert_proves(prover, matrix, enumerated_optimum(matrix))
+    for seed, matrix in feasible(range(seeds)):
+        with naming(f"seed {seed}"):
+            assert_proves(prover, matrix, enumerated_optimum(matrix))
 
 
 @pytest.mark.compiled
@@ -81,8 +87,9 @@ def test_the_proof_holds_however_wrong_the_linear_program_is(monkeypatch):
         )
 
     monkeypatch.setattr(Master, "solve", noisy)
-    for matrix in feasible(range(200, 224), most_machines=4):
-        assert_proves(branch_and_price, matrix, enumerated_optimum(matrix))
+    for seed, matrix in feasible(range(200, 224), most_machines=4):
+        with naming(f"seed {seed}"):
+            assert_proves(branch_and_price, matrix, enumerated_optimum(matrix))
 
 
 @pytest.mark.compiled
@@ -99,49 +106,63 @@ def test_the_proof_ends_even_if_the_box_never_lets_go(monkeypatch):
     assert_proves(branch_and_price, matrix, enumerated_optimum(matrix))
 
 
+def random_relation(machines, draw):
+    """The relation of a node that is up to two random branchings deep."""
+    relation = np.eye(machines, dtype=np.int8)
+    for _ in range(draw.integers(3)):
+        if len(undecided := np.argwhere(relation == OPEN)):
+            relation = branch_and_price.decided(relation, *draw.choice(undecided), draw.choice([APART, TOGETHER]))
+    return relation
+
+
+def highest_reduced_profit(weights, pricing):
+    """By trying every set of machines that the node allows, or -2**40 if there is none."""
+    machines, parts = weights.shape
+    profits = [-(2**40)]
+    for cell in map(np.array, product((False, True), repeat=machines)):
+        relations = pricing.relation[cell]
+        is_allowed = not (relations[:, ~cell] == TOGETHER).any() and not (relations[:, cell] == APART).any()
+        if is_allowed and pricing.min_size <= cell.sum() <= pricing.max_size:
+            gains = np.sort(SCALE * weights[cell].sum(axis=0) - pricing.part_price)[::-1]
+            taken = max(gains[:count].sum() for count in range(pricing.min_parts, parts + 1))
+            profits.append(int(taken - pricing.machine_price[cell].sum()))
+    return max(profits)
+
+
 def test_any_prices_bound_every_grouping_of_a_node_and_pricing_is_exact():
-    draw = np.random.default_rng(1)
-    for matrix in feasible(range(300, 380)):
+    for seed, matrix in feasible(range(300, 380)):
+        draw = np.random.default_rng(seed)
         machines, parts = matrix.incidence().shape
-        relation = np.eye(machines, dtype=np.int8)
-        for _ in range(draw.integers(3)):
-            if len(undecided := np.argwhere(relation == OPEN)):
-                relation = branch_and_price.decided(relation, *draw.choice(undecided), draw.choice([APART, TOGETHER]))
+        relation = random_relation(machines, draw)
         generation = ColumnGeneration(matrix.incidence(), cell_limits(matrix), 7, 4, relation)
         generation._set_prices(draw.normal(0.3, 0.7, machines + parts + 1))
-        pricing = generation.pricing
-
-        def obeys(same, relation=relation):
-            return same[relation == TOGETHER].all() and not same[relation == APART].any()
-
-        profits = [-(2**40)]
-        for cell in map(np.array, product((False, True), repeat=machines)):
-            whole = not (relation[cell][:, ~cell] == TOGETHER).any() and not (relation[cell][:, cell] == APART).any()
-            if whole and pricing.min_size <= cell.sum() <= pricing.max_size:
-                gains = np.sort(SCALE * np.where(matrix.incidence(), 7, -4)[cell].sum(axis=0) - pricing.part_price)[::-1]
-                taken = max(gains[:count].sum() for count in range(pricing.min_parts, parts + 1))
-                profits.append(int(taken - pricing.machine_price[cell].sum()))
+        profit = highest_reduced_profit(np.where(matrix.incidence(), 7, -4), generation.pricing)
         counts = generation.limits.fewest_cells, generation.limits.most_cells
         bound = generation._exact_bound(-(2**40), lambda: False, to_the_end=True)
-        assert bound == (generation._sum_of_prices() + max(count * max(profits) for count in counts)) // SCALE
+        assert bound == (generation._sum_of_prices() + max(count * profit for count in counts)) // SCALE, seed
         for cell_of, inside, voids in all_groupings(matrix):
-            if obeys(np.equal.outer(cell_of, cell_of)):
-                assert (7 * inside - 4 * voids).max() <= bound
+            same = np.equal.outer(cell_of, cell_of)
+            if same[relation == TOGETHER].all() and not same[relation == APART].any():
+                assert (7 * inside - 4 * voids).max() <= bound, seed
 
 
-def test_branching_divides_the_groupings_of_a_node_between_its_children():
-    draw, together = np.random.default_rng(2), [np.equal.outer(cells, cells) for cells in set_partitions(6)]
-    for _ in range(10):
-        relation, members = np.eye(6, dtype=np.int8), together
-        while len(undecided := np.argwhere(relation == OPEN)):
-            (first, second), choice = draw.choice(undecided), draw.choice([APART, TOGETHER])
-            relation = branch_and_price.decided(relation, first, second, choice)
-            members = [same for same in members if same[first, second] == (choice == TOGETHER)]
-            assert (relation == np.all(members, axis=0).astype(int) - ~np.any(members, axis=0)).all()
+@pytest.mark.parametrize("seed", range(10))
+def test_branching_divides_the_groupings_of_a_node_between_its_children(seed):
+    draw = np.random.default_rng(seed)
+    relation = np.eye(6, dtype=np.int8)
+    members = [np.equal.outer(cells, cells) for cells in set_partitions(6)]
+    while len(undecided := np.argwhere(relation == OPEN)):
+        first, second = draw.choice(undecided)
+        choice = draw.choice([APART, TOGETHER])
+        relation = branch_and_price.decided(relation, first, second, choice)
+        members = [same for same in members if same[first, second] == (choice == TOGETHER)]
+        assert np.array_equal(relation == TOGETHER, np.all(members, axis=0))
+        assert np.array_equal(relation == APART, ~np.any(members, axis=0))
 
 
 def test_branching_on_twin_machines_loses_nothing_but_mirror_images():
-    draw, divisions, dropped = np.random.default_rng(3), np.array(set_partitions(6)), 0
+    divisions = np.array(set_partitions(6))
+    dropped = 0
     same = divisions[:, :, None] == divisions[:, None, :]
 
     def members(relation):
@@ -150,14 +171,15 @@ def test_branching_on_twin_machines_loses_nothing_but_mirror_images():
     def shapes(cells, kinds):
         return {tuple(sorted(tuple(sorted(kinds[each == cell])) for cell in set(each))) for each in cells}
 
-    for _ in range(25):
+    for seed in range(25):
+        draw = np.random.default_rng(seed)
         kinds = draw.integers(draw.integers(1, 4), size=6)
         node = branch_and_price.Node(np.eye(6, dtype=np.int8), 1, None, None)
         while (node.relation == OPEN).any():
             children = branch_and_price._children(node, draw.random((6, 6)), kinds[:, None])
             parent, kept = members(node.relation), [members(child.relation) for child in children]
-            assert shapes(np.concatenate(kept), kinds) == shapes(parent, kinds)
-            assert all(0 < len(each) < len(parent) for each in kept)
+            assert shapes(np.concatenate(kept), kinds) == shapes(parent, kinds), seed
+            assert all(0 < len(each) < len(parent) for each in kept), seed
             dropped += len(parent) - sum(map(len, kept))
             node = children[draw.integers(2)]
     assert dropped
@@ -172,7 +194,8 @@ def test_a_proof_that_is_stopped_anywhere_has_a_true_bound(monkeypatch):
         run, left = Run(), iter(range(reports, -(10**9), -1))
         run.on_progress = lambda _, run=run, left=left: next(left) > 0 or run.interrupt.set()
         outcome = branch_and_price.solve(matrix, run, poor_start(matrix))
-        assert outcome.best.value <= optimum <= outcome.bound <= 1
+        assert outcome.best.value <= optimum, reports
+        assert optimum <= outcome.bound <= 1, reports
         bounds.add(outcome.bound)
     assert bounds - {1, optimum}
 
@@ -191,7 +214,8 @@ def test_published_optima_are_reproduced():
     """The benchmark has them all."""
     for matrix, value in list(published())[::7]:
         result = group_matrix(matrix, "auto", Budget())
-        assert (result.status, result.exact_value(result.objective)) == ("optimal", value), matrix.name
+        assert result.status == "optimal", matrix.name
+        assert result.exact_value(result.objective) == value, matrix.name
 
 
 @pytest.mark.parametrize(
