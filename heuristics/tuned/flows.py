@@ -40,10 +40,10 @@ def _pair_correction(flows: Flows, move: Move, undo: Move) -> float:
         # They swap cells and so stay apart, but each machine's sum took it to join the other.
         saved_on_outflow = (intercell[outflow] - intracell[outflow]) * transport[outflow]
         saved_on_inflow = (intercell[inflow] - intracell[inflow]) * transport[inflow]
-        return 2 * (saved_on_outflow + saved_on_inflow)  # type: ignore[no-any-return]
+        return 2 * (saved_on_outflow + saved_on_inflow)
     # They swap locations and so keep their distance, but each machine's sum took it to land on the other.
     weighted = intracell if undo.first_cell == undo.second_cell else intercell
-    return (weighted[outflow] + weighted[inflow]) * (transport[outflow] + transport[inflow])  # type: ignore[no-any-return]
+    return (weighted[outflow] + weighted[inflow]) * (transport[outflow] + transport[inflow])
 
 
 @inline_kernel(reorder_sums=True)
