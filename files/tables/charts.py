@@ -88,8 +88,12 @@ def _is_chart(chart: Chart, below: list[Row], says_from_to: bool) -> bool:
         return bool(common) or _is_square(chart.names, list(rows.values()))
     if not all(map(is_number, common)):
         return 2 * len(common) >= len(columns)
-    # Parts and machines are numbered alike, so it takes an empty diagonal to show that both are machines.
-    is_nearly_square = len(common) >= len(columns) - 1 and abs(len(rows) - len(columns)) <= 1
+    return _is_numbered_chart(rows, len(columns), common)
+
+
+def _is_numbered_chart(rows: dict[str, Row], width: int, common: dict[str, int]) -> bool:
+    """Tell whether a table is nearly square with an empty diagonal. Parts are numbered like machines, but have none."""
+    is_nearly_square = len(common) >= width - 1 and abs(len(rows) - width) <= 1
     return is_nearly_square and all(_is_nothing(rows[name].at(column)) for name, column in common.items())
 
 
@@ -120,13 +124,13 @@ def _bare_chart(sheet: Sheet) -> Chart | None:
     if top.cells and not _names_machines(top, size):
         return None
     names = {column: top.at(column) or str(column + 1) for column in range(size)}
+    return Chart(top, names, None) if _is_square(names, rows) and _holds_only_flows(rows) else None
+
+
+def _holds_only_flows(rows: list[Row]) -> bool:
+    """Tell whether all entries are numbers, and not only the zeros and ones of a machine-part matrix."""
     entries = {cell for row in rows for cell in row.cells} - NO_FLOW
-    is_incidence = entries <= {"0", "1"}
-    return (
-        Chart(top, names, None)
-        if _is_square(names, rows) and all(map(is_number, entries)) and not is_incidence
-        else None
-    )
+    return all(map(is_number, entries)) and not entries <= {"0", "1"}
 
 
 def _names_machines(row: Row, size: int) -> bool:

@@ -64,6 +64,11 @@ class ChoiceReader:
             time = columns.times[0]
             rate = columns.rates[0]
             return [[Choice(self._single[cell], Figure(row.at(time), time), Figure(row.at(rate), rate))]]
+        return self._split_row(row)
+
+    def _split_row(self, row: Row) -> list[list[Choice]]:
+        """Split the row's cells of machines, and give each machine its time and its rate."""
+        columns = self.columns
         found = []
         for place, column in enumerate(columns.machines):
             if row.at(column) not in self._blanks:

@@ -116,11 +116,8 @@ class DemandTable:
         header = listing.header
         if headed := [column for column in _headed_as_demands(header) if column != listing.part]:
             return headed[:1]
-        others = [
-            at for at in range(len(header.row.cells)) if at != listing.part and not is_unrelated(header.row.at(at))
-        ]
-        numeric = [column for column in others if any(is_number(row.at(column)) for row in listing.rows)]
-        periods = [at for at in numeric if is_period(header.row.at(at)) or has_date(header.row.at(at))]
+        numeric = _columns_with_numbers(listing)
+        periods = [column for column in numeric if _names_period(header.row.at(column))]
         if len(periods) > 1:
             self.messages.notes.append(
                 f"Added up the demands of {counted(len(periods), 'period')}, from {header.title(periods[0])} to "
@@ -153,6 +150,18 @@ class DemandTable:
                 f"Left out the demand for {listed(dict.fromkeys(unrouted))}: no routing is given."
             )
         return dict(demands)
+
+
+def _columns_with_numbers(listing: _Listing) -> list[int]:
+    """List the columns that have numbers, apart from the parts and those whose header says that they are no demands."""
+    titles = listing.header.row.cells
+    others = [column for column, title in enumerate(titles) if column != listing.part and not is_unrelated(title)]
+    return [column for column in others if any(is_number(row.at(column)) for row in listing.rows)]
+
+
+def _names_period(title: str) -> bool:
+    """Tell whether the title is a date, a week, a month or the like."""
+    return is_period(title) or has_date(title)
 
 
 def _headed_as_demands(header: Header) -> list[int]:

@@ -42,15 +42,10 @@ class Division:
         if self.column not in self.spare.suspects or has_date(self.values[0]):
             # Such a column is seldom the cause, so it takes the plainest signs.
             return not self.spare.columns.is_log and self._starts_again()
-        are_own_routings = self.is_nested and self._are_mostly_routings
-        if are_own_routings and self._have_own_demands():
+        if self._are_own_routings and self._have_own_demands():
             return True
         overlaps = self._overlaps(self.spare.steps)
-        if not any(overlaps):
-            return (self.is_revision or self.is_nested) and self._are_mostly_routings and not self.spare.is_numbered
-        if self.is_revision or are_own_routings:
-            return True
-        return (self._all_are_routings and all(overlaps)) or self._starts_again()
+        return self._explains_repeats(overlaps) if any(overlaps) else self._are_routings_without_repeats()
 
     def seems_orders(self) -> bool:
         """Tell whether the blocks are more likely orders, whose volumes add up, than alternative plans."""
@@ -59,6 +54,21 @@ class Division:
         if is_order(self.spare.header.row.at(self.column)) or (self.is_nested and len(self.spare.routes) > 1):
             return True
         return self._repeat_work() or self._have_own_demands()
+
+    @cached_property
+    def _are_own_routings(self) -> bool:
+        """Whether each block belongs to one part, and most could be routings."""
+        return self.is_nested and self._are_mostly_routings
+
+    def _explains_repeats(self, overlaps: list[bool]) -> bool:
+        """Tell whether steps recur in several blocks because those are routings, and not by chance."""
+        if self.is_revision or self._are_own_routings:
+            return True
+        return (self._all_are_routings and all(overlaps)) or self._starts_again()
+
+    def _are_routings_without_repeats(self) -> bool:
+        """Tell whether blocks with no step in common are routings. If the steps are numbered, they are one routing."""
+        return (self.is_revision or self.is_nested) and self._are_mostly_routings and not self.spare.is_numbered
 
     def _is_given_on_first_rows(self, route: Places) -> bool:
         """Tell whether the column has a value on the route's first row, and no value twice."""

@@ -71,16 +71,21 @@ def flow_parts(sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str 
         messages.notes.append(f"Left out the flow from a machine to itself, which moves nothing: at {listed(idle)}.")
     volumes = {pair: sum(own) for pair, own in amounts.items() if pair[0] != pair[1]}
     limits.require_within(len(volumes), limits.PARTS, "pairs of machines with flow", messages.label)
-    if not volumes:
-        messages.sheet_problem(sheet, "has no flow between two machines; enter at least one")
-    elif all(volumes.get(pair[::-1]) == volume for pair, volume in volumes.items()):
-        messages.notes.append("The chart is symmetric, so it may count each flow twice; each entry counts as given.")
+    _check_volumes(sheet, volumes, messages)
     messages.raise_problems()
     _note_unknown_flows(sheet, flows.entries, messages)
     if flows.header:
         merged = sum(len(amounts[pair]) - 1 for pair in volumes)
         messages.reading.append(account_line(sheet, flows.header.written, messages, len(volumes), merged, "flows"))
     return [_flow_part(pair, volume) for pair, volume in volumes.items()]
+
+
+def _check_volumes(sheet: Sheet, volumes: dict[tuple[str, str], float], messages: Messages) -> None:
+    """Refuse a chart with no flow, and note one that has the same flow in both directions throughout."""
+    if not volumes:
+        messages.sheet_problem(sheet, "has no flow between two machines; enter at least one")
+    elif all(volumes.get((destination, origin)) == volume for (origin, destination), volume in volumes.items()):
+        messages.notes.append("The chart is symmetric, so it may count each flow twice; each entry counts as given.")
 
 
 def _flow_columns(sheet: Sheet, header: Header, rows: list[Row], messages: Messages) -> dict[Role, int]:

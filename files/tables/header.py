@@ -123,6 +123,11 @@ def find_header(sheet: Sheet, mapping: Answers, literal: bool = False) -> Header
         if header is None or not header.written:
             return header if header and header.strength() else None
         rows = rows[rows.index(header.written[0]) :]
+    return _first_header(rows, mapping)
+
+
+def _first_header(rows: list[Row], mapping: Answers) -> Header | None:
+    """Find the first row in which a header starts, and return the strongest header there or just below."""
     for index in range(len(rows)):
         if any(_headers_at(rows, index, mapping)):
             rivals = (header for at in range(index, index + _RIVAL_ROWS) for header in _headers_at(rows, at, mapping))

@@ -30,12 +30,18 @@ def is_incidence_matrix(sheet: Sheet, header: Header | None) -> bool:
     if header is None:
         columns = _unknown_columns(top.row, rows)
         return _holds_ticks(columns) or _holds_step_numbers(columns)
+    return _are_steps_a_matrix(header, rows)
+
+
+def _are_steps_a_matrix(header: Header, rows: list[Row]) -> bool:
+    """Tell whether columns that seem to be steps hold ticks, or are headed by machines and hold numbers with gaps."""
     positions = header.machine_columns()
     columns = [[row.at(position) for row in rows] for position in positions]
     if _holds_ticks(columns):
         return True
     is_headed_by_machines = squeezed(header.row.at(positions[0])).startswith("machine")
-    return is_headed_by_machines and _has_gaps(columns) and all(all(map(is_number, _visits(each))) for each in columns)
+    visits = _visits(cell for cells in columns for cell in cells)
+    return is_headed_by_machines and _has_gaps(columns) and all(map(is_number, visits))
 
 
 def _unknown_columns(titles: Row, rows: list[Row]) -> list[list[str]]:

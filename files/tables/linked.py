@@ -46,6 +46,11 @@ def sheet_to_ask_about(sheets: list[Sheet], label: str, has_mapping: bool) -> Sh
             return sheet
     if is_incidence_matrix(by_size[0], None):
         return by_size[0]
+    raise InputError(_why_no_routings(tables), label)
+
+
+def _why_no_routings(tables: list[_Table]) -> str:
+    """Say what the workbook lacks, what each sheet has instead, and how to go on."""
     has_machines = any(header.first(Role.MACHINE) is not None for _, header in tables)
     lack = "none names both parts and machines" if has_machines else "no sheet names a machine"
     headers = [
@@ -53,7 +58,7 @@ def sheet_to_ask_about(sheets: list[Sheet], label: str, has_mapping: bool) -> Sh
         for sheet, header in tables
     ]
     remedy = f"{option('sheet', 'NAME')} {column_option(Role.PART)} {column_option(Role.MACHINE)}"
-    raise InputError(f"no sheet has routings, as {lack}: {'; '.join(headers[:8])}. If one does, say {remedy}", label)
+    return f"no sheet has routings, as {lack}: {'; '.join(headers[:8])}. If one does, say {remedy}"
 
 
 def _refuse_linked_tables(tables: list[_Table], label: str) -> None:

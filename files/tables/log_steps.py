@@ -9,7 +9,7 @@ from typing import Any
 
 from ..names import natural
 from .amounts import Amounts
-from .orders import Order, Step
+from .orders import Booking, Order, Step
 from .table import RoutingTable
 from .vocabulary import Role, has_role
 
@@ -80,25 +80,29 @@ class StepReader:
     def _time(self, order: Order, step: Step, place: int) -> float | None:
         """Return the time per piece of one order's step, on the alternative in this place."""
         pieces = order.pieces or 1.0
-        times = []
-        setups = []
-        for entry, choices, *_ in step:
-            if not choices:
-                continue
-            figure = choices[min(place, len(choices) - 1)].time
-            time = (
-                self.times.time(entry.row, figure) if self.are_totals else self.times.per_piece(entry, figure, pieces)
-            )
-            if time is not None:
-                times.append(time)
-            if setup := self.times.setup(entry.row):
-                setups.append(setup)
+        times = [time for booking in step if (time := self._booked_time(booking, place, pieces)) is not None]
+        setups = self._setups(step)
         if not times and not setups:
             return None
         if self.are_totals:
             return (sum(times) + sum(setups)) / pieces
         run_time = fmean(times) if times else 0.0
         return run_time + max(setups) / self.times.lot(step[0].entry, pieces) if setups else run_time
+
+    def _booked_time(self, booking: Booking, place: int, pieces: float) -> float | None:
+        """Return a booking's time on the alternative in this place: as it stands if it is a total, else per piece."""
+        if not booking.choices:
+            return None
+        figure = booking.choices[min(place, len(booking.choices) - 1)].time
+        if self.are_totals:
+            return self.times.time(booking.entry.row, figure)
+        return self.times.per_piece(booking.entry, figure, pieces)
+
+    def _setups(self, step: Step) -> list[float]:
+        """Return the set-up times above 0 of a step's bookings."""
+        if self.table.columns.setup is None:
+            return []
+        return [setup for booking in step if (setup := self.times.setup(booking.entry.row))]
 
 
 def _weighted_mean(weighted: list[tuple[float | None, float]]) -> float | None:

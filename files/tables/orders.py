@@ -107,19 +107,22 @@ def _orders_of_bookings(table: RoutingTable, groups: list[list[Entry]]) -> list[
     half_numbered = []
     for entries in groups:
         names = [table.name(entry.row, columns.operation) for entry in entries]
-        if not any(names):
-            orders.append(Order(entries))
-            continue
         numbers = None if goes_by_time else step_keys(names)
         if numbers is None and not columns.start and any(step_number(name) is not None for name in names):
             half_numbered.append(entries[0].row.number)
-        activities = activities_under_one_number(table, entries, numbers)
-        if numbers is None or activities:
-            orders.append(Order(entries, list(map(folded, activities or names))))
-        else:
-            orders.append(Order(entries, numbers, is_numbered=True))
+        orders.append(_order_of_bookings(table, entries, names, numbers))
     table.note(half_numbered, "Kept row order where only some operations have numbers: from {}.")
     return orders
+
+
+def _order_of_bookings(table: RoutingTable, entries: list[Entry], names: list[str], numbers: list[Any] | None) -> Order:
+    """Make one order. Its operations go by their numbers if they have any that were set, and else by their names."""
+    if not any(names):
+        return Order(entries)
+    activities = activities_under_one_number(table, entries, numbers)
+    if numbers is None or activities:
+        return Order(entries, list(map(folded, activities or names)))
+    return Order(entries, numbers, is_numbered=True)
 
 
 def _order_of_routings(table: RoutingTable, entries: list[Entry]) -> Order:
@@ -133,18 +136,21 @@ def _order_of_routings(table: RoutingTable, entries: list[Entry]) -> Order:
 
 
 def _check_parts(table: RoutingTable, orders: list[Order]) -> None:
-    """Note the orders that have several parts, and refuse a part that only one booking names, as likely mistyped."""
-    columns = table.columns
-    assert columns.job is not None
-    orders_of_part = Counter(order.part for order in orders)
+    """Note the orders that have several parts, and look among those for mistyped parts."""
     parts_of_order = Counter(order.name for order in orders)
     shared = [order for order in orders if parts_of_order[order.name] > 1]
     if not shared:
         return
     names = listed(dict.fromkeys(order.name for order in shared), most=6)
     table.messages.notes.append(f"Gave each part its own route in orders that have several: {names}.")
-    if columns.form is not Form.ROW_PER_OPTION or Role.JOB in table.header.mapped:
-        return
+    if table.columns.form is Form.ROW_PER_OPTION and Role.JOB not in table.header.mapped:
+        _refuse_lone_parts(table, shared, Counter(order.part for order in orders))
+
+
+def _refuse_lone_parts(table: RoutingTable, shared: list[Order], orders_of_part: Counter[str]) -> None:
+    """Refuse a part that only one booking names, in an order that has another part, as likely mistyped."""
+    columns = table.columns
+    assert columns.job is not None
     remedy = f"mend it, or confirm it with {column_option(Role.JOB, table.header.reference(columns.job))}"
     for order in shared:
         if orders_of_part[order.part] == 1 and len(order.entries) == 1:

@@ -59,8 +59,7 @@ def _group_by_order(table: RoutingTable) -> dict[Owner, list[Row]]:
     """Group a log's rows. An order holds for the rows below it only if no order is written twice."""
     orders = [table.name(row, table.columns.job) for row in table.rows]
     parts = _parts_as_first_spelt(table, orders)
-    written = [order for order in orders if order]
-    carries_down = len(set(written)) == len(written)
+    carries_down = _are_written_once(orders)
     part_of = {order: part for order, part in zip(orders, parts, strict=True) if part}
     groups = defaultdict(list)
     part = order = ""
@@ -71,10 +70,17 @@ def _group_by_order(table: RoutingTable) -> dict[Owner, list[Row]]:
         if own_order not in ("", order):
             order = own_order
             # An order that names no part anywhere is for the part above it, or else is a part of its own.
-            part = part_of.get(order, part if carries_down and part else order)
+            above = part if carries_down else ""
+            part = part_of.get(order, above or order)
         part = own_part or part
         groups[part, order].append(row)
     return groups
+
+
+def _are_written_once(orders: list[str]) -> bool:
+    """Tell whether no order is in more than one row."""
+    written = list(filter(None, orders))
+    return len(set(written)) == len(written)
 
 
 def _parts_as_first_spelt(table: RoutingTable, orders: list[str]) -> list[str]:

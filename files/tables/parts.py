@@ -29,7 +29,6 @@ def routed_parts(
     table: RoutingTable, rates: Mapping[str, float], demands: Mapping[str, float], demand_table: DemandTable | None
 ) -> Parts:
     """Return the parts in their JSON form. `rates` and `demands` are what a workbook's other sheets give."""
-    messages = table.messages
     _report_ignored_columns(table)
     if not table.literal:
         _screen(table, has_demands=bool(demand_table or demands))
@@ -48,15 +47,20 @@ def routed_parts(
     table.report_flaws()
 
     if demand_table:
-        _note_missing_demands(table, [name for name in by_part if name not in given], amounts.no_demand)
+        _note_missing_demands(table, {*given, *amounts.no_demand}, by_part)
     _note_lookalike_parts(table, by_part)
-    if unrouted := [name for name in demands if name not in by_part]:
-        messages.notes.append(f"Left out the demand for {listed(unrouted)}: no routing is given.")
+    _note_unrouted_demands(table, demands, by_part)
+    _check_result(table, parts)
+    return parts
+
+
+def _check_result(table: RoutingTable, parts: Parts) -> None:
+    """Raise the questions that came up. Doubts cannot be weighed on parts that have problems, so raise those too."""
+    messages = table.messages
     if not table.literal and not messages.has_problems:
         question_lack_of_moves(table, parts)
     if messages.answers or (messages.doubts and messages.has_problems):
         raise messages.error()
-    return parts
 
 
 def _screen(table: RoutingTable, has_demands: bool) -> None:
@@ -162,13 +166,17 @@ def _refuse_cells_beyond_header(table: RoutingTable) -> None:
             table.problem(row, beyond, f"'{row.at(beyond):.40}' lies beyond the last header; {remedy}")
 
 
-def _note_missing_demands(table: RoutingTable, missing: list[str], already_noted: Collection[str]) -> None:
+def _note_missing_demands(table: RoutingTable, accounted_for: set[str], parts: Iterable[str]) -> None:
     """Name the parts that the second table lacks and that therefore keep the first table's demand."""
-    noted = set(already_noted)
-    if names := [name for name in missing if name not in noted]:
-        table.messages.notes.append(
-            f"{table.options.demand} has no demand for {listed(names)}, so the table's own counts."
-        )
+    if names := [name for name in parts if name not in accounted_for]:
+        lack = f"{table.options.demand} has no demand for {listed(names)}"
+        table.messages.notes.append(f"{lack}, so the table's own counts.")
+
+
+def _note_unrouted_demands(table: RoutingTable, demands: Iterable[str], parts: Collection[str]) -> None:
+    """Name the parts that have a demand on another sheet, but no routing."""
+    if unrouted := [name for name in demands if name not in parts]:
+        table.messages.notes.append(f"Left out the demand for {listed(unrouted)}: no routing is given.")
 
 
 def _note_lookalike_parts(table: RoutingTable, names: Iterable[str]) -> None:

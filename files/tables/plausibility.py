@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import filterfalse
 
 from ...instances.text import listed
 from ..questions import ANY_HEADER, column_option
@@ -25,8 +26,8 @@ def question_machine_names(table: RoutingTable) -> None:
     columns = table.columns
     if columns.machine_role in header.mapped:
         return
-    cells = [row.at(at) for row in table.rows for at in columns.machines if row.at(at) not in NO_MACHINE]
-    names = {cell for cell in set(cells) if not table.machines.is_declared(cell)}
+    cells = _machine_cells(table)
+    names = set(filterfalse(table.machines.is_declared, set(cells)))
     if {"step1", "step2"} <= set(map(squeezed, names)):
         cause = "has titles such as Step 1 where machines should be; cut the header down to one or two rows"
         table.messages.sheet_problem(table.sheet, cause)
@@ -51,23 +52,44 @@ def question_lack_of_moves(table: RoutingTable, parts: Parts) -> None:
     table.ask(f"as read, no part would ever move from one machine to another{reason}", answer)
 
 
+def _machine_cells(table: RoutingTable) -> list[str]:
+    """Return the cells of the columns of machines that are not blank."""
+    cells = (row.at(column) for row in table.rows for column in table.columns.machines)
+    return [cell for cell in cells if cell not in NO_MACHINE]
+
+
 def _names_like_times(table: RoutingTable, names: set[str], cell_count: int) -> set[str]:
     """Return the names that seem to be times: fractions, durations, or whole numbers that no machines would have."""
-    numeric = {name for name in names if is_number(name) or has_clock(name) or _WITH_UNIT.fullmatch(name)}
-    fractions = {name for name in numeric if not is_number(name) or max(readings(name).values()) % 1}
+    numeric = set(filter(_is_amount, names))
+    fractions = set(filter(_is_fraction, numeric))
     # Among times there may be a word or two, such as tbd.
-    if not names or (numeric != names and 2 * len(fractions) <= len(names)):
+    if numeric != names and 2 * len(fractions) <= len(names):
         return set()
     if table.columns.form is Form.ROW_PER_OPTION and table.sheet.delimiter == ",":
         fractions = {name for name in fractions if "," not in name}  # There, 4,5 may be two machines.
     if fractions:
         return fractions
+    return names if _are_headed_as_times(table, names, cell_count) else set()
+
+
+def _is_amount(name: str) -> bool:
+    """Tell whether the name is a number, a time on the clock, or a number with a unit of time."""
+    return is_number(name) or has_clock(name) or bool(_WITH_UNIT.fullmatch(name))
+
+
+def _is_fraction(amount: str) -> bool:
+    """Tell whether an amount is anything but a whole number."""
+    return not is_number(amount) or max(readings(amount).values()) % 1 != 0
+
+
+def _are_headed_as_times(table: RoutingTable, numbers: set[str], cell_count: int) -> bool:
+    """Tell whether whole numbers stand under a unit of time, or are scattered under a title that may head times."""
     title = table.header.row.at(table.columns.machines[0])
+    if basis_of(title).unit:
+        return True
     # Benchmarks head their processing times Machine 1, Machine 2 or O1, O2.
     may_head_times = table.columns.form is Form.COLUMN_PER_STEP and re.match("machine|o[0-9]", squeezed(title))
-    if basis_of(title).unit or (may_head_times and _are_scattered(names, cell_count)):
-        return names
-    return set()
+    return bool(may_head_times) and _are_scattered(numbers, cell_count)
 
 
 def _are_scattered(numbers: set[str], cell_count: int) -> bool:

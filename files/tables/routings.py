@@ -69,22 +69,32 @@ def _read(sheet: Sheet, mapping: Answers, options: ReadOptions, side: SideSheets
     is_own_layout = side.literal and header is not None and header.machine_role() is Role.MACHINE
     if not is_own_layout:
         flows = _flows(sheet, header, messages, may_be_chart=not mapping and not side.literal)
-        if flows is not None and demand_table:
-            cause = f"is a chart of flows, which has no parts and so no demands; leave out {option('demand')}"
-            raise InputError(cause, messages.label)
         if flows is not None:
+            _refuse_demands_for_flows(options, messages)
             return flow_parts(sheet, flows, side.machines, options.decimal, messages)
-        may_be_matrix = not mapping and (header is None or header.machine_role() is Role.STEPS)
-        if may_be_matrix and is_incidence_matrix(sheet, header):
-            raise IncidenceMatrixError(source=messages.label)
+        _refuse_incidence_matrix(sheet, header, mapping, messages)
 
-    rows = table_rows(sheet, header, messages, whole=side.literal) if header else []
-    columns = choose_columns(header, rows, messages.notes) if header else None
-    if header is None or columns is None:
-        ask_for_columns(sheet, mapping, messages, header)
-        raise messages.error()
-    table = RoutingTable(sheet, header, rows, columns, messages, side.machines, options, side.literal)
-    return routed_parts(table, side.rates, side.demands, demand_table)
+    if header is not None:
+        rows = table_rows(sheet, header, messages, whole=side.literal)
+        if columns := choose_columns(header, rows, messages.notes):
+            table = RoutingTable(sheet, header, rows, columns, messages, side.machines, options, side.literal)
+            return routed_parts(table, side.rates, side.demands, demand_table)
+    ask_for_columns(sheet, mapping, messages, header)
+    raise messages.error()
+
+
+def _refuse_demands_for_flows(options: ReadOptions, messages: Messages) -> None:
+    """Refuse a second table of demands beside a chart or a list of flows."""
+    if options.demand:
+        cause = f"is a chart of flows, which has no parts and so no demands; leave out {option('demand')}"
+        raise InputError(cause, messages.label)
+
+
+def _refuse_incidence_matrix(sheet: Sheet, header: Header | None, mapping: Answers, messages: Messages) -> None:
+    """Refuse a machine-part matrix, unless a header or the user says that the table has routings."""
+    may_be_matrix = not mapping and (header is None or header.machine_role() is Role.STEPS)
+    if may_be_matrix and is_incidence_matrix(sheet, header):
+        raise IncidenceMatrixError(source=messages.label)
 
 
 def _flows(sheet: Sheet, header: Header | None, messages: Messages, may_be_chart: bool) -> Flows | None:

@@ -83,9 +83,7 @@ class _RowSorter:
             self._repeated_headers.append(block.pop(0).number)
             self._is_outside = False
         elif self._is_outside or self._starts_another(block):
-            self._foreign += block
-            if any(len(row.filled()) > 1 for row in block[1:]) or self._is_other_header(block[0]):
-                self._is_outside = True
+            self._leave_out(block)
             return
         elif len(block) > 1 and self.rows and not self._share_machines(block):
             self._set_apart += [row.number for row in block]
@@ -106,6 +104,12 @@ class _RowSorter:
         if self._set_apart:
             rows = sheet.within(row_ranges(self._set_apart))
             messages.notes.append(f"Read {rows} as routings, though set apart and with new machines only.")
+
+    def _leave_out(self, block: list[Row]) -> None:
+        """Leave a block out. If it is a table and no mere remark, so are the blocks after it."""
+        self._foreign += block
+        if any(len(row.filled()) > 1 for row in block[1:]) or self._is_other_header(block[0]):
+            self._is_outside = True
 
     def _accept(self, row: Row) -> None:
         """Add the row to the table, and remember its part and machines."""
@@ -158,12 +162,20 @@ class _RowSorter:
         first = wide[0]
         if self._is_other_header(first):
             return True
-        has_known_part = first.at(self.part) and first.at(self.part) in self._parts
-        if has_known_part or self._share_machines([first]):
+        if self._has_known_names(first):
             return False
         if not any(map(self._has_machine, block)):
-            return len(wide) > 1 or not any(is_number(first.at(column)) for column in self._columns_with_numbers())
+            return len(wide) > 1 or not self._has_usual_numbers(first)
         return len(wide) > 1 and self._has_titles_on_top(wide)
+
+    def _has_known_names(self, row: Row) -> bool:
+        """Tell whether the row names a part or a machine that the table has had."""
+        part = row.at(self.part)
+        return (part != "" and part in self._parts) or self._share_machines([row])
+
+    def _has_usual_numbers(self, row: Row) -> bool:
+        """Tell whether the row has a number in some column in which the table has had numbers."""
+        return any(is_number(row.at(column)) for column in self._columns_with_numbers())
 
     def _has_titles_on_top(self, rows: list[Row]) -> bool:
         """Tell whether the first of some rows, with a new part and a new machine, is the header of the others."""

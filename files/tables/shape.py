@@ -23,20 +23,31 @@ def is_title(row: Row) -> bool:
 
 def is_data(row: Row, below: list[Row]) -> bool:
     """Tell whether a row with few known words is like the rows below it, and so no header."""
-    columns = {column: _values(below, column) for column in row.filled()}
-    has_header_word = any(map(is_header_word, row.cells))
-    numeric = [column for column, cells in columns.items() if cells and all(map(is_number, cells))]
-    if numeric:
-        fits = [is_number(row.at(column)) for column in numeric]
-        return all(fits) or (any(fits) and not has_header_word)
-    values = {cell for cells in columns.values() for cell in cells}
-    if any(cell in values or is_number(cell) or ARROW.search(cell) for cell in row.cells):
+    columns = {column: cells for column in row.filled() if (cells := _values(below, column))}
+    if over_numbers := [row.at(column) for column, cells in columns.items() if all(map(is_number, cells))]:
+        return _fits_numbers(row, over_numbers)
+    if _has_a_value(row, columns):
         return True
-    if has_header_word or any(map(_all_recur, columns.values())):
+    if any(map(is_header_word, row.cells)) or any(map(_all_recur, columns.values())):
         return False
-    if any(_lacks_form_of(row.at(column), cells) for column, cells in columns.items()):
-        return _shares_a_name(row, below)
-    return _shares_a_name(row, below) or not _are_alike(below)
+    return _shares_a_name(row, below) or not _stands_out(row, below, columns)
+
+
+def _fits_numbers(row: Row, over_numbers: list[str]) -> bool:
+    """Tell whether the row has numbers where the rows below do: in all such columns, or in some and no usual header."""
+    fits = list(map(is_number, over_numbers))
+    return all(fits) or (any(fits) and not any(map(is_header_word, row.cells)))
+
+
+def _has_a_value(row: Row, columns: dict[int, list[str]]) -> bool:
+    """Tell whether the row has a number, a routing, or a cell that comes again below."""
+    values = {cell for cells in columns.values() for cell in cells}
+    return any(cell in values or is_number(cell) or ARROW.search(cell) for cell in row.cells)
+
+
+def _stands_out(row: Row, below: list[Row], columns: dict[int, list[str]]) -> bool:
+    """Tell whether a row that shares no name with the others differs from them by more than chance."""
+    return _are_alike(below) or any(_lacks_form_of(row.at(column), cells) for column, cells in columns.items())
 
 
 def _values(rows: list[Row], column: int) -> list[str]:
@@ -46,13 +57,13 @@ def _values(rows: list[Row], column: int) -> list[str]:
 
 def _all_recur(cells: list[str]) -> bool:
     """Tell whether every value of a column is in it more than once, as a title never is."""
-    return bool(cells) and min(Counter(cells).values()) > 1
+    return min(Counter(cells).values()) > 1
 
 
 def _lacks_form_of(cell: str, cells: list[str]) -> bool:
     """Tell whether all of a column's cells are lists, or all have a digit, while this cell is not so."""
     forms = (_SEPARATORS, re.compile(r"\d"))
-    return bool(cells) and any(all(map(form.search, cells)) and not form.search(cell) for form in forms)
+    return any(all(map(form.search, cells)) and not form.search(cell) for form in forms)
 
 
 def _names(row: Row) -> set[str]:

@@ -38,14 +38,14 @@ def sign_of_step_numbers(spare: SpareColumns, column: int) -> Sign:
     if numbers is None:
         return Sign.NONE
     routes = [[numbers[place] for place in route] for route in spare.routes]
-    is_sorted = all(route == sorted(route) for route in routes)
+    is_sorted = all(map(_is_sorted, routes))
     steps = count_distinct(spare.routes, numbers)
     if is_sorted and (spare.columns.operation is not None or steps == len(numbers)):
         return Sign.NONE
     visits = count_distinct(spare.routes, list(zip(numbers, spare.machines, strict=True)))
     if not _begin_alike(routes) or 3 * steps <= visits:
         return Sign.NONE
-    if not _go_in_fives(routes) and not all(map(_is_evenly_spaced, routes)):
+    if not _are_regular(routes):
         return Sign.POSSIBLE if len(routes) > 1 else Sign.NONE
     return Sign.EVIDENT if is_sorted or steps >= _OWN_NUMBER_SHARE * visits else Sign.POSSIBLE
 
@@ -87,8 +87,7 @@ def may_be_basis(spare: SpareColumns, column: int) -> bool:
 
 def may_be_demand(spare: SpareColumns, column: int) -> bool:
     """Tell whether the column has one number for each part or order, which may count its pieces."""
-    title = spare.header.row.at(column)
-    says_pieces = counts_pieces(title)
+    says_pieces = counts_pieces(spare.header.row.at(column))
     if says_pieces is False:
         return False
     cells = spare.cells(column)
@@ -98,6 +97,12 @@ def may_be_demand(spare: SpareColumns, column: int) -> bool:
     values = [max(readings(cell).values()) for cell in given]
     if says_pieces:
         return set(values) != {1}  # That is assumed anyway.
+    return _may_count_pieces(spare, column, given, values)
+
+
+def _may_count_pieces(spare: SpareColumns, column: int, given: list[str], values: list[float]) -> bool:
+    """Tell whether the parts' numbers, as `given` and as `values`, are neither keys, measures nor codes."""
+    title = spare.header.row.at(column)
     is_untitled_key = not title and column < spare.columns.part and values == sorted(values)
     if is_untitled_key or any(map(_is_measure_or_code, given, values)):
         return False
@@ -113,6 +118,16 @@ def _whole_numbers(spare: SpareColumns, column: int) -> list[float] | None:
             return None
         numbers.append(number)
     return numbers
+
+
+def _is_sorted(numbers: list[float]) -> bool:
+    """Tell whether the numbers never fall."""
+    return numbers == sorted(numbers)
+
+
+def _are_regular(routes: list[list[float]]) -> bool:
+    """Tell whether all numbers go in fives, or those of each route are evenly spaced."""
+    return _go_in_fives(routes) or all(map(_is_evenly_spaced, routes))
 
 
 def _begin_alike(routes: list[list[float]]) -> bool:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 
 from .columns import step_number
+from .dates import has_clock, has_date
 from .sheet import Row, is_flag
 from .table import RoutingTable
 from .vocabulary import Role, is_unrelated, meaning
@@ -74,6 +75,16 @@ class SpareColumns:
     def has_repeats(self) -> bool:
         """Whether any plan or order has a step in several rows."""
         return any(count_distinct([route], self.steps) < len(route) for route in self.routes)
+
+    def varies_within_routes(self, column: int) -> bool:
+        """Tell whether the column is filled in every row, and differs within some plan or order."""
+        cells = self.cells(column)
+        return all(cells) and not is_constant(self.routes, cells)
+
+    def has_moments(self, column: int) -> bool:
+        """Tell whether the column begins with a date or a time of day."""
+        first = self.rows[0].at(column)
+        return has_date(first) or has_clock(first)
 
     def cells(self, column: int | None) -> list[str]:
         return [row.at(column) for row in self.rows]

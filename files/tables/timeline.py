@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from ...instances.text import option
@@ -49,17 +49,22 @@ class Timeline:
     def is_unsorted(self) -> bool:
         return self.falls and self.rises
 
+    def observe_direction(self, rows: list[Row]) -> None:
+        """Record whether time rises or falls anywhere down one order's rows."""
+        for above, below in pairwise(self.keys[row.number] for row in rows):
+            if above < below:
+                self.rises = True
+            elif above > below:
+                self.falls = True
+
 
 def read_timelines(table: RoutingTable, orders: list[list[Row]]) -> list[Timeline]:
     """Read the dates in each order's rows. Return two timelines, month first and day first, if both can be."""
     columns = table.columns
     if not columns.start or not orders:
         return [Timeline()]
-    cells = {row.at(column) for rows in orders for row in rows for column in (*columns.start, columns.end)}
-    ways = moments_of(cells, [DateOrder(table.options.dates)] if table.options.dates else DateOrder)
-    unreadable = {way: sum(1 for moment in moments.values() if moment is None) for way, moments in ways.items()}
-    fewest = min(unreadable.values())
-    timelines = [_timeline(table, orders, way, moments) for way, moments in ways.items() if unreadable[way] == fewest]
+    ways = _best_ways_to_read(table, list(chain.from_iterable(orders)))
+    timelines = [_timeline(table, orders, way, moments) for way, moments in ways.items()]
     in_row_order = [timeline for timeline in timelines if not timeline.falls]
     if len(timelines) > 1 and len(in_row_order) == 1:
         way = in_row_order[0].date_order.replace("-", " ")
@@ -73,23 +78,27 @@ def date_options() -> str:
     return " or ".join(option("dates", str(way)) for way in reversed(DateOrder))
 
 
+def _best_ways_to_read(table: RoutingTable, rows: list[Row]) -> dict[DateOrder, Moments]:
+    """Read the rows' dates as the user says, or else in the ways that leave the fewest of them unreadable."""
+    cells = {row.at(column) for row in rows for column in (*table.columns.start, table.columns.end)}
+    ways = moments_of(cells, [DateOrder(table.options.dates)] if table.options.dates else DateOrder)
+    unreadable = {way: list(moments.values()).count(None) for way, moments in ways.items()}
+    return {way: moments for way, moments in ways.items() if unreadable[way] == min(unreadable.values())}
+
+
 def _timeline(table: RoutingTable, orders: list[list[Row]], way: DateOrder, moments: Moments) -> Timeline:
     """Make the timeline for one way to read the dates."""
     timeline = Timeline(way)
     end = table.columns.end
     ends_settle_ties = end is not None and Role.START not in table.header.mapped
-    ends_are_comparable = _are_comparable(table, (row for rows in orders for row in rows))
+    ends_are_comparable = _are_comparable(table, chain.from_iterable(orders))
     for rows in orders:
-        keys = []
         for row, start in zip(rows, _starts(table, rows, moments), strict=True):
-            ended = None if end is None else moments[row.at(end)]
+            ended = moments[row.at(end)]
             if ended is not None and ends_are_comparable:
                 timeline.periods[row.number] = Period(sum(start), ended)
-            key = (*start, ended or 0.0) if ends_settle_ties else start
-            timeline.keys[row.number] = key
-            keys.append(key)
-        timeline.rises = timeline.rises or any(above < below for above, below in pairwise(keys))
-        timeline.falls = timeline.falls or any(above > below for above, below in pairwise(keys))
+            timeline.keys[row.number] = (*start, ended or 0.0) if ends_settle_ties else start
+        timeline.observe_direction(rows)
     return timeline
 
 

@@ -81,7 +81,11 @@ def seconds_in(cell: str, unit: Unit | None) -> float | None:
         return cell.seconds / 60 if is_stopwatch and cell.has_two_parts else cell.seconds
     if isinstance(cell, Unusable) or len(cell) > _LONGEST_DURATION:
         return None
-    text = cell.casefold()
+    return _seconds_in_text(cell.casefold(), is_stopwatch)
+
+
+def _seconds_in_text(text: str, is_stopwatch: bool) -> float | None:
+    """Read a duration written as on a clock, or as numbers with units. A stopwatch shows minutes and seconds."""
     clock = _CLOCK.fullmatch(text)
     if clock and is_stopwatch and clock["seconds"] is None:
         return float(clock["hours"]) * 60 + float(clock["minutes"])

@@ -29,8 +29,7 @@ class JoinedTitles(NamedTuple):
 
 def join_titles(top: Row, bottom: Row, below: list[Row]) -> JoinedTitles | None:
     """Make one row of titles from two. Return None if the lower row is data."""
-    numbers = [cell for cell in bottom.cells if cell.isdigit()]
-    if len(top.filled()) < 2 or not _count_steps(numbers):
+    if len(top.filled()) < 2 or not _count_steps(list(filter(str.isdigit, bottom.cells))):
         return None
     is_row_of_units = _has_no_names(top, bottom)
     titles = []
@@ -42,16 +41,27 @@ def join_titles(top: Row, bottom: Row, below: list[Row]) -> JoinedTitles | None:
         group = upper or group  # A title over several columns stands in the first of them.
         title = _with_unit(upper, lower)
         if title is None:
-            title = _known_title(group, lower)
-            if title is None and is_row_of_units and upper and lower not in numbers:
-                title = f"{upper} ({lower})"
-            recurs_below = lower not in numbers and any(row.at(column) == lower for row in below[:3])
-            if title is None or recurs_below:
+            title, is_known = _combined_title(group, upper, lower, is_row_of_units)
+            if not is_known or _recurs_below(lower, column, below):
                 doubtful.add(column)
-        titles.append(f"{upper} {lower}".strip() if title is None else title)
+        titles.append(title)
     if 2 * len(doubtful) >= len(bottom.filled()):
         return None
     return JoinedTitles(Row(bottom.number, titles), doubtful)
+
+
+def _combined_title(group: str, upper: str, lower: str, is_row_of_units: bool) -> tuple[str, bool]:
+    """Return the title that two cells make, and whether it is known to be one."""
+    if known := _known_title(group, lower):
+        return known, True
+    if is_row_of_units and upper and not lower.isdigit():
+        return f"{upper} ({lower})", True
+    return f"{upper} {lower}".strip(), False
+
+
+def _recurs_below(cell: str, column: int, below: list[Row]) -> bool:
+    """Tell whether a word comes again in the next rows of its column, as data does."""
+    return not cell.isdigit() and any(row.at(column) == cell for row in below[:3])
 
 
 def _count_steps(numbers: list[str]) -> bool:

@@ -41,15 +41,30 @@ def ask_for_columns(sheet: Sheet, mapping: Answers, messages: Messages, found: H
         return
     guesser = Guesser(sheet, header)
     guesses = guesser.guess()
-    missing = " or ".join(role for role in guesses if role is not Role.STEPS) or Role.MACHINE
-    cause = f"found no {missing} column" if header.written else "found no header row"
+    answers = {role: ",".join(map(header.reference, columns)) or ANY_HEADER for role, columns in guesses.items()}
+    cause = _what_is_missing(header, guesses)
     if found:
         cause += f", as {header.title(header.machine_columns()[0])} has one value in a row, not a whole routing"
-    cause += f"; the columns are {guesser.samples()}"
-    if seeming := [f"{role} in {listed(map(header.title, columns))}" for role, columns in guesses.items() if columns]:
-        cause += f"; it seems to have the {listed(seeming)}"
-    answers = {role: ",".join(map(header.reference, columns)) or ANY_HEADER for role, columns in guesses.items()}
-    messages.ask(sheet, cause, answers)
+    messages.ask(sheet, f"{cause}; the columns are {guesser.samples()}{_what_it_seems(header, guesses)}", answers)
+
+
+def _what_is_missing(header: Header, guesses: Guesses) -> str:
+    """Say which roles have no column, or that there is no header at all."""
+    missing = " or ".join(role for role in guesses if role is not Role.STEPS) or Role.MACHINE
+    return f"found no {missing} column" if header.written else "found no header row"
+
+
+def _what_it_seems(header: Header, guesses: Guesses) -> str:
+    """Say which columns were guessed, if any were, as the end of a sentence."""
+    seeming = [f"{role} in {listed(map(header.title, columns))}" for role, columns in guesses.items() if columns]
+    return f"; it seems to have the {listed(seeming)}" if seeming else ""
+
+
+def _first_cells(sheet: Sheet, header: Header) -> dict[int, list[str]]:
+    """Return the first rows' cells in each column that is not empty there."""
+    rows = [row for row in sheet.rows[:_SAMPLED_ROWS] if row.number > header.row.number]
+    columns = {column: [row.at(column) for row in rows] for column in range(len(header.row.cells))}
+    return {column: cells for column, cells in columns.items() if any(cells)}
 
 
 class Guesser:
@@ -57,9 +72,7 @@ class Guesser:
 
     def __init__(self, sheet: Sheet, header: Header) -> None:
         self.header = header
-        rows = [row for row in sheet.rows[:_SAMPLED_ROWS] if row.number > header.row.number]
-        every = {column: [row.at(column) for row in rows] for column in range(len(header.row.cells))}
-        self.cells = {column: cells for column, cells in every.items() if any(cells)}
+        self.cells = _first_cells(sheet, header)
         self.free = [column for column in self.cells if self._is_free(column)]
         self.words = [column for column in self.free if _is_word(self._sample(column))]
         # Columns that share names are the two ends of flows, or the steps of routings.
@@ -153,21 +166,28 @@ class Guesser:
 
     def _machine_of_each_row(self, parts: list[str]) -> list[int]:
         """Guess the machines of a table that has several rows for each part."""
-        full = [column for column in self.free if all(self.cells[column]) and column not in self.alike]
-        varying = [column for column in full if _differs_within_parts(self.cells[column], parts)]
+        varying = self._varying_columns(parts)
         candidates = [column for column in varying if not _fills_rows_of_one_part(self.cells[column], parts)]
-        if not candidates:  # A shop that names no machines knows them by their operations.
-            operations = [at for at in self.header.candidates.get(Role.OPERATION, ()) if at in self.cells]
-            return _only([at for at in operations if self._has_names_that_vary(at, parts)])
+        if not candidates:
+            return self._operations_as_machines(parts)
         named = _only([column for column in candidates if column in self.words or self._is_place(column)])
         if not named or self._is_place(named[0]):
             return named
         return named if self._are_machines(named[0], parts, varying) else []
 
-    def _has_names_that_vary(self, column: int, parts: list[str]) -> bool:
-        """Tell whether the column has no step numbers, and differs among a part's rows."""
-        cells = self.cells[column]
-        return all(step_number(cell) is None for cell in cells) and _differs_within_parts(cells, parts)
+    def _varying_columns(self, parts: list[str]) -> list[int]:
+        """List the free columns that are filled in every row and differ among a part's rows."""
+        full = [column for column in self.free if all(self.cells[column]) and column not in self.alike]
+        return [column for column in full if _differs_within_parts(self.cells[column], parts)]
+
+    def _operations_as_machines(self, parts: list[str]) -> list[int]:
+        """Guess the column of operations' names, by which a shop that names no machines knows them."""
+        named = []
+        for column in self.header.candidates.get(Role.OPERATION, ()):
+            cells = self.cells.get(column, [])
+            if cells and all(step_number(cell) is None for cell in cells) and _differs_within_parts(cells, parts):
+                named.append(column)
+        return _only(named)
 
     def _are_machines(self, column: int, parts: list[str], rivals: list[int]) -> bool:
         """Tell whether the only column of names that vary within parts has evidence of being the machines."""

@@ -6,7 +6,7 @@ import re
 
 from ..questions import ANY_HEADER, column_option
 from .columns import Form
-from .dates import has_clock, has_date
+from .dates import has_clock
 from .divisions import Division
 from .doubts import Doubt
 from .numbers import readings
@@ -69,10 +69,8 @@ class _ColumnDoubts:
         if spare.is_numbered:
             self._about_names_of_steps()
             return
-        varying = [
-            at for at in spare.suspects if all(cells := spare.cells(at)) and not is_constant(spare.routes, cells)
-        ]
-        timed = [at for at in varying if has_date(spare.rows[0].at(at)) or has_clock(spare.rows[0].at(at))]
+        varying = list(filter(spare.varies_within_routes, spare.suspects))
+        timed = list(filter(spare.has_moments, varying))
         others = [at for at in varying if at not in timed]
         if not self._about_step_numbers(others) and not self._about_starts(timed):
             self._about_operations(others)

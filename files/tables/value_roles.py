@@ -48,12 +48,16 @@ def _date_and_clock(found: Candidates) -> list[int]:
     dates = [column for column in candidates if has_date(found.sample(column))][:1]
     if dates and has_clock(found.sample(dates[0])):
         return dates
-    if dates and not found.is_mapped(Role.TIME):
-        beside = dates[0] + 1  # Date, then Time, is the time of day.
-        if beside in found.free(Role.TIME) and found.word(beside) == "time" and has_clock(found.sample(beside)):
-            candidates.append(beside)
+    if dates and _is_time_of_day(found, dates[0] + 1):
+        candidates.append(dates[0] + 1)
     clocks = [column for column in candidates if not has_date(found.sample(column))]
     return dates + clocks[:1]
+
+
+def _is_time_of_day(found: Candidates, column: int) -> bool:
+    """Tell whether the column after a date is headed Time and holds times on the clock, which are then no durations."""
+    is_free = not found.is_mapped(Role.TIME) and column in found.free(Role.TIME)
+    return is_free and found.word(column) == "time" and has_clock(found.sample(column))
 
 
 def _event_candidates(found: Candidates) -> list[int]:
@@ -115,9 +119,13 @@ def _choose_units(found: Candidates, columns: Columns) -> None:
             columns.units[column] = column + 1
     if columns.times[0] is None or columns.units or len(units) != 1:
         return
-    before = titles[units[0] - 1]
-    if not is_unrelated(before) and meaning(before).ranks.keys().isdisjoint([Role.SETUP, Role.TIME, Role.RATE]):
+    if not _may_have_own_unit(titles[units[0] - 1]):
         columns.units[columns.times[0]] = units[0]
+
+
+def _may_have_own_unit(title: str) -> bool:
+    """Tell whether units straight after a column with this title may well be that column's."""
+    return is_unrelated(title) or not meaning(title).ranks.keys().isdisjoint([Role.SETUP, Role.TIME, Role.RATE])
 
 
 def _holds_units(found: Candidates, column: int) -> bool:
