@@ -11,7 +11,9 @@ from functools import lru_cache
 from .sheet import Row
 from .vocabulary import Role
 
-_STEP_NUMBER = re.compile(r"(?:op|oper|operation|step|seq|task|#)?[-_. ]*?(\d{1,15}(?:[.,]\d+)?)", re.IGNORECASE)
+_STEP_NUMBER = re.compile(
+    r"(?:op|oper|operation|step|seq|task|#)?[-_. ]*?(\d{1,15}(?:[.,]\d+)?(?:e\+\d\d?)?)", re.IGNORECASE
+)
 
 
 class Form(Enum):
@@ -112,6 +114,6 @@ class Columns:
 
 @lru_cache(maxsize=4096)
 def step_number(name: str) -> float | None:
-    """Return the number in `20` or `Op 20`."""
+    """Return the number in `20`, `Op 20` or `2.0E+01`."""
     match = _STEP_NUMBER.fullmatch(name)
     return float(match[1].replace(",", ".")) if match else None

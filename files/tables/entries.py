@@ -6,10 +6,12 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from ...instances import limits
+from ..questions import column_option
 from .choices import Choice, ChoiceReader
 from .owners import NOBODY, Owner, rows_of_orders, rows_of_plans
 from .sheet import Row
 from .table import RoutingTable
+from .vocabulary import Role
 
 # A log may have one booking with no machine, such as work sent out, for so many with one.
 _BOOKINGS_PER_BARE_ROW = 4
@@ -60,7 +62,8 @@ class EntryReader:
         choices.report()
         if not self.entries:
             table.report_flaws()
-            table.problem(table.header.row, None, "there are no routings below this header; add a row for each step")
+            remedy = f"add a row for each step, or name another column with {column_option(Role.MACHINE)}"
+            table.problem(table.header.row, self.columns.machines[0], f"has no routings below it; {remedy}")
             raise table.messages.error()
 
     def _add(self, entry: Entry) -> None:

@@ -14,6 +14,7 @@ from ..questions import column_option
 from .choices import Choice
 from .columns import Form, step_number
 from .entries import Entry
+from .flaws import TOLERATED_SHARE
 from .mapping import Returns
 from .plans import activities_under_one_number, step_keys
 from .table import RoutingTable
@@ -144,18 +145,22 @@ def _check_parts(table: RoutingTable, orders: list[Order]) -> None:
     names = listed(dict.fromkeys(order.name for order in shared), most=6)
     table.messages.notes.append(f"Gave each part its own route in orders that have several: {names}.")
     if table.columns.form is Form.ROW_PER_OPTION and Role.JOB not in table.header.mapped:
-        _refuse_lone_parts(table, shared, Counter(order.part for order in orders))
+        _check_lone_parts(table, shared, Counter(order.part for order in orders))
 
 
-def _refuse_lone_parts(table: RoutingTable, shared: list[Order], orders_of_part: Counter[str]) -> None:
-    """Refuse a part that only one booking names, in an order that has another part, as likely mistyped."""
+def _check_lone_parts(table: RoutingTable, shared: list[Order], orders_of_part: Counter[str]) -> None:
+    """Find the parts that one booking names in an order of another part. Warn of a few such slips, and refuse more."""
     columns = table.columns
     assert columns.job is not None
+    lone = [order for order in shared if orders_of_part[order.part] == 1 and len(order.entries) == 1]
+    if len(lone) < TOLERATED_SHARE * len(table.rows):
+        rows = [order.entries[0].row.number for order in lone]
+        table.note(rows, "Warning: a part that is named nowhere else may be mistyped, and was kept apart: in {}.")
+        return
     remedy = f"mend it, or confirm it with {column_option(Role.JOB, table.header.reference(columns.job))}"
-    for order in shared:
-        if orders_of_part[order.part] == 1 and len(order.entries) == 1:
-            cause = f"'{order.part}' is named nowhere else, and order '{order.name}' has another part"
-            table.problem(order.entries[0].row, columns.part, f"{cause}; {remedy}")
+    for order in lone:
+        cause = f"'{order.part}' is named nowhere else, and order '{order.name}' has another part"
+        table.problem(order.entries[0].row, columns.part, f"{cause}; {remedy}")
 
 
 def _pair_events(rows: list[Booking], column: int) -> list[Booking]:

@@ -131,6 +131,8 @@ class _Chooser(Candidates):
         part = self.take(Role.PART, parts)
         if part is not None:
             self.columns.part = part
+        elif not self.sample(self.columns.part) and (orders := self.free(Role.JOB)):
+            self.columns.part = orders[0]  # The column of parts is empty, so each order is a part.
 
     def _choose_job(self) -> None:
         """Take the column of orders, if the user names one or there is one beside the parts."""

@@ -136,10 +136,13 @@ class _RowSorter:
         return all(squeezed(cell) in ("", squeezed(self.header.at(at))) for at, cell in enumerate(row.cells))
 
     def _is_total(self, row: Row) -> bool:
-        """Tell whether the row is a ruled line, or says Total and has no machine."""
-        if machine := row.at(self.machines[0]):
-            return machine[0] in "-=_:" and all(_RULED.fullmatch(cell) for cell in row.cells if cell)
-        return any(map(is_total, row.cells)) and not self._has_machine(row)
+        """Tell whether the row is a ruled line, or says Total and has no machine, or only a sum in its place."""
+        machine = row.at(self.machines[0])
+        if not machine:
+            return any(map(is_total, row.cells)) and not self._has_machine(row)
+        if machine[0].isdigit():
+            return is_total(row.at(self.part)) and is_number(machine)
+        return machine[0] in "-=_:" and all(_RULED.fullmatch(cell) for cell in row.cells if cell)
 
     def _is_other_header(self, row: Row) -> bool:
         """Tell whether the row has several words that head columns, and neither a number nor a known machine."""

@@ -178,7 +178,8 @@ class TimeReader:
         else:
             basis = basis_of({"s": "sec", "m": "min"}.get(cell.casefold(), cell))
         if basis == Basis() or (basis.pieces or 0) > limits.NUMBER:
-            self.table.problem(row, column, f"must be a number above 0, or piece, lot or batch, not '{cell:.40}'")
+            cause = f"must be a number above 0, or piece, lot or batch, not '{cell:.40}'"
+            self.table.problem(row, column, f"{cause}; correct the cell")
         return basis
 
     def _divisors(self) -> list[str]:

@@ -207,6 +207,11 @@ def test_one_bad_amount_is_left_out_of_a_long_table_of_demands(read, tmp_path):
     assert "Warning: left out 1 unreadable value: row 102" in notes_of(loaded)
 
 
+def test_one_mistyped_part_does_not_stop_a_long_log(read):
+    loaded = read([*long_log(60), "J0,Pp,10,Bore,Drill,2024-01-13 10:00,1"])
+    assert "may be mistyped, and was kept apart: in row 122" in notes_of(loaded)
+
+
 def test_an_ambiguous_number_is_never_left_out(read):
     lines = [line.replace(",", ";") for line in long_log(200)]
     lines[2] = "J0;P;1,234;Face;Mill;2024-01-13 09:00;3"
