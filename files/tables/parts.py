@@ -39,7 +39,7 @@ def routed_parts(
     said = [table.header.roles(table.columns.by_role())]
     given = demand_table.read(by_part, said) if demand_table else {}
     amounts = Amounts(table, reader, rates)
-    messages.time_unit = amounts.times.unit
+    table.messages.time_unit = amounts.times.unit
     if table.columns.is_log:
         parts = _log_parts(table, reader, amounts, {**demands, **given}, said)
     else:
