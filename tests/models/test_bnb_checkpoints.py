@@ -142,16 +142,18 @@ def test_format_1_is_not_trusted_where_its_bound_may_have_been_lifted(tmp_path, 
     folder = released("checkpoint-1-lifted-bound", tmp_path, monkeypatch)
     outcome = prove(cellwright.read(EXTREME_SHOP), checkpoint=folder)
     assert "only its design was used" in outcome.notes[0]
-    assert not refutes(EXTREME_OPTIMUM, outcome.bound)
+    assert outcome.cost == pytest.approx(EXTREME_OPTIMUM)
+    assert outcome.bound == pytest.approx(EXTREME_OPTIMUM)
 
 
 @pytest.mark.compiled
 def test_an_extreme_shop_gets_the_same_true_answer_when_its_proof_is_resumed(tmp_path):
     first = cellwright.solve(EXTREME_SHOP, checkpoint=tmp_path, threads=1)
     second = cellwright.solve(EXTREME_SHOP, checkpoint=tmp_path, threads=1)
-    assert second.status == first.status
-    assert second.contradictions == first.contradictions
-    assert second.bound is None or not refutes(EXTREME_OPTIMUM, second.bound)
+    assert first.status == "optimal"
+    assert first.cost.total == pytest.approx(EXTREME_OPTIMUM)
+    assert second.status == "optimal"
+    assert second.cost.total == pytest.approx(EXTREME_OPTIMUM)
 
 
 @pytest.mark.compiled
