@@ -226,7 +226,9 @@ class _Grid:
 
     def _check_for_mixed_ticks(self) -> None:
         """Report two kinds of tick of which one may mean no: if one is a ring, or if no entry says no."""
-        cells = {cell for row in self.body for cell in set(self._entries_of(row))}
+        cells: set[str] = set()
+        for row in self.body:
+            cells.update(self._entries_of(row))
         ticks = {"1" if cell[0].isdigit() else folded(cell) for cell in cells if mark_of(cell) is Mark.TICK}
         if len(ticks) > 1 and (ticks & _RINGS or (self.entries == Mark.TICK.value).all()):
             kinds = listed(f"'{tick}'" for tick in sorted(ticks))
@@ -300,6 +302,7 @@ class _Grid:
         self.messages.problem(self.sheet, row.number, None if column is None else self.left + column, cause)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def _is_text(cell: str) -> bool:
     """Tell whether the cell is neither a mark nor empty."""
     return mark_of(cell) is Mark.TEXT
@@ -322,7 +325,7 @@ def _marks_of(rows: list[Row], label: str) -> NDArray[np.int8]:
     limits.require_within(len(rows) * width, 2 * MOST_ENTRIES, "cells", label)
     marks = np.full((len(rows), width), Mark.NO_VISIT.value, np.int8)
     for index, row in enumerate(rows):
-        marks[index, : len(row.cells)] = list(map(_mark_value, row.cells))
+        marks[index, : len(row.cells)] = np.fromiter(map(_mark_value, row.cells), np.int8, len(row.cells))
     return marks
 
 
