@@ -73,7 +73,8 @@ def _run_user_method(task: Task, threads: int, interrupt: threading.Event) -> Ru
         failure, reason = _why_no_solution(reply, objective)
         trace: tuple[TracePoint, ...] = ()
     else:
-        failure, reason = reply.failure, reply.reason
+        failure = reply.failure
+        reason = reply.reason
         trace = _trace_up_to(TracePoint(reply.seconds, evaluations, value), reply.trace, objective)
     fields = {"seconds": reply.seconds, "reason": reason, "evaluations": evaluations, "trace": trace}
     return record_of(task, threads, result, failure, **fields)
