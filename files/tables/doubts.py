@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ...instances.notes import warning
 from .traffic import Stake
 from .vocabulary import Role
 
@@ -34,7 +35,7 @@ class Doubt:
 
     def as_note(self, stake: Stake) -> str:
         """Write the doubt as a note. It is a warning if much is at stake."""
-        seen = self.cause[0].upper() + self.cause[1:] if stake.is_negligible else f"Warning: {self.cause}"
+        seen = self.cause[0].upper() + self.cause[1:] if stake.is_negligible else warning(f"{self.cause}")
         return f"{seen}. {self.taken}; the other reading would change {stake}. {self.remedy}"
 
     def as_question(self, stake: Stake | None) -> str:

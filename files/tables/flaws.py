@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from ...instances.notes import warning
 from ...instances.text import counted
 from .numbers import DecimalMarkError, NumberReader
 from .sheet import Messages, Row, Sheet, row_ranges
@@ -54,4 +55,4 @@ class Flaws:
             named.append(f"{self.sheet.place(row, column, self.titles.at(column))} {self._causes[row, column]}")
         if rest := cells[_MOST_NAMED:]:
             named.append(f"the others are in {row_ranges(row for row, _ in rest)}")
-        self.messages.notes.append(f"Warning: left out {counted(len(cells), 'unreadable value')}: {'; '.join(named)}.")
+        self.messages.notes.append(warning(f"left out {counted(len(cells), 'unreadable value')}: {'; '.join(named)}."))

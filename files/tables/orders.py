@@ -8,6 +8,7 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from ...instances.notes import warning
 from ...instances.text import listed
 from ..names import folded
 from ..questions import column_option
@@ -155,7 +156,7 @@ def _check_lone_parts(table: RoutingTable, shared: list[Order], orders_of_part: 
     lone = [order for order in shared if orders_of_part[order.part] == 1 and len(order.entries) == 1]
     if len(lone) < TOLERATED_SHARE * len(table.rows):
         rows = [order.entries[0].row.number for order in lone]
-        table.note(rows, "Warning: a part that is named nowhere else may be mistyped, and was kept apart: in {}.")
+        table.note(rows, warning("a part that is named nowhere else may be mistyped, and was kept apart: in {}."))
         return
     remedy = f"mend it, or confirm it with {column_option(Role.JOB, table.header.reference(columns.job))}"
     for order in lone:
