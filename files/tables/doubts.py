@@ -35,7 +35,7 @@ class Doubt:
 
     def as_note(self, stake: Stake) -> str:
         """Write the doubt as a note. It is a warning if much is at stake."""
-        seen = self.cause[0].upper() + self.cause[1:] if stake.is_negligible else warning(f"{self.cause}")
+        seen = self.cause[0].upper() + self.cause[1:] if stake.is_negligible else warning(self.cause)
         return f"{seen}. {self.taken}; the other reading would change {stake}. {self.remedy}"
 
     def as_question(self, stake: Stake | None) -> str:
