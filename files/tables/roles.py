@@ -274,14 +274,20 @@ class _Chooser(Candidates):
         )
 
     def _is_log_of_parts(self) -> bool:
-        """Tell whether a table with no orders beside its parts is a log: it has start times, or repeated bookings."""
+        """Tell whether a table with no orders beside its parts is a log: by start times, or by jobs that book work."""
         mapped = self.header.mapped
         if mapped.get(Role.JOB) == "":
             return False
         if mapped.get(Role.START) or Role.RETURNS in mapped:
             return True
+        if has_role(self.header.row.at(self.columns.part), Role.JOB) and self._has_pieces_completed():
+            return True
         starts = [column for column in start_candidates(self) if self.header.rank(Role.START, column) != MERE_DATE]
         return any(self.varies(column, self._parts()) for column in starts) or self._books_an_operation_twice()
+
+    def _has_pieces_completed(self) -> bool:
+        """Tell whether a column gives the pieces completed. Yield alone may as well be a planned share of good ones."""
+        return any(self.word(column) != "yield" for column in self.free(Role.COMPLETED))
 
     def _books_an_operation_twice(self) -> bool:
         """Tell whether the parts are headed as jobs, and some job has one operation on one machine in two rows."""

@@ -144,6 +144,8 @@ class Guesser:
         """Guess the column of parts: names whose rows stand together, and if possible several rows for each."""
         names = [at for at in self.words if at not in self.alike and not self._has_arrows(at)]
         together = [column for column in names if _stand_together(self.cells[column])]
+        if any(map(self._has_arrows, self.words)):  # Each row has a whole routing, so a part needs only one.
+            return _only(together)
         with_several_rows = [at for at in together if len(set(self.cells[at]) - {""}) < len(self.cells[at])]
         return _only(with_several_rows or together)
 

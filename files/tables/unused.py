@@ -22,7 +22,7 @@ from .signs import (
 from .spare import SpareColumns, is_constant
 from .table import RoutingTable
 from .times import basis_of
-from .vocabulary import Role, counts_pieces, has_role, is_revision, squeezed
+from .vocabulary import Role, counts_pieces, has_role, is_order, is_revision, squeezed
 
 # At most so many columns are named, and tried, for one role.
 _MOST_RIVALS = 6
@@ -53,7 +53,7 @@ class _ColumnDoubts:
             return False
         divisions = [Division(self.spare, column) for column in self._dividing_candidates()]
         if found := [division for division in divisions if division.gives_routings()]:
-            self._doubt_division(min(found, key=lambda division: (not division.is_nested, len(division.blocks))))
+            self._doubt_divisions(found)
             return True
         if self._lacks_orders() and self.spare.has_repeats:
             cause = "has start times and books a part's steps more than once, but no column is known to name its orders"
@@ -114,8 +114,11 @@ class _ColumnDoubts:
 
     def _lacks_orders(self) -> bool:
         """Tell whether the table is a log in which each part stands in for an order, though not headed as one."""
-        columns = self.columns
-        return columns.job == columns.part and not has_role(self.header.row.at(columns.part), Role.JOB)
+        return self.columns.job == self.columns.part and not self._are_parts_headed_as_orders()
+
+    def _are_parts_headed_as_orders(self) -> bool:
+        """Tell whether the column that was taken for the parts has a title such as Job or Order."""
+        return has_role(self.header.row.at(self.columns.part), Role.JOB)
 
     def _has_orders(self) -> bool:
         """Tell whether the table is a log whose orders are known for certain."""
@@ -131,6 +134,17 @@ class _ColumnDoubts:
         if spare.all and spare.has_repeats:
             return spare.all
         return [] if spare.is_numbered else spare.suspects
+
+    def _doubt_divisions(self, found: list[Division]) -> None:
+        """Doubt the likeliest division. If several columns could be the orders, only a header can tell which is."""
+        orders = [division for division in found if division.is_nested and division.seems_orders()]
+        headed = [division for division in orders if is_order(self.header.row.at(division.column))]
+        has_rivals = len(orders) > 1 or (bool(orders) and self._are_parts_headed_as_orders())
+        if has_rivals and len(headed) != 1:
+            cause = "may name the orders, since the steps of a part start again for each"
+            self._doubt([division.column for division in orders], Role.JOB, cause, is_evident=False)
+        else:
+            self._doubt_division(min(headed or found, key=lambda each: (not each.is_nested, len(each.blocks))))
 
     def _doubt_division(self, division: Division) -> None:
         """Record the doubt, with the role that suits the column: a part of an order, an order, or a plan."""
@@ -177,10 +191,12 @@ class _ColumnDoubts:
         return self._doubt(found, Role.OPERATION, "may number the steps", is_evident=Sign.EVIDENT in signs.values())
 
     def _about_starts(self, columns: list[int]) -> bool:
-        """Doubt those of the columns of dates that would reorder the steps. Return whether one is suggested."""
+        """Doubt those of the columns of dates that would change the steps. Return whether one is suggested."""
         if self.columns.start or Role.START in self.mapped:
             return False
-        found = [column for column in columns if is_out_of_time_order(self.spare, column)]
+        # Start times would make a log of a table of orders, and then a step in several rows may be a split lot.
+        may_be_log = not self.columns.is_log and self._are_parts_headed_as_orders() and self.spare.has_repeats
+        found = [column for column in columns if may_be_log or is_out_of_time_order(self.spare, column)]
         is_evident = self.columns.is_log or all(has_clock(self.spare.rows[0].at(column)) for column in found)
         return self._doubt(found, Role.START, "may say when each step began", is_evident)
 

@@ -151,6 +151,10 @@ READ = {
     "an empty column of parts": ("Order,Part,Machine ; 7,,Saw ; 7,,Mill", "7 1: Saw > Mill"),
     "totals under numbered machines": ("Part,Step 1,Step 2 ; P,1,2 ; Q,2,1 ; Total,3,3", "P 1: 1 > 2; Q 1: 2 > 1"),
     "step numbers with exponents": ("Part,Op,Machine ; P,2.0E+01,Mill ; P,5.0E+00,Saw", "P 1: Saw > Mill"),
+    "pieces completed make a log": (
+        "Job,Machine,Qty,Qty completed ; 1,Saw,8,4 ; 1,Mill,8,4 ; 1,Saw,8,4 ; 1,Mill,8,4",
+        "1 8: Saw > Mill",
+    ),
     "a part retyped": ("Job,Part,Machine ; 1,Hub,Saw ; 1,HUB,Mill", "Hub 1: Saw > Mill"),
     "a return": ("Job,Part,Op,Machine ; 1,P,30,Saw ; 1,P,10,Saw ; 1,P,20,Mill", "P 1: Saw > Mill > Saw"),
     "no operations": ("Job,Part,Machine ; 1,P,Saw ; 1,P,Saw ; 1,P,Mill ; 1,P,Saw", "P 1: Saw > Mill > Saw"),
@@ -385,6 +389,11 @@ def test_each_question_comes_with_an_answer_that_gives_the_right_shop(read, form
     ("table", "words"),
     [
         ("Part,Machine,Start ; P,Saw,1 ; P,Mill,2 ; P,Saw,3 ; P,Mill,4", "'job': 'HEADER'"),
+        (
+            "Xa,Xb,Part,Op,Machine ; a,5,P,1,Saw ; a,5,P,2,Mill ; b,9,P,1,Saw ; b,9,P,2,Mill ; c,7,Q,1,Saw",
+            "'job': 'HEADER'",
+        ),
+        ("Xa,Xb,Xc ; P,rush,Saw>Mill ; Q,,Mill>Saw", "'part': 'HEADER'"),
         ("Part,Op,What,Where ; P,1,Cut,Saw ; P,2,Face,Mill", "'machine': 'HEADER'"),
         ("Part,Machine,Time per batch ; P,Saw,9 ; P,Mill,8", "'lot': 'HEADER'"),
         ("Part,Machine ; P,0.5 ; P,2", "look like times"),
