@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from .instances.floor import Floor
     from .instances.grouping.matrix import Grouping, Matrix
     from .instances.grouping.result import GroupingResult
+    from .instances.hall import Aisle, Clearance, Hall, Obstacle
+    from .instances.position import Position
     from .instances.result import Result
     from .instances.shop import Cells, Machine, Moves, Operation, Option, Part, Plan, Shop
     from .modelling import build_model, solve_model
@@ -30,25 +32,30 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 __all__ = [
+    "Aisle",
     "Assessment",
     "BudgetExhausted",
     "Cells",
+    "Clearance",
     "Design",
     "Evaluator",
     "Floor",
     "Grouping",
     "GroupingAssessment",
     "GroupingResult",
+    "Hall",
     "InputError",
     "InputWarning",
     "Machine",
     "Matrix",
     "Moves",
+    "Obstacle",
     "Operation",
     "Option",
     "Part",
     "Placement",
     "Plan",
+    "Position",
     "Result",
     "Routing",
     "Share",
@@ -82,6 +89,8 @@ _HOMES = {
     ".instances.floor": ["Floor"],
     ".instances.grouping.matrix": ["Grouping", "Matrix"],
     ".instances.grouping.result": ["GroupingResult"],
+    ".instances.hall": ["Aisle", "Clearance", "Hall", "Obstacle"],
+    ".instances.position": ["Position"],
     ".instances.result": ["Result"],
     ".instances.shop": ["Cells", "Machine", "Moves", "Operation", "Option", "Part", "Plan", "Shop"],
     ".modelling": ["build_model", "solve_model"],

@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from .design import SHARED_CELL, Design, Routing, Share
-from .floors import geometry_of
+from .design import SHARED_CELL, Design, Placement, Routing, Share
+from .floors import Geometry, geometry_of
 from .records import Record
 from .result import Cost
 from .shop import Option, Part, Shop
@@ -40,11 +40,17 @@ class Move(NamedTuple):
     handling: float
     intracell: bool
     weight: float
+    pieces_per_trip: float = 1.0
+
+    @property
+    def trips(self) -> float:
+        """How often the move is made in the period."""
+        return self.demand / self.pieces_per_trip
 
     @property
     def cost(self) -> float:
-        """D_j * d_ab * H_ab * w"""
-        return self.demand * self.distance * self.handling * self.weight
+        """D_j * d_ab * H_ab * w, with the demand counted in trips."""
+        return self.trips * self.distance * self.handling * self.weight
 
 
 def check(shop: Shop, design: Design) -> Verdict:
@@ -69,7 +75,7 @@ def cost_of(shop: Shop, design: Design) -> Cost:
     """Equation (4), for a design that makes every decision."""
     shop = shop.expanded()
     # (1)
-    installation = math.fsum(each.install_cost_at(design.machines[each.name].location) for each in shop.machines)
+    installation = math.fsum(each.install_cost_at(design.machines[each.name].place) for each in shop.machines)
     # (2)
     processing = math.fsum(
         lot.share * part.demand * option.time * option.rate
@@ -78,7 +84,7 @@ def cost_of(shop: Shop, design: Design) -> Cost:
         for option in chosen_options(part, lot)
     )
     # (3)
-    moves = [move for part in shop.parts for move in moves_of(shop, design, part)]
+    moves = all_moves(shop, design)
     intracell = math.fsum(move.cost for move in moves if move.intracell)
     intercell = math.fsum(move.cost for move in moves if not move.intracell)
     total = math.fsum([installation, processing, intracell, intercell])
@@ -110,9 +116,19 @@ def chosen_options(part: Part, routing: Routing | Share) -> list[Option]:
     ]
 
 
+def all_moves(shop: Shop, design: Design) -> list[Move]:
+    """The moves of every part, part by part."""
+    floor = geometry_of(shop)
+    return [move for part in shop.parts for move in _moves(shop, floor, design, part)]
+
+
 def moves_of(shop: Shop, design: Design, part: Part) -> Iterator[Move]:
     """The part's moves in order. Consecutive operations on one machine make none."""
-    floor = geometry_of(shop)
+    return _moves(shop, geometry_of(shop), design, part)
+
+
+def _moves(shop: Shop, floor: Geometry[Any], design: Design, part: Part) -> Iterator[Move]:
+    """Yield the moves of each share of the part, each with its distance and its weight."""
     for lot in design.parts[part.name].lots():
         for origin, destination in pairwise(lot.route):
             if origin == destination:
@@ -123,9 +139,12 @@ def moves_of(shop: Shop, design: Design, part: Part) -> Iterator[Move]:
             else:
                 intracell = here.cell == there.cell != SHARED_CELL
             weight = shop.moves.intracell_weight if intracell else shop.moves.intercell_weight
-            distance = floor.distance(here.location, there.location)
-            handling = floor.handling(here.location, there.location)
-            yield Move(part.name, origin, destination, lot.share * part.demand, distance, handling, intracell, weight)
+            distance = floor.distance(here.place, there.place)
+            handling = floor.handling(here.place, there.place)
+            demand = lot.share * part.demand
+            yield Move(
+                part.name, origin, destination, demand, distance, handling, intracell, weight, part.pieces_per_trip
+            )
 
 
 def scattered_cells(shop: Shop, design: Design) -> dict[int, str]:
@@ -144,8 +163,8 @@ def _undecided_machines(shop: Shop, design: Design) -> Iterator[str]:
         if placement is None:
             yield f"machine {machine.name} has no location and no cell (5, 7)"
             continue
-        if unknown := floor.why_unknown(placement.location):
-            yield f"machine {machine.name} is at location {placement.location}, {unknown} (5)"
+        if unknown := floor.why_unknown(placement.place):
+            yield f"machine {machine.name} is at location {placement.place}, {unknown} (5)"
         if placement.cell is None:
             yield f"machine {machine.name} has no cell (7)"
         elif machine.shared and placement.cell != SHARED_CELL:
@@ -242,8 +261,14 @@ def _misplaced_machines(shop: Shop, design: Design) -> Iterator[str]:
     """Check that each machine fits where it stands, and that a fixed machine stands where it must."""
     floor = geometry_of(shop)
     for machine in shop.machines:
-        if machine.name in design.machines:
-            yield from floor.misfits(machine, design.machines[machine.name].location)
+        placement = design.machines.get(machine.name)
+        if placement is not None and _suits_the_floor(shop, placement):
+            yield from floor.misfits(machine, placement.place)
+
+
+def _suits_the_floor(shop: Shop, placement: Placement) -> bool:
+    """Say whether the placement has the form that this floor uses: a position in a hall, and otherwise a number."""
+    return (placement.location is None) == (shop.floor.hall is not None)
 
 
 def _broken_pair_rules(shop: Shop, design: Design) -> Iterator[str]:

@@ -62,6 +62,8 @@ def _problems_of_copies(machine: Machine, count_of: dict[str, int]) -> Iterator[
             yield f"count: a copy would be called '{name}', a name that is taken"
     if machine.fixed_location is not None:
         yield f"fixed_location: {machine.count} copies cannot stand on one location"
+    if machine.home is not None:
+        yield f"home: {machine.count} copies cannot stand in one position"
     if len(machine.copy_names()[-1]) > limits.NAME_LENGTH:
         yield "name: is too long to number its copies"
 

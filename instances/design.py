@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from functools import lru_cache
+from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from .records import ByName, Finite, FrozenDict, Name, Record, Whole
+from .position import Coordinate, Facing, Location, Position
+from .records import ByName, Finite, FrozenDict, Name, Record, Whole, is_none
 
 SHARED_CELL = 0
 
@@ -16,17 +18,54 @@ class Placement(Record):
     """Where a machine stands and which cell it belongs to.
 
     Attributes:
-        location: From 1, row by row.
+        location: From 1, row by row. In a hall it is None, and the next three take its place.
+        x: How far east its load point is, which is the middle of its front, outside its clearance.
+        y: How far north its load point is.
+        facing: The way that its front faces: "north", "east", "south" or "west".
         cell: From 1, or 0 for a shared machine. A partial design leaves it open.
     """
 
-    location: Whole
+    location: Whole | None = Field(default=None, exclude_if=is_none)
+    x: Coordinate | None = Field(default=None, exclude_if=is_none)
+    y: Coordinate | None = Field(default=None, exclude_if=is_none)
+    facing: Facing | None = Field(default=None, exclude_if=is_none)
     cell: Whole | None = None
+
+    @classmethod
+    def at(cls, place: Location, cell: int | None = None) -> Placement:
+        """The placement on a numbered location, or at a `Position` in a hall."""
+        if isinstance(place, Position):
+            return cls(x=place.x, y=place.y, facing=place.facing, cell=cell)
+        return cls(location=place, cell=cell)
+
+    @property
+    def place(self) -> Location:
+        """The number of its location, or in a hall its `Position`."""
+        if self.location is not None:
+            return self.location
+        return _position(self.x, self.y, self.facing)
 
     @model_validator(mode="before")
     @classmethod
-    def _accept_bare_location(cls, data: Any) -> Any:
+    def _accept_bare_place(cls, data: Any) -> Any:
+        if isinstance(data, Position):
+            return dict(data)
         return {"location": data} if isinstance(data, int) else data
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        given = [value is not None for value in (self.x, self.y, self.facing)]
+        if self.location is not None and any(given):
+            raise ValueError("give a location, or in a hall x, y and facing, but not both")
+        if self.location is None and not all(given):
+            raise ValueError("needs a location, or in a hall all of x, y and facing")
+        return self
+
+
+@lru_cache(4096)
+def _position(x: float, y: float, facing: str) -> Position:
+    """Make a position. Recent ones are kept, since costing a design asks for the same few at every move."""
+    return Position.model_construct(x=x, y=y, facing=facing)
 
 
 class Share(Record):
@@ -93,13 +132,13 @@ class Design(Record):
         """Whether every machine has its cell."""
         return all(placement.cell is not None for placement in self.machines.values())
 
-    def layout(self) -> dict[str, int]:
+    def layout(self) -> dict[str, Location]:
         """Where each machine stands, by name."""
-        return {name: placement.location for name, placement in self.machines.items()}
+        return {name: placement.place for name, placement in self.machines.items()}
 
-    def with_layout(self, layout: Mapping[str, int]) -> Design:
+    def with_layout(self, layout: Mapping[str, Location]) -> Design:
         """The same cells and routes, with every machine standing where `layout` says."""
-        machines = {name: Placement(location=layout[name], cell=each.cell) for name, each in self.machines.items()}
+        machines = {name: Placement.at(layout[name], each.cell) for name, each in self.machines.items()}
         return Design(machines=machines, parts=self.parts)
 
     def cells(self) -> dict[int, list[str]]:

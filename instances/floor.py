@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from . import limits
-from .records import ANY_CASE, Amount, Positive, Record
+from .hall import Hall
+from .records import ANY_CASE, Amount, Positive, Record, is_none
+from .text import listed
 
 Matrix = tuple[tuple[Amount, ...], ...]
 
@@ -16,9 +18,11 @@ Matrix = tuple[tuple[Amount, ...], ...]
 NUMBER_OR_LIST = Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<number>")
 Number = Annotated[Amount, Tag("<number>")]
 
+KEYS_OF_A_GRID = ("rows", "columns", "metric", "row_spacing", "column_spacing", "distances", "blocked")
+
 
 class Floor(Record):
-    """Equal-sized locations, numbered from 1, row by row.
+    """Equal-sized locations, numbered from 1, row by row; or else a hall.
 
     Attributes:
         rows: The rows of the grid. Give `rows` and `columns`, or `distances`, or both.
@@ -29,6 +33,7 @@ class Floor(Record):
         distances: The distance from each location to each (d), in place of the grid's.
         handling_cost: The cost of moving a unit over a unit of distance (H), or a matrix of them by location.
         blocked: The locations that stay empty.
+        hall: A floor to scale, in place of numbered locations. It goes only with one `handling_cost`.
     """
 
     rows: Positive | None = None
@@ -39,6 +44,7 @@ class Floor(Record):
     distances: Matrix | None = None
     handling_cost: Annotated[Number | Annotated[Matrix, Tag("<list>")], NUMBER_OR_LIST] = 1.0
     blocked: tuple[Positive, ...] = ()
+    hall: Hall | None = Field(default=None, exclude_if=is_none)
 
     @property
     def has_grid(self) -> bool:
@@ -46,7 +52,7 @@ class Floor(Record):
 
     @property
     def size(self) -> int:
-        """The number of locations, blocked ones included."""
+        """The number of numbered locations, blocked ones included. A hall has none."""
         return self.rows * self.columns if self.rows and self.columns else len(self.distances or ())
 
     @property
@@ -104,8 +110,10 @@ class Floor(Record):
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
+        if self.hall is not None:
+            return self._check_hall_is_alone()
         if (self.rows is None) != (self.columns is None) or self.size == 0:
-            raise ValueError("give both rows and columns, or a matrix of distances")
+            raise ValueError("give both rows and columns, or a matrix of distances, or a hall")
         if complaint := limits.excess(self.size, limits.LOCATIONS, "locations"):
             raise ValueError(complaint)
         problems = [f"blocked location {at} is not among 1 to {self.size}" for at in self.blocked if at > self.size]
@@ -113,6 +121,15 @@ class Floor(Record):
         problems += _misshapen("handling_cost", self.handling_cost, self.size)
         if problems:
             raise ValueError(*problems)
+        return self
+
+    def _check_hall_is_alone(self) -> Self:
+        """Refuse the keys that speak of numbered locations, which a hall does not have."""
+        given = [key for key in KEYS_OF_A_GRID if getattr(self, key) != Floor.model_fields[key].default]
+        if isinstance(self.handling_cost, tuple):
+            given.append("a handling_cost by location")
+        if given:
+            raise ValueError(f"a hall has no numbered locations, so it cannot go together with {listed(given)}")
         return self
 
 

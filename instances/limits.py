@@ -6,6 +6,9 @@ FILE_BYTES = 100_000_000
 UNPACKED_BYTES = 500_000_000
 MACHINES = 1_000
 LOCATIONS = 2_500
+HALL_LOCATIONS = 20_000
+AISLES = 100
+OBSTACLES = 2_000
 PARTS = 200_000
 OPERATIONS_IN_PLAN = 1_000
 OPERATIONS = 1_000_000
@@ -13,6 +16,9 @@ OPTIONS = 2_000_000
 NAME_LENGTH = 1_000
 # Five numbers multiply in a move's cost, and the product must stay far from overflow.
 NUMBER = 1e15
+# Lengths in a hall are compared to within 1e-6, so they must be neither so large nor so small that this means nothing.
+LENGTH = 1e7
+LEAST_SIZE = 1e-3
 
 
 def excess(count: int, limit: int, what: str) -> str | None:

@@ -11,6 +11,7 @@ from pydantic import AliasChoices, Field, SerializerFunctionWrapHandler, StrictB
 from .errors import InputError
 from .floors import geometry_of
 from .floors.grid import GridGeometry
+from .position import LocationField
 from .records import Amount, ByName, Name, Positive, Record
 from .shop import IntracellRule, Shop
 from .text import listed, option, suggestion
@@ -24,16 +25,20 @@ class Relocation(Record):
     """A charge for each machine that does not stay at its location of today."""
 
     cost: Amount
-    locations: ByName[Positive]
+    locations: ByName[LocationField]
 
     def charged(self, shop: Shop) -> list[Any]:
         """The shop's machines, with the charge in their installation costs."""
         machines: list[Any] = list(shop.machines)
-        locations = geometry_of(shop).locations
         for index, machine in enumerate(shop.machines):
-            if (home := self.locations.get(machine.name)) is not None:
+            if (home := self.locations.get(machine.name)) is None:
+                continue
+            if shop.floor.hall is None:
+                locations = geometry_of(shop).locations
                 costs = [machine.install_cost_at(at) + (0.0 if at == home else self.cost) for at in locations]
                 machines[index] = dict(machine) | {"install_cost": costs}
+            else:
+                machines[index] = dict(machine) | {"home": home, "relocation_cost": self.cost}
         return machines
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -61,11 +61,13 @@ class Part(Record):
         name: Its name.
         demand: The units made in the period (D).
         plans: Its alternative process plans.
+        pieces_per_trip: How many pieces travel together. Its moves are paid for each trip, without rounding.
     """
 
     name: Name
     demand: Amount
     plans: tuple[Plan, ...] = Field(min_length=1)
+    pieces_per_trip: Annotated[Amount, Field(ge=1 / limits.NUMBER)] = Field(default=1.0, exclude_if=lambda n: n == 1)
 
     @model_validator(mode="after")
     def _check_plans(self) -> Self:

@@ -92,6 +92,11 @@ class Record(BaseModel):
         return self.model_dump(mode="json")
 
 
+def is_none(value: Any) -> bool:
+    """Say whether an optional field is unset, and so is left out of the JSON form."""
+    return value is None
+
+
 def duplicates(names: Iterable[str], what: str) -> list[str]:
     """Return a complaint about each name that is given more than once."""
     return [f"duplicate {what} '{name}', given {times} times" for name, times in Counter(names).items() if times > 1]
@@ -111,7 +116,7 @@ def require_format(data: Any, newest: int, what: str) -> Any:
 
 
 # Pydantic adds these to a path, to say which form of a value it tried. They are no keys of the file.
-_HIDDEN_STEPS = ("<number>", "<list>", "[key]")
+_HIDDEN_STEPS = ("<number>", "<list>", "<object>", "[key]")
 _CAUSES = {
     "extra_forbidden": "unknown key",
     "missing": "is missing",

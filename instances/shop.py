@@ -17,9 +17,10 @@ from .validation import cross_reference_problems, size_problem
 
 __all__ = ["Cells", "IntracellRule", "Machine", "Moves", "Operation", "Option", "Part", "Plan", "Shop"]
 
-# The newest format. A shop has it only if it uses one of these features, so that other files open in every release.
-SHOP_FORMAT = 2
+# The newest format. A shop has the oldest one that holds its keys, so that older releases can open it.
+SHOP_FORMAT = 3
 FORMAT_2_FEATURES = frozenset({"copies", "pools", "capacity", "shared"})
+FORMAT_3_FEATURES = frozenset({"hall", "trips"})
 
 
 class Shop(Record):
@@ -28,7 +29,7 @@ class Shop(Record):
     Attributes:
         format: The version of its JSON form. It follows from the keys that are used.
         name: Its name, for titles.
-        floor: The locations and the distances between them.
+        floor: The locations and the distances between them, or a hall.
         cells: The number and sizes of the cells, and their rules.
         moves: The weights of moves.
         machines: The machines as declared; `expanded()` lists each copy.
@@ -50,13 +51,15 @@ class Shop(Record):
         return min(self.cells.max_size or in_cells, in_cells)
 
     def features(self) -> frozenset[str]:
-        """Which of "copies", "pools", "capacity", "shared" and "contiguous" the shop uses."""
+        """Which of "copies", "pools", "capacity", "shared", "contiguous", "hall" and "trips" the shop uses."""
         used = {
             "copies": any(machine.count > 1 for machine in self.machines),
             "pools": any(machine.pool is not None for machine in self.machines),
             "capacity": any(machine.capacity is not None for machine in self.machines),
             "shared": any(machine.shared for machine in self.machines),
             "contiguous": self.cells.contiguous,
+            "hall": self.floor.hall is not None,
+            "trips": any(part.pieces_per_trip != 1 for part in self.parts),
         }
         return frozenset(feature for feature, is_used in used.items() if is_used)
 
@@ -81,9 +84,10 @@ class Shop(Record):
         return head | {"moves": self.moves.to_dict(), "machines": given["machines"], "parts": given["parts"]}
 
     def __repr__(self) -> str:
+        floor = f"{self.floor.size} locations" if self.floor.hall is None else "in a hall"
         return (
             f"<Shop {self.name!r}: {sum(each.count for each in self.machines)} machines, {len(self.parts)} parts, "
-            f"{self.cells.count} cells, {self.floor.size} locations>"
+            f"{self.cells.count} cells, {floor}>"
         )
 
     __str__ = __repr__
@@ -106,5 +110,14 @@ class Shop(Record):
 
 def _with_format(shop: Shop) -> Shop:
     """Set the format of a shop that has just been made."""
-    object.__setattr__(shop, "format", SHOP_FORMAT if shop.features() & FORMAT_2_FEATURES else 1)
+    object.__setattr__(shop, "format", _oldest_format(shop))
     return shop
+
+
+def _oldest_format(shop: Shop) -> int:
+    """Return the first version of the format that has every key that the shop uses."""
+    features = shop.features()
+    sizes = (value for machine in shop.machines for value in (machine.width, machine.depth, machine.clearance))
+    if features & FORMAT_3_FEATURES or any(value is not None for value in sizes):
+        return 3
+    return 2 if features & FORMAT_2_FEATURES else 1

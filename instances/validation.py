@@ -11,8 +11,9 @@ from .copies import copy_problems
 from .floor import Floor
 from .machine import Machine
 from .part import Part, operations_of
+from .position import Position
 from .records import duplicates
-from .text import suggestion
+from .text import option, suggestion
 
 # Finding a similar name is slow, so only this many unknown names get a suggestion.
 MOST_SUGGESTIONS = 50
@@ -57,7 +58,8 @@ def _machine_problems(floor: Floor, machines: Sequence[Machine]) -> Iterator[str
     for problem in duplicates((machine.name for machine in machines), "name"):
         yield f"machines: {problem}"
     for index, machine in enumerate(machines):
-        for problem in _problems_on_grid(floor, machine):
+        problems = _problems_on_grid(floor, machine) if floor.hall is None else _problems_in_hall(machine)
+        for problem in problems:
             yield f"machines[{index}] ({machine.name}).{problem}"
 
 
@@ -65,8 +67,26 @@ def _problems_on_grid(floor: Floor, machine: Machine) -> Iterator[str]:
     """Yield `key: cause` for each of the machine's values that does not suit the floor's numbered locations."""
     if isinstance(machine.install_cost, tuple) and len(machine.install_cost) != floor.size:
         yield f"install_cost: has {len(machine.install_cost)} entries for {floor.size} locations"
-    if machine.fixed_location is not None and machine.fixed_location > floor.size:
+    if isinstance(machine.fixed_location, Position):
+        yield "fixed_location: is a position in a hall, but this floor has numbered locations"
+    elif machine.fixed_location is not None and machine.fixed_location > floor.size:
         yield f"fixed_location: {machine.fixed_location} is not among locations 1 to {floor.size}"
+    if machine.home is not None or machine.relocation_cost:
+        yield "home: goes only with a hall. On numbered locations, give an install_cost for each"
+
+
+def _problems_in_hall(machine: Machine) -> Iterator[str]:
+    """Yield `key: cause` for each of the machine's values that a hall needs and lacks, or cannot take."""
+    missing = [key for key in ("width", "depth") if getattr(machine, key) is None]
+    if missing:
+        remedy = option("machine_size", "3x2")
+        yield f"{missing[0]}: is missing, but in a hall each machine needs a size; {remedy} gives one to all without"
+    if isinstance(machine.install_cost, tuple):
+        yield "install_cost: must be one number in a hall, which has no numbered locations"
+    if isinstance(machine.fixed_location, int):
+        yield "fixed_location: must have x, y and facing in a hall, which has no numbered locations"
+    if machine.relocation_cost and machine.home is None:
+        yield "relocation_cost: needs a home, the position that the machine would be moved from"
 
 
 def _part_problems(machines: Sequence[Machine], parts: Sequence[Part]) -> Iterator[str]:
@@ -86,14 +106,14 @@ def _unknown_machines(part: Part, known: set[str]) -> Iterator[tuple[str, str]]:
     """Yield the place and the name of each machine that the part uses and the shop lacks."""
     for plan_index, plan in enumerate(part.plans):
         for index, operation in enumerate(plan.operations):
-            for option in operation.options:
-                if option.machine not in known:
-                    yield f"plans[{plan_index}] ({plan.name}).operations[{index}] ({operation.name})", option.machine
+            for each in operation.options:
+                if each.machine not in known:
+                    yield f"plans[{plan_index}] ({plan.name}).operations[{index}] ({operation.name})", each.machine
 
 
 def _rule_problems(floor: Floor, cells: Cells, machines: Sequence[Machine]) -> Iterator[str]:
     """Check that the rules for cells can apply to this floor and these machines."""
-    if cells.contiguous and not floor.has_grid:
+    if cells.contiguous and not floor.has_grid and floor.hall is None:
         yield "cells.contiguous: needs a grid, but the floor has no rows and columns"
     copies = {name: machine for machine in machines for name in machine.copy_names()}
     kinds = {machine.name: machine for machine in machines}
@@ -120,6 +140,6 @@ def _pair_problems(pair: tuple[str, str], copies: dict[str, Machine], kinds: dic
 def _capacity_problems(machines: Sequence[Machine], parts: Sequence[Part]) -> Iterator[str]:
     """Refuse capacities in a shop that has no times, since that is sure to be a mistake."""
     limited = [(index, machine.name) for index, machine in enumerate(machines) if machine.capacity is not None]
-    if limited and not any(option.time for operation in operations_of(parts) for option in operation.options):
+    if limited and not any(each.time for operation in operations_of(parts) for each in operation.options):
         index, name = limited[0]
         yield f"machines[{index}] ({name}).capacity: limits nothing, since no operation of the shop has a time"

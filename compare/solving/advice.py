@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from ...files.loaded import has_parts
-from ...instances.checker import moves_of, scattered_cells
+from ...instances.checker import all_moves, scattered_cells
 from ...instances.design import Design
 from ...instances.notes import warning
 from ...instances.shop import Machine, Shop
@@ -79,13 +79,13 @@ def _traffic(shop: Shop, design: Design) -> _Traffic:
     """Add up the moves. Those to and from shared machines are left out, since no cells could make them intracell."""
     declared = {name: machine for machine in shop.machines for name in machine.copy_names()}
     traffic = _Traffic()
-    for move in (move for part in shop.parts for move in moves_of(shop, design, part)):
+    for move in all_moves(shop, design):
         ends = dict.fromkeys([declared[move.origin], declared[move.destination]])
         if any(machine.shared for machine in ends):
             continue
-        traffic.volume += move.demand
+        traffic.volume += move.trips
         if not move.intracell:
-            traffic.intercell_volume += move.demand
+            traffic.intercell_volume += move.trips
             traffic.intercell_cost += move.cost
             for machine in ends:
                 traffic.intercell_cost_at[machine] += move.cost

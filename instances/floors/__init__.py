@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from ..shop import Shop
 from .geometry import Geometry
 from .grid import GridGeometry
+from .hall import HallGeometry
 
-__all__ = ["Geometry", "geometry_of"]
+__all__ = ["Geometry", "HallGeometry", "geometry_of", "hall_geometry_of"]
 
 
-def geometry_of(shop: Shop) -> Geometry:
+def geometry_of(shop: Shop) -> Geometry[Any]:
     """Return the geometry that suits the shop's floor."""
-    return GridGeometry(shop.floor, shop.machines)
+    if shop.floor.hall is None:
+        return GridGeometry(shop.floor, shop.machines)
+    return hall_geometry_of(shop)
+
+
+def hall_geometry_of(shop: Shop) -> HallGeometry:
+    """Return the geometry of a shop that is known to be in a hall."""
+    floor = shop.floor
+    if floor.hall is None or isinstance(floor.handling_cost, tuple):
+        raise TypeError(f"{shop.name} is not in a hall")
+    return HallGeometry(floor.hall, floor.handling_cost, shop.machines)

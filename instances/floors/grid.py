@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import permutations, product
 from statistics import fmean
@@ -11,15 +11,18 @@ from typing import TYPE_CHECKING
 
 from ..floor import Floor
 from ..machine import Machine
+from ..position import Location, Position, number_of
 from ..text import counted, listed
-from .geometry import Geometry, Layout
+from .geometry import Geometry
+
+Layout = Mapping[str, int]
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 
-class GridGeometry(Geometry):
+class GridGeometry(Geometry[int]):
     """Locations are numbered from 1, row by row. A floor that has only distances has no rows, and so no shape."""
 
     def __init__(self, floor: Floor, machines: Sequence[Machine]) -> None:
@@ -30,7 +33,12 @@ class GridGeometry(Geometry):
     def locations(self) -> Sequence[int]:
         return range(1, self.floor.size + 1)
 
-    def why_unknown(self, location: int) -> str | None:
+    def index_of(self, location: int) -> int:
+        return location - 1
+
+    def why_unknown(self, location: Location) -> str | None:
+        if isinstance(location, Position):
+            return "a position in a hall, but this floor has numbered locations"
         if location in self.locations:
             return None
         return f"not among 1 to {self.floor.size}"
@@ -75,7 +83,7 @@ class GridGeometry(Geometry):
 
     def locations_for(self, machine: Machine) -> Sequence[int]:
         if machine.fixed_location is not None:
-            return [machine.fixed_location]
+            return [number_of(machine.fixed_location)]
         return self._vacant_locations
 
     def lack_of_room(self) -> Iterator[str]:
@@ -86,7 +94,7 @@ class GridGeometry(Geometry):
             if self.floor.blocked:
                 reason += f" ({self.floor.size} less {self.floor.size - usable} blocked)"
             yield reason
-        fixed = {each.name: each.fixed_location for each in self.machines if each.fixed_location is not None}
+        fixed = {each.name: number_of(each.fixed_location) for each in self.machines if each.fixed_location}
         for location, names in _machines_by_location(fixed).items():
             if len(names) > 1:
                 yield f"{listed(names)} are each fixed at location {location}, which holds one machine"
@@ -100,9 +108,9 @@ class GridGeometry(Geometry):
 
     def why_not_contiguous(self, members: Sequence[str], layout: Layout) -> str | None:
         """A cell is in one piece if its locations are joined through shared edges of the grid."""
-        if not self.floor.has_grid:
-            return None
         unreached = {layout[name] for name in members}
+        if not self.floor.has_grid or any(isinstance(location, Position) for location in unreached):
+            return None
         frontier = [unreached.pop()]
         while frontier:
             touching = unreached.intersection(self.floor.neighbours(frontier.pop()))
@@ -134,7 +142,7 @@ class GridGeometry(Geometry):
             return f"{self.floor.rows}x{self.floor.columns} floor"
         return f"{self.floor.size} locations"
 
-    def describe_location(self, location: int) -> str:
+    def describe_location(self, location: int, machine: str | None = None) -> str:
         if not self.floor.has_grid:
             return str(location)
         row, column = self.floor.position(location)
@@ -166,7 +174,7 @@ class GridGeometry(Geometry):
 
     def _keeps_marked_locations(self, resized: Floor) -> bool:
         """Say whether each blocked or fixed location keeps its row and column, so that no pillar moves in silence."""
-        fixed = [machine.fixed_location for machine in self.machines if machine.fixed_location]
+        fixed = [number_of(machine.fixed_location) for machine in self.machines if machine.fixed_location]
         return all(
             location <= resized.size and resized.position(location) == self.floor.position(location)
             for location in [*self.floor.blocked, *fixed]
