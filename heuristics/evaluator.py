@@ -13,6 +13,7 @@ from ..instances.design import Design
 from ..instances.errors import InputError
 from ..instances.result import TracePoint
 from ..instances.shop import Shop
+from ..instances.trips import for_methods
 from ..runtime.arrays import to_arrays
 from ..runtime.run import Run
 from .evaluation import least_cost, new_workspace
@@ -38,7 +39,7 @@ class Evaluator:
     """
 
     def __init__(self, shop: Shop, *, run: Run | None = None) -> None:
-        self._shop = shop.expanded()
+        self._shop = for_methods(shop)
         self._run = run or Run()
         arrays = to_arrays(self._shop)
         self._space = new_workspace(arrays)

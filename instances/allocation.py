@@ -9,18 +9,21 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from .design import SHARED_CELL, Design, Placement, Routing, Share
+from .design import Design, Routing, Share
 from .exact_shares import ExactShareProgram, is_small_enough
+from .floors import geometry_of
 from .gaps import refutes, tolerance
+from .layouts import placements
 from .loads import LOAD_ROUNDING, permitted_overload
 from .route_graph import NO_CELL, Costs, Floats, Ints, RouteGraph
 from .share_program import UNIT_ROUNDOFF, ShareProgram, Solution, dual_bound
 from .shop import Shop
+from .trips import for_methods
 
 # A cost and its bound must agree within this part of the tolerance. The rest is left to the provers.
 SHARE_OF_TOLERANCE = 0.5
@@ -31,6 +34,8 @@ WORST_GUESS = 100
 MOST_TRIES = 3
 # HiGHS cannot tell a smaller share from none.
 LEAST_CLEAR_SHARE = 1e-9
+# A hall has too many pairs of locations for a table, so the transport costs of this many recent pairs are kept.
+MOST_REMEMBERED_TRIPS = 200_000
 
 
 class Allocation(NamedTuple):
@@ -63,10 +68,11 @@ class Allocator:
     """Finds the shares for one shop, under one layout after another."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop = shop = shop.expanded()
+        self._shop = shop = for_methods(shop)
         self._graph = RouteGraph(shop)
         self._pairs = self._graph.machine_pairs()
-        self._transport = np.full((shop.floor.size, shop.floor.size), np.nan)  # filled in as it is needed
+        self._floor = geometry_of(shop)
+        self._transport_cost = lru_cache(MOST_REMEMBERED_TRIPS)(self._look_up_transport_cost)
         self._shared = np.array([machine.shared for machine in shop.machines])
         self._capacity = np.array([np.inf if each.capacity is None else each.capacity for each in shop.machines])
         self._program = ShareProgram(self._graph, self._capacity)
@@ -87,7 +93,7 @@ class Allocator:
         locations = np.fromiter(location_of, np.int64)
         costs = self._costs(locations, np.where(self._shared, NO_CELL, np.fromiter(cell_of, np.int64)))
         machines = zip(self._shop.machines, locations, strict=True)
-        installation = sum(machine.install_cost_at(at + 1) for machine, at in machines)
+        installation = sum(machine.install_cost_at(self._floor.locations[at]) for machine, at in machines)
 
         unlimited = self._ignoring_capacity(costs)
         best = unlimited
@@ -209,15 +215,16 @@ class Allocator:
         return Costs(self._graph.processing, np.where(in_one_cell, inside, outside), inside, cell_of, families=0)
 
     def _transport_between_machines(self, location_of: Ints) -> Floats:
-        """Tabulate the transport cost of each move that some route makes. The floor is asked once for each trip."""
-        floor = self._shop.floor
-        here, there = location_of[self._pairs[0]], location_of[self._pairs[1]]
-        unknown = np.isnan(self._transport[here, there])
-        for a, b in zip(here[unknown].tolist(), there[unknown].tolist(), strict=True):
-            self._transport[a, b] = floor.distance(a + 1, b + 1) * floor.handling(a + 1, b + 1)
+        """Tabulate the transport cost of each move that some route makes."""
+        here = location_of[self._pairs[0]].tolist()
+        there = location_of[self._pairs[1]].tolist()
         transport = np.zeros((len(location_of), len(location_of)))
-        transport[self._pairs] = self._transport[here, there]
+        transport[self._pairs] = list(map(self._transport_cost, here, there))
         return transport
+
+    def _look_up_transport_cost(self, origin: int, destination: int) -> float:
+        """Ask the floor for the transport cost between two locations, which count from 0."""
+        return self._floor.transport_cost(self._floor.locations[origin], self._floor.locations[destination])
 
     def _design(self, location_of: Ints, cell_of: Ints, found: _Costed) -> Design:
         """Write the layout, the cells and the shares down by name."""
@@ -229,8 +236,5 @@ class Allocator:
             names = tuple(shop.machines[each].name for each in graph.machine[route[route >= 0]].tolist())
             plan = part.plans[graph.plan[route[-1]]].name
             lots[part.name].append(Share(share=share, family=family + 1, plan=plan, route=names))
-        machines = {
-            machine.name: Placement(location=location + 1, cell=SHARED_CELL if machine.shared else cell + 1)
-            for machine, location, cell in zip(shop.machines, location_of.tolist(), cell_of.tolist(), strict=True)
-        }
+        machines = placements(shop, location_of.tolist(), cell_of.tolist())
         return Design(machines=machines, parts={name: Routing.of(each) for name, each in lots.items()})

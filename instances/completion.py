@@ -15,9 +15,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .design import SHARED_CELL, Design, Placement, Routing
+from .floors import geometry_of
 from .gaps import cheaper
+from .layouts import placements
 from .loads import options_used, passes_capacity
 from .shop import Option, Part, Plan, Shop
+from .trips import for_methods
 
 Choices = Iterable[tuple[int, int] | None]
 
@@ -44,12 +47,12 @@ def complete(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int], cho
     """
     if choices is None:
         return cheapest_completion(shop, location_of, cell_of).design
-    return _by_shortest_paths(shop.expanded(), location_of, cell_of, choices)
+    return _by_shortest_paths(for_methods(shop), location_of, cell_of, choices)
 
 
 def cheapest_completion(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int]) -> Completion:
     """As `complete`, for a caller who wants to call the design the cheapest."""
-    shop = shop.expanded()
+    shop = for_methods(shop)
     location_of, cell_of = list(location_of), list(cell_of)
     design = _by_shortest_paths(shop, location_of, cell_of, [None] * len(shop.parts))
     if not passes_capacity(shop, design):
@@ -77,9 +80,9 @@ def settle_families(shop: Shop, design: Design) -> Design:
 
 def cost_as_routed(shop: Shop, design: Design) -> float:
     """The cost of a whole design with its own shares, families and routes, for a method that is handed one."""
-    shop = shop.expanded()
+    shop = for_methods(shop)
     router = _Router(shop, design.machines)
-    terms = [machine.install_cost_at(design.machines[machine.name].location) for machine in shop.machines]
+    terms = [machine.install_cost_at(design.machines[machine.name].place) for machine in shop.machines]
     for part in shop.parts:
         for lot in design.parts[part.name].lots():
             unit_costs = [option.time * option.rate for option in options_used(part, lot)]
@@ -90,10 +93,7 @@ def cost_as_routed(shop: Shop, design: Design) -> float:
 
 def _by_shortest_paths(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int], choices: Choices) -> Design:
     """Place the machines, and give each part its cheapest route whatever the capacities."""
-    machines = {
-        machine.name: Placement(location=int(location) + 1, cell=SHARED_CELL if machine.shared else int(cell) + 1)
-        for machine, location, cell in zip(shop.machines, location_of, cell_of, strict=True)
-    }
+    machines = placements(shop, location_of, cell_of)
     router = _Router(shop, machines)
     parts = {part.name: router.best(part, choice) for part, choice in zip(shop.parts, choices, strict=True)}
     return Design.model_validate({"machines": machines, "parts": parts})
@@ -106,11 +106,13 @@ class _Router:
         self.shop = shop
         self.by_family = shop.moves.intracell_rule == "family"
         self.cell_of = {name: placement.cell or 0 for name, placement in machines.items()}
+        floor = geometry_of(shop)
 
         @cache
         def transport(origin: str, destination: str) -> float:
-            here, there = machines[origin].location, machines[destination].location
-            return 0.0 if origin == destination else shop.floor.distance(here, there) * shop.floor.handling(here, there)
+            if origin == destination:
+                return 0.0
+            return floor.transport_cost(machines[origin].place, machines[destination].place)
 
         self.transport = transport
 

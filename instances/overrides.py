@@ -59,9 +59,9 @@ class Overrides(Record):
     relocation: Relocation | None = None
 
     @property
-    def changes_machines(self) -> bool:
-        """Whether any of copies, capacities, shared machines and pools is given."""
-        return any(getattr(self, key) is not None for key in MACHINE_KEYS)
+    def oldest_format(self) -> int:
+        """The first version of a result's format that has every override that is set."""
+        return 2 if any(getattr(self, key) is not None for key in MACHINE_KEYS) else 1
 
     def updated(self, later: Overrides) -> Overrides:
         """These overrides, except where `later` has its own. Those by machine are merged machine by machine."""

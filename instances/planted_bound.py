@@ -11,11 +11,12 @@ import math
 from .floors import geometry_of
 from .gaps import unavoidable_cost
 from .shop import Plan, Shop
+from .trips import for_methods
 
 
 def shortest_move_bound(shop: Shop) -> float:
     """No design of the shop costs less than this."""
-    shop = shop.expanded()
+    shop = for_methods(shop)
     shortest_move = geometry_of(shop).least_transport_cost()
     # Each machine may take any open location here. The unavoidable cost knows of fixed machines, and may be higher.
     installation = math.fsum(

@@ -11,7 +11,7 @@ from .overrides import Overrides
 from .records import ByName, Finite, FrozenDict, Record, require_format
 
 # The newest format. A result has it only if its shop has, or if it was solved with an override that is new in it.
-RESULT_FORMAT = 2
+RESULT_FORMAT = 3
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 # The statuses that settle a problem.

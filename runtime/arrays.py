@@ -48,7 +48,10 @@ class ShopArrays(NamedTuple):
 
 
 def to_arrays(shop: Shop) -> ShopArrays:
-    shop = shop.expanded()
+    # This is imported here so that the kernels' cache does not depend on the records' source.
+    from ..instances.trips import for_methods
+
+    shop = for_methods(shop)
     index = {machine.name: number for number, machine in enumerate(shop.machines)}
     size = shop.floor.size
     plans = [plan for part in shop.parts for plan in part.plans]
@@ -107,9 +110,12 @@ def transport_costs(floor: Floor) -> Floats:
 
 def layout_of(shop: Shop, design: Design) -> tuple[Ints, Ints]:
     """`location_of` and `cell_of`, from 0 and in the order of the shop's machines. An open cell, or none, is -1."""
+    from ..instances.floors import geometry_of
+
+    floor = geometry_of(shop)
     placements = [design.machines[name] for machine in shop.machines for name in machine.copy_names()]
     return (
-        np.array([placement.location - 1 for placement in placements], np.int64),
+        np.array([floor.index_of(placement.place) for placement in placements], np.int64),
         np.array([(placement.cell or 0) - 1 for placement in placements], np.int64),
     )
 

@@ -10,6 +10,7 @@ from ...instances import limits
 from ...instances.checker import load_tolerance, loads
 from ...instances.design import Design
 from ...instances.gaps import cheaper
+from ...instances.layouts import pinned_to
 from ...instances.loads import LOAD_ROUNDING
 from ...instances.result import Load
 from ...instances.shop import Machine, Shop
@@ -80,7 +81,7 @@ def _remedy(shop: Shop, lacking: list[tuple[Machine, float]]) -> str:
     if copies:
         remedy += f" ({option('copies', copies)})"
     places = sum(copies.get(each.name, each.count) for each in shop.machines)
-    if places > len(shop.floor.open_locations):
+    if shop.floor.hall is None and places > len(shop.floor.open_locations):
         remedy += f", on a floor with {places} open locations"
     return remedy
 
@@ -104,7 +105,8 @@ def with_savings(shop: Shop, design: Design, run: Run) -> dict[str, Load]:
     if full:
         from ...instances.allocation import Allocator
 
-        for number, saving in _savings(Allocator(shop), layout_of(shop, design), full, run):
+        pinned = pinned_to(shop, design.layout())
+        for number, saving in _savings(Allocator(pinned), layout_of(pinned, design), full, run):
             name = shop.machines[number].name
             found[name] = found[name].model_copy(update={"saving": saving})
     return found

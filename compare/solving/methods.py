@@ -21,11 +21,13 @@ FEATURES = {
     "pools": "pools",
     "capacity": "capacities",
     "shared": "shared machines",
+    "trips": "pieces per trip",
+    "hall": "halls",
 }
 # `auto` tries the branch and bound on no larger shop.
 MOST_MACHINES_PROBED = 40
 # The features that methods list. They are written out, so that a new one is refused until a method is given it.
-IN_THE_PAPER = frozenset({"contiguous", "copies", "pools"})
+IN_THE_PAPER = frozenset({"contiguous", "copies", "pools", "trips"})
 WITH_CAPACITY_AND_SHARED = IN_THE_PAPER | {"capacity", "shared"}
 
 

@@ -13,10 +13,11 @@ from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.floors import geometry_of
 from ...instances.gaps import cheaper
+from ...instances.layouts import with_homes
 from ...instances.notes import warning
 from ...instances.overrides import Overrides
 from ...instances.records import FrozenDict
-from ...instances.result import RESULT_FORMAT, Baseline, Result
+from ...instances.result import Baseline, Result
 from ...instances.shop import Shop
 from ...instances.text import counted, option, suggestion
 from ...runtime.interrupts import catching_ctrl_c
@@ -68,7 +69,7 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
         _require_fit(declared, start, request.start_source)
     relocation = _relocation(request.relocation_cost, start)
     shop = relocation.apply(declared)
-    expanded = shop.expanded()
+    expanded = with_homes(shop.expanded(), {} if start is None else start.layout())
     run = _begin(expanded, request, compiling=warm_up(method, expanded, request.on_progress))
     notes: list[str] = []
     with catching_ctrl_c(run.interrupt):
@@ -88,7 +89,7 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
             loads = with_savings(expanded, result.design, savings_run)
         result = result.model_copy(update={"loads": FrozenDict(loads)})
     how_it_was_asked = {
-        "format": RESULT_FORMAT if request.overrides.changes_machines else declared.format,
+        "format": max(request.overrides.oldest_format, shop.format, declared.format),
         "overrides": request.overrides.updated(relocation),
         "notes": (*result.notes, *notes),
     }
@@ -138,8 +139,8 @@ def _require_fit(shop: Shop, start: Design, source: str) -> None:
     for name, placement in start.machines.items():
         if name not in known:
             problems.append(f"machines.{name}: the shop has no such machine{suggestion(name, known)}")
-        elif unknown := geometry_of(shop).why_unknown(placement.location):
-            problems.append(f"machines.{name}.location: {placement.location} is {unknown}")
+        elif unknown := geometry_of(shop).why_unknown(placement.place):
+            problems.append(f"machines.{name}.location: {placement.place} is {unknown}")
     if problems or not start.machines:
         raise InputError(problems or "machines: must not be empty", source)
 

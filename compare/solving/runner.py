@@ -11,11 +11,14 @@ from pydantic import Field
 from ...instances.completion import complete
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError
+from ...instances.floors import geometry_of
 from ...instances.gaps import cheaper
+from ...instances.layouts import with_homes
 from ...instances.loads import passes_capacity
 from ...instances.records import Finite, FrozenDict, Positive, Record, Whole
 from ...instances.result import Result
 from ...instances.shop import Shop
+from ...instances.trips import for_methods
 from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run, available_cores
 from .audit import audit
@@ -52,8 +55,15 @@ def run_method(
     if refusal := method.refusal(shop):
         raise InputError(refusal, shop.name)
     expanded = expanded or shop.expanded()
-    fitted, shortage = fit_work(shop, expanded)
-    plain_reasons = [reason for reason in (counting_argument(shop), shortage) if reason]
+    if run.start is not None:
+        expanded = with_homes(expanded, run.start.layout())
+        if not geometry_of(expanded).offers(run.start.layout()):
+            # No method could have chosen this start, so it may cost less than a true bound.
+            run.start = None
+    fitted, shortage = fit_work(shop, for_methods(expanded))
+    # In a hall, whether a machine has a place may depend on where the start has it.
+    counted_shop = shop if shop.floor.hall is None else expanded
+    plain_reasons = [reason for reason in (counting_argument(counted_shop), shortage) if reason]
     outcome = Outcome("infeasible") if plain_reasons else _attempt(fitted, method, run, settings)
     if outcome.design is not None:
         outcome = replace(outcome, design=canonical(expanded, outcome.design, run.start))

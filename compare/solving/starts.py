@@ -9,6 +9,8 @@ from typing import NamedTuple
 from ...instances.checker import check
 from ...instances.completion import cheapest_completion, settle_families
 from ...instances.design import SHARED_CELL, Design, Placement
+from ...instances.floors import geometry_of
+from ...instances.layouts import pinned_to, reduced_to_distances
 from ...instances.shop import Shop
 from ...runtime.arrays import layout_of
 from ...runtime.run import Run
@@ -44,7 +46,7 @@ def _can_be_completed(shop: Shop, given: Design) -> bool:
         return False
     for name, placement in given.machines.items():
         cells = [SHARED_CELL] if machines[name].shared else range(1, shop.cells.count + 1)
-        if not 1 <= placement.location <= shop.floor.size:
+        if geometry_of(shop).why_unknown(placement.place):
             return False
         if placement.cell is not None and placement.cell not in cells:
             return False
@@ -60,7 +62,8 @@ def _leaves_only_routes_open(shop: Shop, given: Design) -> bool:
 
 def _with_routes(shop: Shop, given: Design) -> Completed:
     """Add the cheapest families, plans and routes, and say whether they are proved so."""
-    design, is_proved = cheapest_completion(shop, *layout_of(shop, given))
+    pinned = pinned_to(shop, given.layout())
+    design, is_proved = cheapest_completion(pinned, *layout_of(pinned, given))
     note = "The design gives only locations and cells; the families, plans and routes added are "
     if is_proved:
         note += "proved the cheapest."
@@ -84,7 +87,8 @@ def _with_cells_and_routes(shop: Shop, given: Design, run: Run) -> Completed:
         )
         found = run_method(_pinned(shop, given, obey_rules), METHODS["auto"], attempt)
         if found.design is not None:
-            design = settle_families(shop, renumbered(found.design, cell_numbers_like(shop, found.design, given)))
+            design = found.design.with_layout(found.design.layout() | given.layout())
+            design = settle_families(shop, renumbered(design, cell_numbers_like(shop, design, given)))
             proved = found.status == "optimal"
             return Completed(design, proved, _note(shop, given, design, proved, obey_rules))
     return Completed(given, None, "No cells could be found for these locations.")
@@ -115,19 +119,13 @@ def for_this_shop(shop: Shop, start: Design) -> Design:
     machines = {}
     for name, placement in start.machines.items():
         keeps_its_cell = keep_cells and name not in shared and placement.cell != SHARED_CELL
-        machines[name] = Placement(location=placement.location, cell=placement.cell if keeps_its_cell else None)
+        machines[name] = Placement.at(placement.place, placement.cell if keeps_its_cell else None)
     return Design(machines=machines)
 
 
 def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
     """Make what is given a rule of the shop. Its own blocked and fixed places give way where they disagree."""
-    taken = {placement.location for placement in given.machines.values()}
-    machines = tuple(
-        each.model_copy(update={"fixed_location": given.machines[each.name].location})
-        if each.name in given.machines
-        else each
-        for each in shop.machines
-    )
+    layout = given.layout()
     groups = list(given.cells().values())
     cells = shop.cells
     if not obey_rules:
@@ -136,8 +134,12 @@ def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
         "together": (*cells.together, *((group[0], other) for group in groups for other in group[1:])),
         "apart": (*cells.apart, *combinations((group[0] for group in groups), 2)),
     }
-    floor = shop.floor.model_copy(update={"blocked": tuple(at for at in shop.floor.blocked if at not in taken)})
-    return shop.model_copy(update={"floor": floor, "cells": cells.model_copy(update=rules), "machines": machines})
+    floor = shop.floor.model_copy(update={"blocked": tuple(set(shop.floor.blocked) - set(layout.values()))})
+    pinned = pinned_to(shop.model_copy(update={"floor": floor, "cells": cells.model_copy(update=rules)}), layout)
+    if shop.floor.hall is not None and not cells.contiguous and len(layout) == len(shop.machines):
+        # Only the distances matter now, so even a layout whose machines overlap gets cells and a cost.
+        return reduced_to_distances(pinned, layout)
+    return pinned
 
 
 def _note(shop: Shop, given: Design, design: Design, proved: bool, obeyed_rules: bool) -> str:

@@ -10,6 +10,7 @@ from ...instances.completion import settle_families
 from ...instances.design import Design, Routing
 from ...instances.floors import geometry_of
 from ...instances.gaps import same_cost
+from ...instances.position import same_location
 from ...instances.shop import Shop
 
 
@@ -66,7 +67,7 @@ def moved_machines(before: Design, after: Design) -> tuple[str, ...]:
     return tuple(
         name
         for name, placement in after.machines.items()
-        if name in before.machines and before.machines[name].location != placement.location
+        if name in before.machines and not same_location(before.machines[name].place, placement.place)
     )
 
 

@@ -12,6 +12,7 @@ from ...instances.design import Design
 from ...instances.gaps import tolerance
 from ...instances.records import Record
 from ...instances.shop import Shop
+from ...instances.trips import for_methods
 from ...runtime.arrays import layout_of, to_arrays
 from ...runtime.run import Outcome, Run
 from .anneal import Schedule
@@ -48,7 +49,7 @@ def warm_up(shop: Shop) -> None:
 
 def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     """Search until the budget ends, less the time that finishing the best design will take, and return that design."""
-    shop = shop.expanded()
+    shop = for_methods(shop)
     began = run.elapsed()
     if run.time_limit is None and run.evaluations is None:
         run = run.phase(DEFAULT_SECONDS, evaluations=default_evaluations(shop))

@@ -10,6 +10,7 @@ from ...instances.counting import counting_argument
 from ...instances.design import Design
 from ...instances.gaps import cheaper, refutes
 from ...instances.shop import Shop
+from ...instances.trips import for_methods
 from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run
 from .frontier import Batch, Frontier
@@ -37,7 +38,7 @@ class Proof:
     """
 
     def __init__(self, shop: Shop, threads: int) -> None:
-        self.shop = shop.expanded()
+        self.shop = for_methods(shop)
         self.threads = threads
         self.problem = prepare(self.shop)
         self.searcher = Searcher(self.shop, self.problem)

@@ -12,6 +12,7 @@ from pyomo.opt import ProblemFormat
 from ...instances.counting import counting_argument
 from ...instances.errors import InputError
 from ...instances.shop import Shop
+from ...instances.trips import for_methods
 from ...runtime.atomic import replacing, require_writable
 from .labels import Labeler
 from .student import formulate
@@ -28,7 +29,7 @@ def export_model(shop: Shop, path: Path, method: str, reduce: bool = True) -> tu
     require_writable(path)
     if reason := counting_argument(shop):
         raise InputError(f"there is no model to write: {reason}", shop.name)
-    shop = shop.expanded()
+    shop = for_methods(shop)
     formulation = formulate(shop, method, reduce)
     names = [machine.name for machine in shop.machines]
     for part in shop.parts:

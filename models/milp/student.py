@@ -12,6 +12,7 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.shop import Shop
+from ...instances.trips import for_methods
 from ...runtime.run import Outcome, Run
 from . import fast, fast_model, paper, paper_formulation
 from .designs import exact_cost
@@ -37,7 +38,7 @@ def formulate(shop: Shop, method: str, reduce: bool) -> Formulation:
     """Build the formulation that has this name."""
     if method not in ("milp-paper", "milp"):
         raise InputError(f"the formulation must be milp-paper or milp, not {method!r}")
-    shop = shop.expanded()
+    shop = for_methods(shop)
     return paper.formulate(shop) if method == "milp-paper" else fast.formulate(shop, reduce)
 
 
@@ -62,7 +63,7 @@ def origin_of(model: Any) -> tuple[Shop, str]:
 def solve_open_model(model: Any, run: Run, solver: str) -> Outcome:
     """Minimise the model as it stands. The outcome's cost is the model's own objective, which may have been changed."""
     declared, method = origin_of(model)
-    shop = declared.expanded()
+    shop = for_methods(declared)
 
     def decode() -> tuple[Design, float]:
         """Read the design and the objective from the variables' present values."""

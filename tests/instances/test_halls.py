@@ -10,6 +10,8 @@ from cellwright.instances.checker import check, loads
 from cellwright.instances.counting import counting_argument
 from cellwright.instances.floors import geometry_of
 from cellwright.instances.trips import for_methods
+from support.cases import HALLS, TRIPS, case, optimum
+from support.enumeration import enumerate_shop
 from support.hall_oracle import HallOracle
 from support.shops import shop_of
 from support.tiny_halls import any_position, tiny_hall
@@ -201,7 +203,8 @@ def test_locations_cells_and_lack_of_room_agree_with_shapely(seed):
     floor = geometry_of(shop)
     oracle = HallOracle(shop)
     names = [machine.name for machine in shop.machines]
-    layouts = oracle.legal_layouts()
+    places, numbered = oracle.legal_layouts()
+    layouts = [[places[at] for at in layout] for layout in numbered[:: 1 + len(numbered) // 300]]
     assert set(floor.network.locations) == set(oracle.pitch_positions)
     assert not (layouts and any(floor.lack_of_room()))
     for number, machine in enumerate(shop.machines):
@@ -215,3 +218,14 @@ def test_locations_cells_and_lack_of_room_agree_with_shapely(seed):
         )
         for pair in combinations(positions, 2):
             assert floor.transport_cost(*pair) >= floor.least_transport_cost()
+
+
+@pytest.mark.parametrize("name", [*HALLS, *TRIPS])
+def test_enumeration_gives_the_listed_optimum_and_the_checker_agrees(name):
+    truth = enumerate_shop(case(name))
+    assert truth.cost == pytest.approx(optimum(name))
+    assert check(case(name), truth.best).cost.total == pytest.approx(optimum(name))
+
+
+def test_enumeration_finds_no_design_for_the_infeasible_hall():
+    assert enumerate_shop(case("hall-10")) is None

@@ -16,6 +16,8 @@ SHARED = ROOT.parent / "shared"
 AWKWARD = ["awkward-1", "awkward-2", "awkward-3", "awkward-4", "awkward-repeats"]
 RULES = ["rules-1", "rules-2", "rules-3", "rules-4"]
 CAPACITY = ["capacity-1", "capacity-2", "capacity-3", "capacity-4"]
+HALLS = ["hall-1", "hall-2", "hall-3", "hall-4", "hall-5", "line-1", "line-2"]
+TRIPS = ["trips-1", "trips-2"]
 PUBLISHED = ["yin_yasuda_12x12", "yin_yasuda_6x8", "nair_narendran_8x20"]
 
 

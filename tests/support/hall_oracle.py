@@ -4,7 +4,7 @@ from functools import cache, cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
-from shapely import LineString, Point, box, unary_union
+from shapely import LineString, Point, box, total_bounds
 from shapely.affinity import rotate, translate
 
 from cellwright import Position
@@ -16,7 +16,7 @@ TURN = {"north": 0, "west": 90, "south": 180, "east": 270}
 
 
 def overlap(first, second):
-    """Whether two shapes overlap. The first has an area, and the second may be a line."""
+    """Whether two shapes overlap. The first has an area, and the second may be a line or a list of shapes."""
     return first.buffer(-2 * MARGIN, join_style="mitre").intersects(second)
 
 
@@ -93,24 +93,50 @@ class HallOracle:
         return fitting and not any(overlap(*pair) for pair in combinations(envelopes, 2))
 
     def is_contiguous(self, members, layout):
-        aisles = {self.reach(layout[member])[0] for member in members}
-        if len(aisles) > 1 or None in aisles:
-            return False
-        axis = 0 if self.runs_along_x(aisles.pop()) else 1
-        widest = max(each.width + 2 * self.clearances(number)[0] for number, each in enumerate(self.machines))
-        max_gap = widest if self.hall.max_gap is None else self.hall.max_gap
+        """Whether these machines make a contiguous cell in the layout."""
+        areas = self.cell_areas(tuple((member, layout[member]) for member in members))
         others = [self.envelope(*each) for each in enumerate(layout) if each[0] not in members]
-        stretches = []
-        for facing in {layout[member].facing for member in members}:
-            side = [self.envelope(member, layout[member]) for member in members if layout[member].facing == facing]
-            area = unary_union(side).envelope
-            if any(overlap(area, each) for each in self.aisle_areas + others):
-                return False
+        return areas is not None and not any(overlap(area, other) for area in areas for other in others)
+
+    def contiguous_in(self, members, places, layouts):
+        """The same for many layouts, each of which is a row of indices into `places`."""
+        arrangements, arrangement_of = np.unique(layouts[:, members], axis=0, return_inverse=True)
+        others = [number for number in range(len(self.machines)) if number not in members]
+        envelopes = np.array([[self.envelope(number, place) for place in places] for number in others])
+        is_cell = np.zeros(len(arrangements), bool)
+        intrudes = np.zeros((len(arrangements), len(others), len(places)), bool)
+        for row, arrangement in enumerate(arrangements):
+            areas = self.cell_areas(tuple(zip(members, (places[at] for at in arrangement), strict=True)))
+            is_cell[row] = areas is not None
+            for area in areas if areas and others else ():
+                intrudes[row] |= overlap(area, envelopes)
+        contiguous = is_cell[arrangement_of]
+        for index, number in enumerate(others):
+            contiguous &= ~intrudes[arrangement_of, index, layouts[:, number]]
+        return contiguous
+
+    def cell_areas(self, standing):
+        """The rectangle around each side of a cell, or None if its members by themselves break a rule."""
+        aisles = {self.reach(position)[0] for _, position in standing}
+        if len(aisles) > 1 or None in aisles:
+            return None
+        axis = 0 if self.runs_along_x(aisles.pop()) else 1
+        areas = []
+        for facing in {position.facing for _, position in standing}:
+            side = [self.envelope(*each) for each in standing if each[1].facing == facing]
             ends = sorted(each.bounds[axis::2] for each in side)
-            if any(later[0] - earlier[1] > max_gap + 1e-6 for earlier, later in pairwise(ends)):
-                return False
-            stretches.append(area.bounds[axis::2])
-        return min(high for _, high in stretches) - max(low for low, _ in stretches) > 1e-6
+            if any(later[0] - earlier[1] > self.max_gap + 1e-6 for earlier, later in pairwise(ends)):
+                return None
+            areas.append(box(*total_bounds(side)))
+            if overlap(areas[-1], self.aisle_areas).any():
+                return None
+        lows, highs = zip(*(area.bounds[axis::2] for area in areas), strict=True)
+        return areas if min(highs) - max(lows) > 1e-6 else None
+
+    @cached_property
+    def max_gap(self):
+        widest = max(each.width + 2 * self.clearances(number)[0] for number, each in enumerate(self.machines))
+        return widest if self.hall.max_gap is None else self.hall.max_gap
 
     def distances(self, positions):
         """Between all of these, by Floyd and Warshall on the points at which anything meets a centre line."""
@@ -149,15 +175,15 @@ class HallOracle:
         return [position for position in dict.fromkeys(offered) if position and self.fits(number, position)]
 
     def legal_layouts(self):
-        """Every legal layout of the positions that a method chooses among."""
-        layouts = [()]
-        clash = cache(lambda *ends: overlap(self.envelope(*ends[:2]), self.envelope(*ends[2:])))
-        for number in range(len(self.machines)):
-            choices = self.choices(number)
-            layouts = [
-                (*layout, position)
-                for layout in layouts
-                for position in choices
-                if not any(clash(*placed, number, position) for placed in enumerate(layout))
-            ]
-        return layouts
+        """The positions that a method chooses among, and every legal layout as a row of indices into them."""
+        choices = [self.choices(number) for number in range(len(self.machines))]
+        places = list(dict.fromkeys(position for positions in choices for position in positions))
+        layouts = np.zeros((1, 0), int)
+        for number, positions in enumerate(choices):
+            own = np.array([places.index(position) for position in positions], int)
+            layouts = np.column_stack([np.repeat(layouts, len(own), axis=0), np.tile(own, len(layouts))])
+            for earlier in range(number if len(layouts) else 0):
+                theirs = [self.envelope(earlier, place) for place in places]
+                clash = np.array([overlap(self.envelope(number, place), theirs) for place in places])
+                layouts = layouts[~clash[layouts[:, number], layouts[:, earlier]]]
+        return places, layouts

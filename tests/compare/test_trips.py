@@ -1,0 +1,24 @@
+"""Pieces per trip work with every method, and are held to optima that were found by enumeration."""
+
+import pytest
+
+import cellwright as cw
+from cellwright.compare.solving.methods import METHODS
+from support.cases import TRIPS, case, optimum
+
+
+@pytest.mark.parametrize("method", ["auto", "bnb", "milp", "milp-paper", "tuned", "hybrid"])
+@pytest.mark.parametrize("name", TRIPS)
+def test_a_method_finds_the_optimum(name, method):
+    if METHODS[method].refusal(case(name)):
+        pytest.skip(f"{method} does not take capacities")
+    result = cw.solve(case(name), method, evaluations=None if METHODS[method].exact else 20_000, threads=1)
+    assert result.contradictions == ()
+    assert result.cost.total == pytest.approx(optimum(name))
+    assert result.format == 3
+
+
+def test_the_evaluator_counts_trips():
+    best = cw.solve(case("trips-1"), "bnb").design.machines.values()
+    cost = cw.Evaluator(case("trips-1"))([each.location for each in best], [each.cell for each in best])
+    assert cost == pytest.approx(optimum("trips-1"))
