@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
-from .position import Coordinate, Facing, Location, Position
+from .position import Coordinate, Facing, Location, Position, position_at
 from .records import ByName, Finite, FrozenDict, Name, Record, Whole, is_none
 
 SHARED_CELL = 0
@@ -62,10 +62,8 @@ class Placement(Record):
         return self
 
 
-@lru_cache(4096)
-def _position(x: float, y: float, facing: str) -> Position:
-    """Make a position. Recent ones are kept, since costing a design asks for the same few at every move."""
-    return Position.model_construct(x=x, y=y, facing=facing)
+# Recent positions are kept, since costing a design asks for the same few at every move.
+_position = lru_cache(4096)(position_at)
 
 
 class Share(Record):

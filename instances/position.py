@@ -38,6 +38,11 @@ class Position(Record):
 Location = int | Position
 
 
+def position_at(x: float, y: float, facing: Any) -> Position:
+    """Make a position from values that are known to be valid. It is quick, since nothing is checked."""
+    return Position.model_construct(x=x, y=y, facing=facing)
+
+
 def same_location(first: Location | None, second: Location | None) -> bool:
     """Say whether a machine that goes from one to the other has stayed where it was."""
     if isinstance(first, Position) and isinstance(second, Position):

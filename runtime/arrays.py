@@ -125,10 +125,11 @@ def _offsets(counts: list[int]) -> Ints:
 
 
 def _allowed(shop: Shop) -> Flags:
+    """Mark, for each machine, the locations that are not blocked and that no fixed location rules out."""
     allowed = np.ones((len(shop.machines), shop.floor.size), np.bool_)
     allowed[:, [location - 1 for location in shop.floor.blocked]] = False
     for number, machine in enumerate(shop.machines):
-        if machine.fixed_location is not None:
+        if isinstance(machine.fixed_location, int):
             allowed[number, np.arange(shop.floor.size) != machine.fixed_location - 1] = False
             allowed[np.arange(len(shop.machines)) != number, machine.fixed_location - 1] = False
     return allowed

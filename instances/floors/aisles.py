@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..hall import Aisle, Hall, junction, pitch_steps
-from ..position import DIRECTIONS, Position
+from ..position import DIRECTIONS, Position, position_at
 from ..rectangles import TOLERANCE, Span
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class AisleNetwork:
         points = (
             _point(aisle.axis, round(step * self.hall.pitch, 9), edge) for step in pitch_steps(aisle, self.hall.pitch)
         )
-        return [Position.model_construct(x=x, y=y, facing=facing) for x, y in points]
+        return [position_at(x, y, facing) for x, y in points]
 
     def distance(self, origin: Position, destination: Position) -> float:
         """Return the length of a move: out to a centre line, along centre lines by the shortest way, and in again."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..hall import Clearance, Hall
+from ..hall import Clearance
 from ..machine import Machine
 from ..position import DIRECTIONS, Position
 from ..rectangles import Rectangle, Span
@@ -20,9 +20,9 @@ class Footprint(NamedTuple):
     back: float
 
     @classmethod
-    def of(cls, machine: Machine, hall: Hall) -> Footprint:
-        """Take the machine's size, and its own clearance or else the hall's."""
-        clearance = hall.clearance if machine.clearance is None else machine.clearance
+    def of(cls, machine: Machine, usual_clearance: float | Clearance) -> Footprint:
+        """Take the machine's size, and its own clearance or else the one that is usual in its hall."""
+        clearance = usual_clearance if machine.clearance is None else machine.clearance
         if not isinstance(clearance, Clearance):
             clearance = Clearance.model_construct(sides=clearance, front=clearance, back=clearance)
         return cls(machine.width or 0.0, machine.depth or 0.0, clearance.sides, clearance.front, clearance.back)

@@ -61,7 +61,7 @@ class Geometry(ABC, Generic[Place]):
         """Return d_ab * H_ab, the cost of moving one unit before the move is weighted."""
         return self.distance(origin, destination) * self.handling(origin, destination)
 
-    def transport_matrix(self, locations: Sequence[int]) -> NDArray[np.float64]:
+    def transport_matrix(self, locations: Sequence[Place]) -> NDArray[np.float64]:
         """Return the transport cost from each of these locations to each. The diagonal means nothing."""
         import numpy as np
 

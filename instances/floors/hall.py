@@ -9,7 +9,7 @@ from statistics import fmean
 
 from ..hall import Hall, length_in
 from ..machine import Machine
-from ..position import Location, Position, same_location
+from ..position import Location, Position, position_at, same_location
 from ..rectangles import TOLERANCE, Rectangle
 from .aisles import AisleNetwork, network_of
 from .footprint import Footprint
@@ -39,9 +39,11 @@ class HallGeometry(Geometry[Position]):
     @cached_property
     def footprints(self) -> dict[str, Footprint]:
         """The footprint of each machine, under its own name and under that of each of its copies."""
-        footprints = {}
+        footprints: dict[str, Footprint] = {}
         for machine in self.machines:
-            footprints |= dict.fromkeys([machine.name, *machine.copy_names()], Footprint.of(machine, self.hall))
+            footprints |= dict.fromkeys(
+                [machine.name, *machine.copy_names()], Footprint.of(machine, self.hall.clearance)
+            )
         return footprints
 
     @cached_property
@@ -228,4 +230,4 @@ class HallGeometry(Geometry[Position]):
         x = round(self.hall.width - position.x, 9) if flip_x else position.x
         y = round(self.hall.depth - position.y, 9) if flip_y else position.y
         turns = flip_x if position.facing in ("east", "west") else flip_y
-        return Position.model_construct(x=x, y=y, facing=OPPOSITE[position.facing] if turns else position.facing)
+        return position_at(x, y, OPPOSITE[position.facing] if turns else position.facing)

@@ -19,7 +19,9 @@ class RoomSurvey:
 
     def __init__(self, hall: Hall, fixed_envelopes: Sequence[Rectangle]) -> None:
         self.hall = hall
-        self.taken = [each.rectangle for each in (*hall.aisles, *hall.obstacles)] + list(fixed_envelopes)
+        self.taken = [aisle.rectangle for aisle in hall.aisles]
+        self.taken += [obstacle.rectangle for obstacle in hall.obstacles]
+        self.taken += fixed_envelopes
 
     def why_nowhere(self, name: str, footprint: Footprint) -> str:
         """Explain why a machine has no location, with the room that it lacks or else a finer pitch."""

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..cells import Cells
-from ..hall import Aisle, Hall, coarser_pitch, count_locations
+from ..hall import Aisle, Clearance, Hall, coarser_pitch, count_locations
 from ..machine import Machine
 from ..position import Position
 from .footprint import Footprint
@@ -32,7 +32,7 @@ class Wishes(NamedTuple):
     size: tuple[float, float] | None = None
     aisle_width: float | None = None
     pitch: float | None = None
-    clearance: Any = None
+    clearance: float | Clearance | None = None
 
 
 class Needs(NamedTuple):
@@ -68,8 +68,7 @@ class Plan(NamedTuple):
 def propose_hall(machines: Sequence[Machine], cells: Cells, wishes: Wishes) -> Hall:
     """Return a hall in metres whose aisles suit these cells. Every machine must have a size."""
     clearance = CLEARANCE if wishes.clearance is None else wishes.clearance
-    blank = Hall.model_construct(clearance=clearance)
-    footprints = [Footprint.of(machine, blank) for machine in machines]
+    footprints = [Footprint.of(machine, clearance) for machine in machines]
     needs = _needs(machines, footprints, cells, wishes)
     if wishes.size is None:
         plan = min(_plans_that_fit(needs), key=lambda plan: plan.width + plan.depth)

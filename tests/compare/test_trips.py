@@ -7,11 +7,14 @@ from cellwright.compare.solving.methods import METHODS
 from support.cases import TRIPS, case, optimum
 
 
-@pytest.mark.parametrize("method", ["auto", "bnb", "milp", "milp-paper", "tuned", "hybrid"])
-@pytest.mark.parametrize("name", TRIPS)
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        *(("trips-1", method) for method in ("auto", "bnb", "milp", "milp-paper", "tuned", "hybrid")),
+        *(("trips-2", method) for method in ("bnb", "milp", "tuned")),
+    ],
+)
 def test_a_method_finds_the_optimum(name, method):
-    if METHODS[method].refusal(case(name)):
-        pytest.skip(f"{method} does not take capacities")
     result = cw.solve(case(name), method, evaluations=None if METHODS[method].exact else 20_000, threads=1)
     assert result.contradictions == ()
     assert result.cost.total == pytest.approx(optimum(name))

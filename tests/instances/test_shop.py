@@ -41,7 +41,7 @@ def changed(path, value):
         ("machines.0.install_cost", [1, 2], "has 2 entries for 9 locations"),
         ("moves.intracell_weight", 2, "w1 = 2"),
         ("cells.together", [["M1", "M9"]], "cells.together[0]: unknown machine 'M9'"),
-        ("format", 3, "newer than format 2"),
+        ("format", 4, "newer than format 3"),
         ("machines", [{}] * 1001, "1,001 machines, but the limit is 1,000"),
     ],
 )
