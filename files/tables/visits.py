@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property
@@ -158,7 +159,22 @@ class _Evidence:
     def _lot(self) -> float:
         """The pieces in the lot: the order's quantity, or what its usual operation completes if that is more."""
         totals = [total for total in self._totals.values() if total]
-        return max([*self.order.quantities, median_low(totals or [0.0])])
+        usual = median_low(totals or [0.0])
+        return max([*self.order.quantities, min(usual, self._pieces_of_whole_visits())])
+
+    def _pieces_of_whole_visits(self) -> float:
+        """Return the pieces of an operation done once before some repeat, if no run completes many more than it does.
+
+        The rest of a split lot would have to pass that operation too. So its pieces are the whole lot, even where most
+        operations are visited twice and the usual one completes double. With no such operation, return infinity.
+        """
+        runs_of = Counter(run[0].operation for run in self.runs)
+        last_repeat = max(place for operation, place in self._last_run.items() if runs_of[operation] > 1)
+        done_once = [
+            self.completed[place] for place in range(last_repeat) if runs_of[self.runs[place][0].operation] == 1
+        ]
+        pieces = max(done_once, default=0.0)
+        return pieces if pieces >= _FINISHED_SHARE * max(self.completed) > 0 else math.inf
 
     def _pieces_completed(self, run: Step) -> float:
         """Add up the pieces that a run's bookings complete."""

@@ -4,7 +4,7 @@ import pytest
 
 import cellwright as cw
 from cellwright.compare.solving.methods import METHODS
-from support.cases import TRIPS, case, optimum
+from support.cases import case, optimum
 
 
 @pytest.mark.parametrize(

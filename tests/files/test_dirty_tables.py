@@ -321,3 +321,11 @@ def test_tied_steps_follow_the_sequence_of_other_orders(read):
     tied = ["T,P,10,Face,Mill,2024-01-13 08:00,3", "T,P,10,Cut,Saw,2024-01-13 08:00,2"]
     header, first, second, *rest = long_log(3)
     assert shown(read([header, second, first, *rest, *tied]).shop) == "P 40: Saw 2 > Mill 3"
+
+
+@pytest.mark.parametrize("quantity", ["", "40"])
+def test_returns_are_kept_where_most_machines_of_an_order_are_visited_twice(tmp_path, quantity):
+    route = ["Lathe", "Oven", "Saw", "Lathe", "Saw"]
+    header = "Work order,Part,Machine,Start,Qty completed" + (",Order qty" if quantity else "")
+    rows = [f"W1,Hub,{name},2024-01-1{day} 08:00,40,{quantity}".rstrip(",") for day, name in enumerate(route)]
+    assert shown(reader(tmp_path)([header, *rows]).shop) == "Hub 40: Lathe > Oven > Saw > Lathe > Saw"
