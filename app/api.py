@@ -47,6 +47,7 @@ def read(
     demand: File | Frame | None = None,
     machines: File | Frame | None = None,
     dates: str | None = None,
+    rows: int | None = None,
     **overrides: Any,
 ) -> Shop:
     """Read a shop. How a table was read, and whatever was assumed, is raised as an `InputWarning`.
@@ -62,6 +63,7 @@ def read(
         machines: A table, as a file or a data frame, with each machine's count, pool and capacity, and whether it
             is shared.
         dates: "day-first" or "month-first", where a log's dates could be either.
+        rows: 1 or 2, to read the file as a single-row or double-row layout benchmark.
         **overrides: What replaces the file's own values: `cells=3`, `min_size=2`, `max_size=4`, `grid=(3, 4)`,
             `weights=(0.3, 0.7)`, `rule="machines"`, `contiguous=True`, `copies={"Lathe": 2}`,
             `capacity={"Lathe": 1800}` or one number for all, `shared=["Oven"]` and `pool={"Mills": ["A", "B"]}`.
@@ -80,6 +82,7 @@ def read(
         "demand": _as_table(demand, "the data frame of demands"),
         "machines": _as_table(machines, "the data frame of machines"),
         "dates": dates,
+        "rows": rows,
     }
     options = ReadOptions.from_dict({key: value for key, value in given.items() if value is not None})
     return _load(source, Overrides.from_dict(overrides, "overrides"), options).shop
@@ -150,7 +153,7 @@ def solve(
 
     Args:
         shop: A shop, a file or an example's name.
-        method: "auto", "bnb", "milp", "milp-paper", "tuned", "ga", "tabu", "hybrid" or "sequential".
+        method: "auto", "bnb", "sweep", "milp", "milp-paper", "tuned", "ga", "tabu", "hybrid" or "sequential".
         seed: The seed of the random choices.
         time_limit: The seconds allowed, compiling aside. "auto" has 30 by default.
         evaluations: The designs that a heuristic may evaluate.

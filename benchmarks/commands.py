@@ -50,6 +50,8 @@ def limits() -> None:
 
     def rows(folder: str):
         for name, method in METHODS.items():
+            if name == "sweep":  # It takes only halls.
+                continue
             words = (
                 f"solve {case_path('A3-flat-1')} --method {name} {'' if method.exact else '--evaluations 1000000000'}"
             )

@@ -43,8 +43,8 @@ class Instance(NamedTuple):
     def shop(self) -> Any:
         from cellwright import read
 
-        clearance = 5 if self.name.startswith("Cl") else None
-        return read(shared(f"data/rows/{self.file}"), rows=self.rows, clearance=clearance)
+        clearance = {"clearance": 5} if self.name.startswith("Cl") else {}
+        return read(shared(f"data/rows/{self.file}"), rows=self.rows, **clearance)
 
     def listed(self) -> dict[str, str]:
         """Return its line of values.csv, which is empty if the file is listed for another number of rows."""
@@ -84,7 +84,7 @@ def sweep_cells(shop: Any, listed: dict[str, str], options: argparse.Namespace, 
         from cellwright import write
 
         options.out.mkdir(parents=True, exist_ok=True)
-        write(result, options.out / f"{name}.json")
+        write(options.out / f"{name}.json", shop, result)
     value = f"{figure(float(listed['value']))} ({listed['status']})" if listed else ""
     cost = figure(result.cost and result.cost.total)
     return [
@@ -146,7 +146,7 @@ def pillars(options: argparse.Namespace) -> None:
 
 
 def pillared_shop(dock_x: float, count: int = 15) -> Any:
-    """Make a seeded shop in a hall of 48 by 12 m, with ten pillars and a pitch of 0.5 m. Every part starts at the dock."""
+    """Make a seeded shop in a hall of 48 by 12 m with ten pillars. Every part starts at the dock."""
     from cellwright import Shop
 
     rng = random.Random(1)
@@ -212,7 +212,7 @@ def beside(instances: Sequence[Instance], peers: dict[str, Callable[..., Answer]
 
 def row_of(shop: Any) -> Row:
     """Take the lengths and the flows from a shop that was read from a row file."""
-    sides = getattr(shop.floor.hall.clearance, "sides", 0)
+    sides = getattr(shop.machines[0].clearance, "sides", 0)
     index_of = {machine.name: index for index, machine in enumerate(shop.machines)}
     flows = [[0] * len(index_of) for _ in index_of]
     for part in shop.parts:

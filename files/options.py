@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator
 
-from ..instances.records import ByName, FrozenDict, Name, Record
+from ..instances.records import ByName, FrozenDict, Name, Record, Whole
 from .source import Source
 
 
@@ -35,6 +35,7 @@ class ReadOptions(Record):
     dates: Literal["day-first", "month-first"] | None = Field(None, description="What 01/02/2024 means in a log.")
     demand: SecondTable | None = Field(None, description="A second table, with the demand for each part.")
     machines: SecondTable | None = Field(None, description="A second table, with a row for each machine.")
+    rows: Annotated[Whole, Field(ge=1, le=2)] | None = Field(None, description="The rows of a row-layout benchmark.")
 
     @field_validator("encoding")
     @classmethod

@@ -33,12 +33,13 @@ def parse_rows(text: str, name: str, label: str, rows: int, clearance: float, no
     lengths = [_length(tokens, number) for number in range(1, size + 1)]
     what = f"an entry of the {size} x {size} matrix of flows"
     matrix = [[tokens.amount(what) for _ in range(size)] for _ in range(size)]
+    shape = {"depth": DEPTH, "clearance": {"sides": clearance} if clearance else None}
     shop = {
         "name": name,
         "floor": {"hall": _hall(lengths, rows, clearance, notes)},
         "cells": {"count": 1},
         "moves": {"intracell_weight": 1, "intercell_weight": 1, "intracell_rule": "machines"},
-        "machines": [{"name": f"M{number}", "width": each, "depth": DEPTH} for number, each in enumerate(lengths, 1)],
+        "machines": [{"name": f"M{number}", "width": each} | shape for number, each in enumerate(lengths, 1)],
         "parts": _parts(_flows(matrix, label)),
     }
     return Shop.from_dict(shop, label)
@@ -92,7 +93,6 @@ def _hall(lengths: list[float], rows: int, clearance: float, notes: list[str]) -
         "width": length,
         "depth": rows * DEPTH,
         "pitch": float(pitch),
-        "clearance": {"sides": clearance} if clearance else 0.0,
         "aisles": [{"name": "Aisle", "start": [0.0, middle], "end": [length, middle], "width": 0.0}],
     }
 

@@ -70,6 +70,8 @@ def output_suffix(path: File) -> str:
 
 def _read(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
     """Hand the source to the reader of its format. The shop is not yet overridden."""
+    if options.rows is not None:
+        return _read_rows(source, overrides, options, options.rows)
     if source.kind is FileKind.WORKBOOK:
         from .workbooks.shop_reader import read_shop
 
@@ -145,6 +147,20 @@ def _read_job_shop(source: Source, text: str, overrides: Overrides, options: Rea
         said = [f"the OR-Library job shop {instance.name}" if instance.name else "an OR-Library job shop"]
     data["machines"] = _with_machine_file(data["machines"], options, said, notes)
     return _on_assumed_floor(data, source.label, said, overrides, notes)
+
+
+def _read_rows(source: Source, overrides: Overrides, options: ReadOptions, rows: int) -> Loaded:
+    """Read a benchmark of row layout, whatever its file is called."""
+    from .rows import parse_rows
+
+    if source.kind in (FileKind.JSON, FileKind.WORKBOOK, FileKind.FRAME):
+        raise InputError(f"is not a text file of lengths and flows, so leave out {option('rows', rows)}", source.label)
+    notes = _notes_on_unused(options, FileKind.ROWS)
+    if options.machines:
+        notes.append(f"{option('machines')} was not used: a row-layout file gives its own machines.")
+    text = decode(source, options.encoding, notes)
+    clearance = overrides.to_dict().get("clearance", 0.0)
+    return Loaded(parse_rows(text, source.stem, source.label, rows, clearance, notes), notes=tuple(notes))
 
 
 def _instance_name(source: Source, name: str | None) -> str:

@@ -35,6 +35,7 @@ class FileKind(StrEnum):
     SOLUTION = "solution"  # of a QAPLIB problem
     FJS = "fjs"  # a flexible job shop
     ORLIB = "orlib"  # a job shop of the OR-Library
+    ROWS = "rows"  # a single-row or double-row layout problem
 
 
 TABULAR_KINDS = (FileKind.TABLE, FileKind.WORKBOOK, FileKind.FRAME)

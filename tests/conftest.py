@@ -21,6 +21,6 @@ for name in sys.argv[1:]:
 def pytest_configure(config):
     is_controller = getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput")
     if is_controller and not os.environ.get("NUMBA_DISABLE_JIT"):
-        shares = (["tuned", "hybrid"], ["bnb", "search", "bnp"])
+        shares = (["tuned", "hybrid", "sweep"], ["bnb", "search", "bnp"])
         for process in [subprocess.Popen([sys.executable, "-c", WARM, *names]) for names in shares]:
             process.wait()

@@ -42,6 +42,9 @@ class ShopFlags(OverrideFlags):
     sheet: Annotated[
         str | None, Option(metavar="NAME", help="The workbook's sheet with the routings, or one of a file's job shops.")
     ] = None
+    rows: Annotated[
+        int | None, Option(metavar="1|2", help="Read the file as a single-row or double-row layout benchmark.")
+    ] = None
 
     def read_options(self) -> ReadOptions:
         from ..files.options import ReadOptions

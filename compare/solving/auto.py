@@ -17,7 +17,7 @@ from ...instances.text import amount, option
 from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run
 from .first_design import first_design
-from .methods import MOST_MACHINES_PROBED
+from .methods import MOST_MACHINES_PROBED, suits_sweep
 
 if TYPE_CHECKING:
     from ...models.bnb.proof import Proof
@@ -46,14 +46,25 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     if run.time_limit is None:
         allowed = f"the default limit of {amount(DEFAULT_SECONDS)} s"
         run = run.phase(DEFAULT_SECONDS)
-    best = Outcome("unknown", bound=shortest_move_bound(shop) if shop.floor.size <= MOST_LOCATIONS_PAIRED else None)
-    best = _merged(shop, best, first_design(shop, run))
-    if not _is_proved(best):
-        best = _improve(shop, run, best)
+    best = _sweep(shop, run) if suits_sweep(shop) else _design_and_prove(shop, run)
     has_met_its_goal = run.should_stop(best.cost) and run.remaining() > 0
     if _is_proved(best) or run.interrupt.is_set() or has_met_its_goal:
         return best
     return replace(best, notes=(*best.notes, f"No proof was reached in {allowed}; {option('time_limit')} allows more."))
+
+
+def _sweep(shop: Shop, run: Run) -> Outcome:
+    """Give the sweep all the time. It finds good designs of its own on the way to its proof."""
+    from ...models.sweep import prover
+
+    return prover.solve(shop, run.phase(stage="sweep"), prover.Parameters())
+
+
+def _design_and_prove(shop: Shop, run: Run) -> Outcome:
+    """Find a quick design, and then improve it or prove it."""
+    best = Outcome("unknown", bound=shortest_move_bound(shop) if shop.floor.size <= MOST_LOCATIONS_PAIRED else None)
+    best = _merged(shop, best, first_design(shop, run))
+    return best if _is_proved(best) else _improve(shop, run, best)
 
 
 def _is_proved(outcome: Outcome) -> bool:

@@ -43,21 +43,35 @@ class Method(NamedTuple):
     small_shop_kernels: tuple[str, ...] = ()  # those that it runs only up to `MOST_MACHINES_PROBED` machines
     supports: frozenset[str] = frozenset()  # it refuses a shop with any other feature
     resumes: bool = False  # whether it takes a checkpoint and a cluster
+    scope: str | None = None  # a light module whose `refusal(shop)` says what else it cannot take
+    prefers_sweep: bool = False  # whether it runs the sweep on a shop that the sweep takes
 
     def refusal(self, shop: Shop) -> str | None:
         """Why the method cannot take this shop, and which can; or None if it can."""
         lacking = shop.features() - self.supports
         if not lacking:
+            return self._out_of_scope(shop)
+        if self.prefers_sweep and suits_sweep(shop):
             return None
         words = [words for feature, words in FEATURES.items() if feature in lacking] + sorted(lacking - FEATURES.keys())
         refusal = f"{self.name} does not handle {listed(words)}"
-        able = [each.name for each in METHODS.values() if each.exact == self.exact and shop.features() <= each.supports]
+        able = [each.name for each in METHODS.values() if each.exact == self.exact and each._takes(shop)]
         if not able:
             return refusal
         return f"{refusal}; {listed(able)} {'does' if len(able) == 1 else 'do'}"
 
+    def _takes(self, shop: Shop) -> bool:
+        """Say whether the method has every feature of the shop, and nothing else against it."""
+        return shop.features() <= self.supports and self._out_of_scope(shop) is None
+
+    def _out_of_scope(self, shop: Shop) -> str | None:
+        """Ask the method's own module of conditions, if it has one, why it cannot take the shop."""
+        return importlib.import_module(self.scope, __package__).refusal(shop) if self.scope else None
+
     def kernels_for(self, shop: Shop) -> tuple[str, ...]:
         """The modules whose kernels the method runs on this shop."""
+        if self.prefers_sweep and suits_sweep(shop):
+            return (_SWEEP,)
         if self.small_shop_kernels and sum(each.count for each in shop.machines) <= MOST_MACHINES_PROBED:
             return self.kernels + self.small_shop_kernels
         return self.kernels
@@ -80,6 +94,16 @@ class Method(NamedTuple):
 
 _TUNED = "...heuristics.tuned.search"
 _BNB = "...models.bnb.prover"
+_SWEEP = "...models.sweep.prover"
+
+
+def suits_sweep(shop: Shop) -> bool:
+    """Say whether the sweep takes this shop in the memory that it has by default."""
+    if shop.floor.hall is None:
+        return False
+    from ...models.sweep import scope
+
+    return scope.refusal(shop) is None and scope.why_too_large(shop, scope.default_gigabytes()) is None
 
 
 def _papers_search(name: str, summary: str) -> Method:
@@ -100,6 +124,7 @@ METHODS = {
             small_shop_kernels=(_BNB,),
             supports=WITH_CAPACITY_AND_SHARED,
             resumes=True,
+            prefers_sweep=True,
         ),
         Method(
             "bnb",
@@ -110,6 +135,15 @@ METHODS = {
             kernels=(_TUNED, _BNB),
             supports=WITH_CAPACITY_AND_SHARED,
             resumes=True,
+        ),
+        Method(
+            "sweep",
+            _SWEEP,
+            exact=True,
+            summary="the prover for one aisle with fixed routes",
+            kernels=(_SWEEP,),
+            supports=WITH_CAPACITY_AND_SHARED | {"hall"},
+            scope="...models.sweep.scope",
         ),
         Method(
             "milp",

@@ -9,6 +9,7 @@ import numpy as np
 from ...runtime.jit import inline_kernel, inner_kernel
 from .bound import cost_to_come
 from .contiguity import BROKEN, flags_after, is_cell_as_free, settle_gaps
+from .ends import end_on, set_ends
 from .states import Floats, Integers, Labels, Layer, Problem, Rest, Scratch
 
 # A label is compared with those of no more than this many stops before its own.
@@ -62,25 +63,22 @@ def _place_after(
 ) -> int:
     """List an arrival for each stop at which the machine is worth adding to one label. Returns the new count."""
     half = problem.half_widths[machine]
-    near_end = source["end1"] if side else source["end0"]
-    far_end = source["end0"] if side else source["end1"]
     for stop in range(source["stop"], len(problem.stops)):
         line = problem.stops[stop]
-        if line - half < near_end:
+        if line - half < end_on(source, side):
             continue
         cost = source["cost"] + cut * (line - problem.stops[source["stop"]])
         flags = flags_after(problem, source, machine, side, line - half)
         if flags == BROKEN or cost + scratch.rest_costs[stop] >= cutoff:
             break
-        other_end = far_end if problem.rows == 2 else line + half
+        other_end = end_on(source, 1 - side) if problem.rows == 2 else line + half
         if not problem.has_gap_rules:
             other_end = max(other_end, line - rest.most_half)
             if _meets_rival(scratch, stop, cost, other_end, flags):
                 break
         label = scratch.arrivals[count]
         label["cost"] = cost + problem.costs[machine, side, stop]
-        label["end0"] = other_end if side else line + half
-        label["end1"] = line + half if side else other_end
+        set_ends(label, side, line + half, other_end)
         label["cell_end"] = line + half if problem.is_member[machine] else source["cell_end"]
         label["stop"] = stop
         label["machine"] = machine
@@ -155,7 +153,7 @@ def _has_room(problem: Problem, rest: Rest, label: Any) -> bool:
 @inline_kernel
 def _is_dominated(problem: Problem, scratch: Scratch, cut: float, label: Any) -> bool:
     """Say whether a label that is kept can come to this one's stop at no greater cost, with both sides as free."""
-    own_stop = np.int64(label["stop"])
+    own_stop: Any = np.int64(label["stop"])
     earliest = own_stop if problem.has_gap_rules else max(own_stop - STOPS_COMPARED, 0)
     for stop in range(own_stop, earliest - 1, -1):
         waiting = cut * (problem.stops[own_stop] - problem.stops[stop])

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime.jit import inline_kernel
+from .ends import end_on
 from .states import Problem, Rest
 
 # A label's flags for side 0. Those for side 1 are one bit higher.
@@ -20,7 +21,7 @@ BROKEN = -1
 @inline_kernel
 def flags_after(problem: Problem, source: Any, machine: int, side: int, low: float) -> int:
     """Return a label's flags after one more machine, whose envelope begins at `low`, or BROKEN if it breaks a rule."""
-    flags = np.int64(source["flags"])
+    flags: Any = np.int64(source["flags"])
     has_begun = flags & BEGUN << side != 0
     if not problem.is_member[machine]:
         return flags | CLOSED << side if has_begun else flags
@@ -29,8 +30,7 @@ def flags_after(problem: Problem, source: Any, machine: int, side: int, low: flo
     if not problem.has_gap_rules:
         return flags | BEGUN << side
     if has_begun:
-        end = source["end1"] if side else source["end0"]
-        return BROKEN if low - end > problem.max_gap else flags & ~(OWED << side)
+        return BROKEN if low - end_on(source, side) > problem.max_gap else flags & ~(OWED << side)
     far_side = 1 - side
     if flags & BEGUN << far_side and source["cell_end"] - low <= problem.least_overlap:
         flags |= OWED << far_side
@@ -43,11 +43,10 @@ def settle_gaps(problem: Problem, label: Any, rest: Rest, line: float) -> bool:
 
     Returns whether the cell can still be finished.
     """
-    flags = np.int64(label["flags"])
+    flags: Any = np.int64(label["flags"])
     reach = line - rest.most_half
     for side in range(problem.rows):
-        end = label["end1"] if side else label["end0"]
-        if flags & BEGUN << side and (rest.width == 0 or reach - end > problem.max_gap):
+        if flags & BEGUN << side and (rest.width == 0 or reach - end_on(label, side) > problem.max_gap):
             flags |= CLOSED << side
         if flags & CLOSED << side and flags & OWED << side:
             return False
@@ -64,7 +63,7 @@ def settle_gaps(problem: Problem, label: Any, rest: Rest, line: float) -> bool:
 @inline_kernel
 def is_cell_as_free(problem: Problem, first: Any, second: Any) -> bool:
     """Say whether the rules of the cell let anything follow the first label that they let follow the second."""
-    flags = np.int64(first["flags"])
+    flags: Any = np.int64(first["flags"])
     if not problem.has_gap_rules:
         return flags & second["flags"] == flags
     if first["flags"] != second["flags"] or first["cell_end"] != second["cell_end"]:

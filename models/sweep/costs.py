@@ -9,12 +9,9 @@ from itertools import pairwise
 import numpy as np
 
 from ...instances.floors import HallGeometry
+from ...instances.loads import permitted_overload
 from ...instances.position import Position
 from ...instances.shop import Option, Part, Shop
-
-# A load may pass its capacity by this much, and by this share of it.
-LOAD_TOLERANCE = 1e-6
-RELATIVE_LOAD_TOLERANCE = 1e-9
 
 
 def route_of(part: Part) -> list[Option]:
@@ -29,7 +26,7 @@ def is_overloaded(shop: Shop) -> bool:
         for option in route_of(part):
             times[option.machine].append(part.demand * option.time)
     return any(
-        math.fsum(times[machine.name]) > machine.capacity * (1 + RELATIVE_LOAD_TOLERANCE) + LOAD_TOLERANCE
+        math.fsum(times[machine.name]) > machine.capacity + permitted_overload(machine.capacity)
         for machine in shop.machines
         if machine.capacity is not None
     )

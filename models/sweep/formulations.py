@@ -37,7 +37,7 @@ class CellRules(Enum):
 
 
 class Anchored:
-    """The machines of one case, each with a cost at each stop. The flows to fixed machines are part of those costs."""
+    """The machines of one case, each with a cost at each stop, which includes its flows to fixed machines."""
 
     def __init__(self, frontage: Frontage, costs: Costs, case: Case, rules: CellRules) -> None:
         self._frontage = frontage
@@ -137,7 +137,7 @@ class Anchored:
         return math.fsum([between, *ways, *installation])
 
     def _problem(self, stand_costs: Floats, rules: CellRules) -> Problem:
-        """Gather the kernels' arrays. Envelopes are narrowed by the tolerance, so that they may touch but not overlap."""
+        """Gather the kernels' arrays. Envelopes are narrowed by the tolerance, so that they may touch."""
         pitch = self._frontage.hall.pitch
         machines = [self._costs.machines[index] for index in self._swept]
         narrowing = TOLERANCE + 2 * DOUBT
@@ -166,7 +166,7 @@ class Anchored:
 
 
 class Free:
-    """The same machines on an aisle with no ends and no obstacles. Its optimum is the shop's, if it fits in the hall."""
+    """The same machines on an aisle with no ends and no obstacles. If its optimum fits in the hall, that is best."""
 
     def __init__(self, anchored: Anchored) -> None:
         self._anchored = anchored

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ...runtime.jit import inline_kernel
 from .bound import cost_to_come
+from .ends import end_on, set_ends
 from .states import Labels, Layer, Problem, Rest, Scratch
 
 
@@ -13,7 +16,7 @@ from .states import Labels, Layer, Problem, Rest, Scratch
 def place_freely(
     problem: Problem, parents: Layer, parent: int, machine: int, rest: Rest, cutoff: float, scratch: Scratch
 ) -> int:
-    """Add the machine to each label of a parent set, and note the results among the offers. Returns how many it noted."""
+    """Add the machine to each label of a parent set, and offer the results. Returns how many offers it improved."""
     half = problem.half_widths[machine]
     rank = problem.width_ranks[machine]
     cut = parents.cuts[parent]
@@ -28,22 +31,14 @@ def place_freely(
     for index in range(parents.starts[parent], parents.starts[parent + 1]):
         source = parents.labels[index]
         for side in range(problem.rows):
-            near_end = source["end1"] if side else source["end0"]
-            far_end = source["end0"] if side else source["end1"]
-            steps = max(np.ceil(near_end + half), 0.0)
+            far_end = end_on(source, 1 - side)
+            steps = max(np.ceil(end_on(source, side) + half), 0.0)
             while True:
                 cost = source["cost"] + steps * cut
                 other_end = max(far_end - steps, -rest.most_half) if problem.rows == 2 else half
                 if cost + cost_to_come(rest, half, other_end) < cutoff:
                     level = _level_of(problem, other_end)
-                    offer = scratch.offers[rank, level]
-                    if cost < offer["cost"]:
-                        offer["cost"] = cost
-                        offer["parent"] = index
-                        offer["stop"] = steps
-                        offer["machine"] = machine
-                        offer["side"] = side
-                        noted += 1
+                    noted += _improve(scratch.offers[rank, level], cost, index, steps, machine, side)
                     # Another label that came here as cheaply has already gone on from here.
                     if not may_wait or level == clear or scratch.rival_costs[level] <= cost:
                         break
@@ -52,6 +47,19 @@ def place_freely(
                     break
                 steps += 1
     return noted
+
+
+@inline_kernel
+def _improve(offer: Any, cost: float, parent: int, steps: float, machine: int, side: int) -> int:
+    """Replace an offer if this way to place the machine is cheaper. Returns 1 if it is, and otherwise 0."""
+    if cost >= offer["cost"]:
+        return 0
+    offer["cost"] = cost
+    offer["parent"] = parent
+    offer["stop"] = steps
+    offer["machine"] = machine
+    offer["side"] = side
+    return 1
 
 
 @inline_kernel
@@ -78,8 +86,7 @@ def keep_best_offers(
                 front[count] = offer
                 half = problem.half_widths[offer["machine"]]
                 other_end = problem.levels[level] if problem.rows == 2 else half
-                front[count]["end0"] = other_end if offer["side"] else half
-                front[count]["end1"] = half if offer["side"] else other_end
+                set_ends(front[count], offer["side"], half, other_end)
                 count = _admit_last(front, count, rest, cutoff)
             lowest[level] = least
             offer["cost"] = np.inf
@@ -101,7 +108,7 @@ def _level_of(problem: Problem, end: float) -> int:
 
 @inline_kernel
 def _admit_last(front: Labels, count: int, rest: Rest, cutoff: float) -> int:
-    """Take the label after the front into it unless it is dominated, drop those that it dominates, and count the rest."""
+    """Add the next label to the front unless it is dominated, and drop those it dominates. Returns the new count."""
     label = front[count]
     # The line goes on at once to the first stop at which another machine could stand.
     idle = max(np.ceil(min(label["end0"], label["end1"]) + rest.least_half), 0.0)

@@ -78,7 +78,7 @@ def extend(
 
 @inline_kernel
 def _find_head(sets: Integers, cursors: Integers, heads: Integers, machine: int, end: int) -> None:
-    """Move a machine's cursor on to a set that lacks it, and note that set with the machine, or `end` if none is left."""
+    """Move a machine's cursor on to a set that lacks it. Its head is that set with the machine, or else `end`."""
     bit = 1 << machine
     cursor = cursors[machine]
     while cursor < len(sets) and sets[cursor] & bit and sets[cursor] + bit < end:

@@ -13,8 +13,9 @@ from .layers import Extension, best_sets, size_of
 from .means import Means
 from .states import STEP, Labels, Layer, Problem, Table, empty_layer
 
-# Costs are rounded to multiples of a unit only below so many units, where their errors are far less than this share of one.
+# Costs are rounded to multiples of a unit only if they are below so many units.
 MOST_UNITS = 1e8
+# Their errors are then far less than this share of a unit.
 UNIT_ERROR = 0.001
 
 

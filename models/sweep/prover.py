@@ -12,7 +12,7 @@ from pydantic import Field
 
 from ...instances.counting import counting_argument
 from ...instances.design import Design, Placement, Routing
-from ...instances.errors import InputError
+from ...instances.errors import InputError, TooLargeError
 from ...instances.position import Position
 from ...instances.records import Finite, Record
 from ...instances.shop import Shop
@@ -22,7 +22,7 @@ from .cells import any_cells
 from .costs import is_overloaded, route_of
 from .means import Halted, Means
 from .merge import extend
-from .scope import GIGABYTE, default_gigabytes, refusal
+from .scope import GIGABYTE, default_gigabytes, refusal, why_too_large
 from .search import Search
 from .states import Problem, empty_layer, scratch_for
 from .table import load_kernel, no_table
@@ -45,14 +45,17 @@ def warm_up(shop: Shop) -> None:
 
 def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     """Sweep until the optimum is proved, the run ends or the memory is used up."""
-    if reason := refusal(shop, parameters.memory):
+    if reason := refusal(shop):
         raise InputError(reason, shop.name)
+    gigabytes = parameters.memory or default_gigabytes()
+    if reason := why_too_large(shop, gigabytes):
+        raise TooLargeError(f"{reason}. Use auto or tuned instead.", shop.name)
     if counting_argument(shop) or is_overloaded(shop) or (cells := any_cells(shop)) is None:
         return Outcome("infeasible")
     search = Search(shop)
     if run.start is not None and search.floor.offers(start := _positions_of(shop, run.start)):
         search.offer(list(start.values()))
-    notes = _advance(search, run, parameters.memory or default_gigabytes())
+    notes = _advance(search, run, gigabytes)
     if search.layout is None:
         return Outcome("infeasible") if search.is_finished else Outcome("unknown", bound=search.bound, notes=notes)
     design = _design(shop, search.layout, cells)
@@ -91,7 +94,7 @@ def _positions_of(shop: Shop, design: Design) -> dict[str, Position]:
 
 
 def _design(shop: Shop, layout: list[Position], cells: dict[str, int]) -> Design:
-    """Write a layout down as a whole design. Every family costs the same, so each part is given the first."""
+    """Write a layout down as a whole design. Each part joins the first family, since no other is cheaper."""
     machines = {
         machine.name: Placement.at(position, cells[machine.name])
         for machine, position in zip(shop.machines, layout, strict=True)

@@ -18,10 +18,9 @@ DEFAULT_GIGABYTES = 7.0
 SHARE_OF_MEMORY = 0.7
 
 
-def refusal(shop: Shop, gigabytes: float | None = None) -> str | None:
-    """Say why the sweep cannot take this shop in so much memory, or return None if it can."""
-    shop = shop.expanded()
-    reason = _why_unsuitable(shop) or _why_too_large(shop, gigabytes or default_gigabytes())
+def refusal(shop: Shop) -> str | None:
+    """Say why the shop is not of the kind that the sweep takes, or return None if it is."""
+    reason = _why_unsuitable(shop)
     return reason and f"sweep {reason}. Use auto instead."
 
 
@@ -35,13 +34,13 @@ def default_gigabytes() -> float:
 
 
 def _why_unsuitable(shop: Shop) -> str | None:
-    """Word the first condition that an expanded shop does not meet."""
+    """Word the first condition that the shop does not meet."""
     hall = shop.floor.hall
     if hall is None:
         return "needs a hall with one aisle, and this shop has no hall"
     if len(hall.aisles) > 1:
         return f"needs a hall with one aisle, and this hall has {len(hall.aisles)}"
-    return _why_flows_vary(shop) or _why_cells_matter(shop)
+    return _why_flows_vary(shop.expanded()) or _why_cells_matter(shop)
 
 
 def _why_flows_vary(shop: Shop) -> str | None:
@@ -68,18 +67,18 @@ def _why_cells_matter(shop: Shop) -> str | None:
     return None
 
 
-def _why_too_large(shop: Shop, gigabytes: float) -> str | None:
-    """Say so if the shop has too many machines."""
-    movable = sum(machine.fixed_location is None for machine in shop.machines)
+def why_too_large(shop: Shop, gigabytes: float) -> str | None:
+    """Say why the shop has too many machines for this much memory, or return None if it has not."""
+    movable = sum(machine.count for machine in shop.machines if machine.fixed_location is None)
     most = max(int(TABLE_SHARE * gigabytes * GIGABYTE / BYTES_PER_SET).bit_length() - 1, 0)
     if movable > most:
         return (
-            f"would need too much memory for {movable} machines that are not fixed: {amount(gigabytes)} GB are enough "
-            f"for {most}, and each one more doubles that (its parameter 'memory' sets the gigabytes)"
+            f"sweep would need too much memory for {movable} machines that are not fixed. Each one doubles what it "
+            f"needs, and its {amount(gigabytes)} GB, which the parameter 'memory' sets, are enough for {most}"
         )
-    swept = sum(is_swept(machine, shop.cells.contiguous) for machine in shop.machines)
+    swept = sum(machine.count for machine in shop.machines if is_swept(machine, shop.cells.contiguous))
     if swept > MOST_SWEPT:
-        return f"takes a contiguous cell of at most {MOST_SWEPT} machines, and this shop has {swept}"
+        return f"sweep takes a contiguous cell of at most {MOST_SWEPT} machines, and this shop has {swept}"
     return None
 
 

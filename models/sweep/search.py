@@ -24,6 +24,8 @@ from .table import build_table, no_table
 BEAMS = (16, 128, 1_024, 8_192, 65_536)
 # After the first, a beam is used only if the machines have this many times as many sets as it keeps.
 SETS_PER_BEAM = 1_000
+# No wider beam is tried after so many in a row have found nothing better.
+MOST_FAILED_BEAMS = 2
 # For more machines than this the table takes a while, so a first layout is sought without it.
 MOST_MACHINES_TABULATED_FIRST = 22
 # A pass looks only for layouts that save at least this share of the tolerance within which costs are equal.
@@ -52,7 +54,7 @@ class Search:
         return not cheaper(self.bound, self.cost)
 
     def offer(self, layout: Sequence[Position]) -> bool:
-        """Keep a layout in which all machines fit, if it is the cheapest so far. Returns whether its cell is allowed."""
+        """Keep a layout in which all machines fit, if it is the best so far. Returns whether its cell is allowed."""
         if self.shop.cells.contiguous:
             named = {machine.name: position for machine, position in zip(self.shop.machines, layout, strict=True)}
             members = [machine.name for machine in self.shop.machines if not machine.shared]
@@ -79,9 +81,19 @@ class Search:
         if self.is_finished:
             return
         table = build_table(movable.flows, halves, rows, means)
-        wider = (beam for beam in BEAMS[1:] if beam * SETS_PER_BEAM <= 2 ** len(halves))
-        for beam in (BEAMS[0], *wider, None):
+        self._sweep_all(table, BEAMS[0], means)
+        self._widen_beams(table, means)
+        self._sweep_all(table, None, means)
+
+    def _widen_beams(self, table: Table, means: Means) -> None:
+        """Run ever wider beams, for as long as they find better layouts and cost little beside the exact pass."""
+        failures = 0
+        for beam in BEAMS[1:]:
+            if beam * SETS_PER_BEAM > len(table.entries) or failures == MOST_FAILED_BEAMS:
+                return
+            before = self.cost
             self._sweep_all(table, beam, means)
+            failures = failures + 1 if self.layout is not None and self.cost == before else 0
 
     def _sweep_all(self, table: Table, beam: int | None, means: Means) -> None:
         """Try the formulations in turn, until one finds nothing that is cheaper than the best layout."""

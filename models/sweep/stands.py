@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 
 from ...instances.floors import HallGeometry
 from ...instances.hall import pitch_steps
-from ...instances.position import DIRECTIONS, Position
+from ...instances.position import DIRECTIONS, Facing, Position
 from ...instances.rectangles import TOLERANCE, Rectangle, Span
 from ...instances.shop import Machine
 from .states import Floats
 
 # The facings of the two sides of an aisle that runs along x, and of one that runs along y.
-FACINGS = (("north", "south"), ("east", "west"))
+FACINGS: tuple[tuple[Facing, Facing], ...] = (("north", "south"), ("east", "west"))
 
 
 class Stands(NamedTuple):
     """Positions of one machine that differ only in how far along the aisle they are."""
 
-    facing: str
+    facing: Facing
     across: float  # the load point's other coordinate
     band: Span  # what the envelope covers across the aisle
     half_width: float
@@ -32,7 +32,7 @@ class Stands(NamedTuple):
         """Return the position that is so far along."""
         faces_along_y = DIRECTIONS[self.facing][0] == 1
         x, y = (float(along), self.across) if faces_along_y else (self.across, float(along))
-        return Position(x=x, y=y, facing=self.facing)  # type: ignore[arg-type]
+        return Position(x=x, y=y, facing=self.facing)
 
     def where(self, is_kept: NDArray[np.bool_]) -> Stands:
         """Keep some of the positions."""

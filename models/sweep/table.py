@@ -166,7 +166,7 @@ def _try_next(
     base_drop = block.drops[machine]
     end = first + count
     without = base + first - (1 << machine)
-    # Indices that plainly begin at 0 need no test for being negative, which would keep the loop from running on vectors.
+    # Indices that begin at 0 need no test for being negative, which would keep the loop from running on vectors.
     later = entries[without : without + count]
     low_flows = machines.low_flows[machine, first:end]
     least = block.least[first:end]

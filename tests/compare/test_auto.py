@@ -13,7 +13,7 @@ from cellwright.models import relaxation
 from cellwright.models.bnb import prover
 from cellwright.models.milp import fast
 from cellwright.runtime.run import Outcome, Run
-from support.cases import case, optimum
+from support.cases import GRID_METHODS, case, optimum
 from support.enumeration import enumerate_shop
 from support.shops import shop_of
 
@@ -107,7 +107,7 @@ def test_auto_proves_shops_with_prohibitive_costs(name):
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", GRID_METHODS)
 def test_a_method_that_could_go_on_for_hours_ends_near_its_time_limit(name):
     """The margin is wide, for a busy machine."""
     shop = case("A3-flat-1" if name == "milp-paper" else "L20-table2-1")

@@ -8,7 +8,7 @@ from cellwright.compare.solving.audit import audit
 from cellwright.compare.solving.methods import METHODS
 from cellwright.reports.wording import what_is_proved
 from cellwright.runtime.run import Outcome, Run
-from support.cases import RULES, case, optimum
+from support.cases import GRID_METHODS, RULES, case, optimum
 from support.enumeration import enumerate_shop
 from support.shops import shop_of
 from support.tiny import tiny_shop
@@ -49,7 +49,7 @@ def test_on_a_shop_too_large_to_prove_auto_has_a_design_a_bound_and_a_word_on_it
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GRID_METHODS)
 def test_conflicting_rules_are_named_by_provers_and_heuristics_say_unknown(method):
     result = cellwright.solve(
         shop_of([["Weld", "Paint", "Wash"], ["Saw", "Mill"]], **TRIANGLE), method, evaluations=500
@@ -77,7 +77,7 @@ def test_scattered_cells_are_pointed_out():
     assert "scattered" not in " ".join(cellwright.solve(case("A1-flat-1"), contiguous=True).notes)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GRID_METHODS)
 def test_the_answer_is_never_worse_than_the_start_and_moves_nothing_for_no_gain(method):
     shop = case("T6-flat-1")
     best = enumerate_shop(shop)

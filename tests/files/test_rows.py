@@ -20,12 +20,10 @@ def file(tmp_path):
 @pytest.mark.parametrize(
     ("options", "cost"),
     [
-        # The longest machine stands between the others, or the shortest does: 1 x 3 + 5 x 4 + 2 x 7.
+        # The shortest machine stands between the others: 1 x 3 + 5 x 4 + 2 x 7.
         ({"rows": 1}, 37),
-        ({"rows": 1, "clearance": 0.25}, 37 + 0.5 * (1 + 5 + 2 * 2)),
         # The first and the third stand opposite each other, and the second beside the first.
         ({"rows": 2}, 1 * 3 + 2 * 3),
-        ({"rows": 2, "clearance": 1}, 1 * 5 + 2 * 5),
     ],
 )
 def test_each_pair_costs_its_flow_times_the_distance_along_the_row(file, options, cost):

@@ -7,7 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from cellwright import InputError, Shop, check, read, solve
+from cellwright import InputError, Shop, check, solve
+from cellwright.compare.solving.methods import METHODS
+from cellwright.compare.solving.runner import run_method
+from cellwright.files.rows import parse_rows
 from cellwright.models.sweep import layers, prover, search, table
 from cellwright.models.sweep.cases import cases_of
 from cellwright.models.sweep.formulations import Anchored, CellRules, Free
@@ -54,7 +57,7 @@ def test_it_agrees_with_enumeration(seed, monkeypatch):
 @pytest.mark.parametrize("name", ["line-1", "line-2"])
 def test_auto_proves_a_line_by_the_sweep(name):
     stages = set()
-    result = solve(case(name), progress=lambda now: stages.add(now.stage))
+    result = run_method(case(name), METHODS["auto"], Run(on_progress=lambda now: stages.add(now.stage)))
     assert result.status == "optimal"
     assert result.cost.total == pytest.approx(optimum(name))
     assert "sweep" in stages
@@ -95,8 +98,9 @@ def test_it_proves_the_published_optima():
     for line in lines:
         is_single = line["file"].startswith("single")
         if int(line["machines"]) <= (20 if is_single else 13):
-            clearance = 5 if "Cl" in line["file"] else None
-            shop = read(shared(f"data/rows/{line['file']}"), rows=1 if is_single else 2, clearance=clearance)
+            clearance = 5 if "Cl" in line["file"] else 0
+            text = shared(f"data/rows/{line['file']}").read_text()
+            shop = parse_rows(text, "rows", line["file"], 1 if is_single else 2, clearance, [])
             outcome = sweep(shop)
             assert outcome.status == "optimal", line
             assert check(shop, outcome.design).cost.total == pytest.approx(float(line["value"])), line
@@ -185,7 +189,7 @@ def test_a_run_that_is_interrupted_at_any_time_gives_a_valid_bound():
 @pytest.mark.compiled
 def test_a_search_that_outgrows_its_memory_says_so_and_keeps_its_design():
     shop = open_line(2, machines=14, rows=2)
-    result = solve(shop, "sweep", memory=0.0004)
+    result = solve(shop, "sweep", parameters={"memory": 0.0004})
     assert result.status == "feasible"
     assert result.bound <= sweep(shop).cost
     assert "GB of memory" in result.notes[0]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from cellwright.compare.solving.methods import METHODS
 from cellwright.files.shops import load_shop
 from cellwright.instances.overrides import Overrides
 
@@ -13,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
 SHARED = ROOT.parent / "shared"
 
+GRID_METHODS = [name for name in METHODS if name != "sweep"]
 AWKWARD = ["awkward-1", "awkward-2", "awkward-3", "awkward-4", "awkward-repeats"]
 RULES = ["rules-1", "rules-2", "rules-3", "rules-4"]
 CAPACITY = ["capacity-1", "capacity-2", "capacity-3", "capacity-4"]
