@@ -189,7 +189,7 @@ def test_a_run_that_is_interrupted_at_any_time_gives_a_valid_bound():
 @pytest.mark.compiled
 def test_a_search_that_outgrows_its_memory_says_so_and_keeps_its_design():
     shop = open_line(2, machines=14, rows=2)
-    result = solve(shop, "sweep", parameters={"memory": 0.0004})
+    result = solve(shop, "sweep", parameters={"memory": 0.00018})
     assert result.status == "feasible"
     assert result.bound <= sweep(shop).cost
     assert "GB of memory" in result.notes[0]
