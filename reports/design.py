@@ -40,6 +40,7 @@ def write_report(
         design=result.design,
         start=result.start,
         wording=wording,
+        scope=geometry_of(shop).scope_of_claims(),
         warnings=[note for note in notes if wording.is_warning(note)],
         notes=[note for note in notes if not wording.is_warning(note)],
         reading=reading,

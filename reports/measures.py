@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from enum import StrEnum
 from typing import NamedTuple
 
-from ..instances.checker import Move, chosen_options, load_tolerance, moves_of
+from ..instances.checker import Move, all_moves, chosen_options, load_tolerance
 from ..instances.design import SHARED_CELL, Design, Share
 from ..instances.shop import Shop
 
@@ -25,7 +26,14 @@ class Flow(NamedTuple):
     origin: str
     destination: str
     kind: FlowKind
-    volume: float
+    volume: float  # in trips
+
+
+class Travel(NamedTuple):
+    """The distance travelled in a period: the sum of trips times distance over the moves."""
+
+    total: float
+    between_cells: float  # of the moves that have the intercell weight
 
 
 class Workload(NamedTuple):
@@ -71,10 +79,9 @@ def flows(shop: Shop, design: Design) -> list[Flow]:
     """The flows from machine to machine, the greatest first."""
     shared_machines = {machine.name for machine in shop.machines if machine.shared}
     volumes: dict[tuple[str, str, FlowKind], float] = defaultdict(float)
-    for part in shop.parts:
-        for move in moves_of(shop, design, part):
-            if move.demand:
-                volumes[move.origin, move.destination, _kind_of(move, shared_machines)] += move.demand
+    for move in all_moves(shop, design):
+        if move.trips:
+            volumes[move.origin, move.destination, _kind_of(move, shared_machines)] += move.trips
     unsorted = [Flow(origin, destination, kind, volume) for (origin, destination, kind), volume in volumes.items()]
     return sorted(unsorted, key=lambda flow: -flow.volume)
 
@@ -84,6 +91,15 @@ def _kind_of(move: Move, shared_machines: set[str]) -> FlowKind:
     if move.origin in shared_machines or move.destination in shared_machines:
         return FlowKind.SHARED
     return FlowKind.INTRACELL if move.intracell else FlowKind.INTERCELL
+
+
+def travel(shop: Shop, design: Design) -> Travel:
+    """How far the design's trips go in a period."""
+    moves = all_moves(shop, design)
+    return Travel(
+        total=math.fsum(move.trips * move.distance for move in moves),
+        between_cells=math.fsum(move.trips * move.distance for move in moves if not move.intracell),
+    )
 
 
 def machines_by_cell(design: Design) -> dict[int, list[str]]:

@@ -48,25 +48,42 @@ def effort(result: Result) -> str:
     return ", ".join(words)
 
 
-def what_is_proved(result: Result) -> str:
-    """Say that the design is optimal, or how far from optimal it could be, or why there is none."""
+def what_is_proved(result: Result, scope: str = "") -> str:
+    """Say that the design is optimal, or how far from optimal it could be, or why there is none.
+
+    `scope` is the floor's `scope_of_claims`, which names the designs that a proof or a bound covers.
+    """
     if result.cost is None:
-        if not result.reason:
-            return "There is no design."
-        return f"{result.reason[0].upper()}{result.reason[1:]}."
+        return _why_no_design(result, scope)
     total = result.cost.total
     if result.status == "optimal":
-        is_rounded_up = amount(total) != amount(total, Rounding.DOWN)
-        if is_rounded_up:
-            return f"It is proved that no design costs less than this one, at about {amount(total)}."
-        return f"It is proved that no design costs less than {amount(total)}."
+        return _optimality(total, scope)
     unproved = f"This design costs {amount(total)}, and is not proved the cheapest."
     bound = lower_bound(result)
     if not bound:
         return unproved
     if cheaper(result.unavoidable or 0.0, bound):
-        return f"{unproved} {room_to_improve(total, bound)}."
-    return f"{unproved} {room_to_improve(total, bound)}, which is only the cost that no design can avoid."
+        return f"{unproved} {room_to_improve(total, bound, scope)}."
+    return f"{unproved} {room_to_improve(total, bound, scope)}, which is only the cost that no design can avoid."
+
+
+def _why_no_design(result: Result, scope: str) -> str:
+    """Give the result's reason as a sentence, and say what a proof of infeasibility covers unless the reason does."""
+    reason = result.reason or "there is no design"
+    sentence = f"{reason[0].upper()}{reason[1:]}."
+    if result.status == "infeasible" and scope not in reason:
+        return f"{sentence} No design{scope} is feasible."
+    return sentence
+
+
+def _optimality(total: float, scope: str) -> str:
+    """Say that no design is cheaper than one of this cost."""
+    if scope:
+        return f"This design costs {amount(total)}. It is proved that no design{scope} is cheaper."
+    is_rounded_up = amount(total) != amount(total, Rounding.DOWN)
+    if is_rounded_up:
+        return f"It is proved that no design costs less than this one, at about {amount(total)}."
+    return f"It is proved that no design costs less than {amount(total)}."
 
 
 def lower_bound(result: Result) -> float:
@@ -83,10 +100,11 @@ def most_saved(cost: float, bound: float) -> str:
     return f"{100 * steps / steps_in_whole:g}%"
 
 
-def room_to_improve(cost: float, bound: float) -> str:
+def room_to_improve(cost: float, bound: float, scope: str = "") -> str:
     """The clause that says how much a design of this cost could be improved, given a lower bound."""
     least_cost = amount(bound, Rounding.DOWN)
-    return f"Another could be at most {most_saved(cost, bound)} cheaper, since none costs less than {least_cost}"
+    saved = most_saved(cost, bound)
+    return f"Another{scope} could be at most {saved} cheaper, since none costs less than {least_cost}"
 
 
 def both_gaps(ordinary: float | None, controllable: float | None) -> str:

@@ -11,10 +11,11 @@ from rich.text import Text
 
 from ..files.loaded import has_parts
 from ..instances.design import SHARED_CELL, Design, Share
+from ..instances.floors import geometry_of, hall_geometry_of
 from ..instances.result import Baseline, Cost, Load, Result
 from ..instances.shop import Shop
 from ..instances.text import amount, counted, listed, printable
-from ..reports import measures, wording
+from ..reports import hall_tables, measures, wording
 from .console import console, note, say, table
 
 if TYPE_CHECKING:
@@ -34,11 +35,14 @@ def show_result(shop: Shop, result: Result) -> None:
     if result.design is not None and result.cost is not None:
         _show_design(shop, result.design)
         _show_capacities(shop, result.design, result.loads)
+        costed_start = result.start.design if result.start and result.start.cost else None
+        _show_travel(shop, result.design, costed_start)
         _show_cost(result.cost, result.start.cost if result.start else None)
         if result.start is not None:
-            _show_changes(result, result.start, result.design)
+            _show_changes(shop, result, result.start, result.design)
     say()
-    say(f"Status: {result.status} ({wording.effort(result)}). {wording.what_is_proved(result)}", "bold")
+    proved = wording.what_is_proved(result, geometry_of(shop).scope_of_claims())
+    say(f"Status: {result.status} ({wording.effort(result)}). {proved}", "bold")
     for line in result.notes:
         say(line, "yellow" if wording.is_warning(line) else None)
 
@@ -51,6 +55,7 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
         _show_design(shop, assessment.design)
     if assessment.cost is not None:
         _show_capacities(shop, assessment.design, assessment.loads)
+        _show_travel(shop, assessment.design)
         _show_cost(assessment.cost)
     say()
     if assessment.feasible:
@@ -60,7 +65,7 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
     for violation in assessment.violations:
         say(f"  - {violation}")
     if assessment.reference is not None:
-        say(_gap_sentence(assessment))
+        say(_gap_sentence(assessment, geometry_of(shop).scope_of_claims()))
     for line in assessment.notes:
         if wording.is_warning(line):
             note(line)
@@ -71,8 +76,11 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
 def _show_design(shop: Shop, design: Design) -> None:
     """Print the floor, and then each cell's machines and its family of parts."""
     say()
-    say("Floor (location: machine, cell)", "bold")
-    console().print(_floor(shop, design))
+    if shop.floor.hall is None:
+        say("Floor (location: machine, cell)", "bold")
+        console().print(_floor(shop, design))
+    else:
+        _show_aisles(shop, design)
     families = measures.shares_by_family(design) if has_parts(shop) else None
     for cell, names in measures.machines_by_cell(design).items():
         title = "Shared by all cells" if cell == SHARED_CELL else f"Cell {cell}"
@@ -80,6 +88,36 @@ def _show_design(shop: Shop, design: Design) -> None:
         say(f"{title}: {', '.join(names)}", "bold")
         if families is not None and cell != SHARED_CELL:
             _show_family(families.get(cell, []), with_routes=len(design.parts) <= MOST_PARTS_SHOWN)
+
+
+def _show_aisles(shop: Shop, design: Design) -> None:
+    """Print the machines on each side of each aisle in order, with their cells and their centres."""
+    unit = hall_geometry_of(shop).hall.unit
+    say(f"Machines along each aisle, from west to east or from south to north (centres in {unit})", "bold")
+    rows = []
+    side_above = None
+    for line in hall_tables.coordinates(shop, design):
+        side = line.side if line.side != side_above else ""
+        side_above = line.side
+        cell = str(line.cell or "shared")
+        if line.is_fixed:
+            cell += ", fixed"
+        rows.append([side, line.name, cell, line.x, line.y, line.facing])
+    console().print(table(["aisle", "machine", "cell", "x", "y", "facing"], rows, ["x", "y"]))
+
+
+def _show_travel(shop: Shop, design: Design, before: Design | None = None) -> None:
+    """In a hall, print the distance travelled in a period, beside the start's if there is one."""
+    hall = shop.floor.hall
+    if hall is None:
+        return
+    designs = {"distance": design} if before is None else {"start": before, "answer": design}
+    travels = [measures.travel(shop, each) for each in designs.values()]
+    rows = [
+        ["in total", *(hall_tables.travelled(hall, each.total) for each in travels)],
+        ["between cells", *(hall_tables.travelled(hall, each.between_cells) for each in travels)],
+    ]
+    _show_table(["travelled in a period", *designs], rows, designs)
 
 
 def _show_family(shares: Sequence[tuple[str, Share]], with_routes: bool) -> None:
@@ -171,24 +209,34 @@ def _show_table(header: list[str], rows: list[list[str]], numeric: Iterable[str]
     console().print(table(header, rows, numeric))
 
 
-def _show_changes(result: Result, start: Baseline, design: Design) -> None:
+def _show_changes(shop: Shop, result: Result, start: Baseline, design: Design) -> None:
     """Print the saving against today's layout, and the machines that move."""
     say()
     for sentence in wording.against_start(result, start):
         say(sentence)
-    moves = (
-        f"{each} ({start.design.machines[each].location} to {design.machines[each].location})" for each in start.moved
-    )
-    say(f"Machines that move: {listed(moves, len(start.moved))}." if start.moved else "No machine moves.")
+    if not start.moved:
+        say("No machine moves.")
+    elif shop.floor.hall is None:
+        moves = (
+            f"{each} ({start.design.machines[each].place} to {design.machines[each].place})" for each in start.moved
+        )
+        say(f"Machines that move: {listed(moves, len(start.moved))}.")
+    else:
+        geometry = hall_geometry_of(shop)
+        rows = [
+            [name, *(hall_tables.whereabouts(geometry, each, name) for each in (start.design, design))]
+            for name in start.moved
+        ]
+        _show_table(["machine that moves", "from", "to"], rows, [])
 
 
-def _gap_sentence(assessment: Assessment) -> str:
-    """Say how far the design is from the optimum, the bound or the best design found."""
+def _gap_sentence(assessment: Assessment, scope: str) -> str:
+    """Say how far the design is from the optimum, the bound or the best design found, and what that covers."""
     if assessment.reference == "bound" and assessment.cost is not None:
-        room = wording.room_to_improve(assessment.cost.total, assessment.reference_cost or 0.0)
+        room = wording.room_to_improve(assessment.cost.total, assessment.reference_cost or 0.0, scope)
         return f"This design is not proved the cheapest. {room}. The best known costs {amount(assessment.best_known)}."
     gaps = wording.both_gaps(assessment.gap, assessment.controllable_gap)
     value = amount(assessment.reference_cost)
     if assessment.reference == "optimum":
-        return f"Against the proved optimum of {value}: {gaps}."
-    return f"No optimum was proved. Against the best known cost of {value}: {gaps}."
+        return f"Against the proved optimum of {value}{scope}: {gaps}."
+    return f"No optimum{scope} was proved. Against the best known cost of {value}: {gaps}."

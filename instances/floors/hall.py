@@ -95,6 +95,12 @@ class HallGeometry(Geometry[Position]):
         setback = access.offset - self.hall.aisles[access.aisle].width / 2
         return self.footprints[name].envelope(position, max(setback, 0.0) if access.faces_aisle else 0.0)
 
+    def standing(self, name: str, position: Position) -> Standing:
+        """Gather what the rules for a contiguous cell need to know of one machine."""
+        access = self.network.access(position)
+        aisle = self.hall.aisles[access.aisle] if access.faces_aisle else None
+        return Standing(name, aisle, position.facing, self.envelope(name, position))
+
     def misfits(self, machine: Machine, location: Position) -> Iterator[str]:
         fixed = machine.fixed_location
         if isinstance(fixed, Position) and not same_location(fixed, location):
@@ -145,7 +151,7 @@ class HallGeometry(Geometry[Position]):
                 yield f"{name} overlaps {other_name} by {length_in(self.hall, envelope.penetration(other))}"
 
     def why_not_contiguous(self, members: Sequence[str], layout: Layout) -> str | None:
-        standing = [self._standing(name, position) for name, position in self._placed(layout).items()]
+        standing = [self.standing(name, position) for name, position in self._placed(layout).items()]
         inside = [each for each in standing if each.name in members]
         outside = [each for each in standing if each.name not in members]
         return contiguity_fault(self.hall, inside, outside, self.max_gap) if inside else None
@@ -196,12 +202,6 @@ class HallGeometry(Geometry[Position]):
     def _placed(self, layout: Layout) -> dict[str, Position]:
         """Keep the shop's own machines that have a position. The checker reports the others in another way."""
         return {name: at for name, at in layout.items() if name in self.footprints and isinstance(at, Position)}
-
-    def _standing(self, name: str, position: Position) -> Standing:
-        """Gather what the rules for a contiguous cell need to know of one machine."""
-        access = self.network.access(position)
-        aisle = self.hall.aisles[access.aisle] if access.faces_aisle else None
-        return Standing(name, aisle, position.facing, self.envelope(name, position))
 
     def _is_open(self, machine: Machine, position: Position) -> bool:
         """Say whether a machine that is not fixed fits there, beside the fixed machines."""

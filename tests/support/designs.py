@@ -14,7 +14,7 @@ NAMES = ["</script>", "<b>", "__proto__", "A&B", "선반", "7", "<!--<script>", 
 def result_of(shop, design, before=None, **fields):
     cost = check(shop, design).cost
     if before is not None:
-        moved = [name for name, each in design.machines.items() if each.location != before.machines[name].location]
+        moved = [name for name, each in design.machines.items() if each.place != before.machines[name].place]
         was = check(shop, before).cost
         fields["start"] = Baseline(design=before, cost=was, saving=was.total - cost.total, moved=moved)
     return Result(shop=shop.name, method="bnb", design=design, cost=cost, fingerprint=shop.fingerprint(), **fields)
