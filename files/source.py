@@ -84,7 +84,7 @@ def open_source(given: File | Source) -> Source:
         return given
     label = os.fspath(given)
     path = Path(label) if os.path.isfile(label) else _examples().get(label, Path(label))
-    content = _read_bytes(path, label)
+    content = read_bytes(path, label)
     stem = printable(path.stem).strip() or "shop"
     return Source(label, stem, _kind_of(path, content, label), content)
 
@@ -106,7 +106,7 @@ def _examples() -> dict[str, Path]:
     return {path.stem: path for path in EXAMPLES.iterdir() if path.suffix in (".json", ".xlsx")}
 
 
-def _read_bytes(path: Path, label: str) -> bytes:
+def read_bytes(path: Path, label: str) -> bytes:
     """Read the whole file, unless it is past the size limit."""
     try:
         with path.open("rb") as stream:

@@ -3,6 +3,9 @@
 from .errors import InputError
 
 FILE_BYTES = 100_000_000
+DRAWING_BYTES = 50_000_000
+DRAWING_POINTS = 200_000  # on the layers that are read, with blocks opened
+WALL_CORNERS = 2_000
 UNPACKED_BYTES = 500_000_000
 MACHINES = 1_000
 LOCATIONS = 2_500

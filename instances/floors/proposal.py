@@ -77,7 +77,7 @@ def propose_hall(machines: Sequence[Machine], cells: Cells, wishes: Wishes) -> H
         width, depth = wishes.size
         plan = max(_plans_within(width, depth, needs), key=lambda plan: _merit(plan, needs))
     aisles = tuple(_aisles(plan, needs))
-    pitch = wishes.pitch or _pitch_for(aisles)
+    pitch = wishes.pitch or pitch_for(aisles)
     fields = {"width": width, "depth": depth, "pitch": pitch, "clearance": clearance, "aisles": aisles}
     return Hall.from_dict(fields, "the proposed hall")
 
@@ -179,8 +179,8 @@ def _aisles(plan: Plan, needs: Needs) -> Iterator[Aisle]:
         yield aisle(f"Spur {number + 1}", (along, 0.0 if has_two_sides else main), (along, plan.depth))
 
 
-def _pitch_for(aisles: tuple[Aisle, ...]) -> float:
+def pitch_for(aisles: tuple[Aisle, ...], usual: float = PITCH) -> float:
     """Return the usual pitch, or a coarser one if that would give too many locations."""
-    if count_locations(aisles, PITCH) <= MOST_LOCATIONS:
-        return PITCH
-    return coarser_pitch(aisles, PITCH, MOST_LOCATIONS)
+    if count_locations(aisles, usual) <= MOST_LOCATIONS:
+        return usual
+    return coarser_pitch(aisles, usual, MOST_LOCATIONS)

@@ -1,0 +1,1 @@
+"""Reading a hall from a CAD drawing in DXF. Only this package and the writer in `reports` import ezdxf."""
