@@ -7,6 +7,7 @@ A layout costs the sum, over each pair once, of its flow times the distance betw
 from __future__ import annotations
 
 import math
+import re
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -18,6 +19,7 @@ from ..instances.text import amount
 from .loaded import FLOW_PLAN
 from .tokens import Tokens
 
+SEPARATORS = r"\s,"
 # The files give no depths, and no depth changes a cost.
 DEPTH = 1.0
 # The most pitches in an aisle, which has a location on each side at both ends of each.
@@ -28,7 +30,7 @@ Flows = dict[tuple[int, int], float]
 
 def parse_rows(text: str, name: str, label: str, rows: int, clearance: float, notes: list[str]) -> Shop:
     """Read the shop, with room on one side of its aisle or on both. The clearance is added at the sides only."""
-    tokens = Tokens(text, label, separators=r"\s,")
+    tokens = Tokens(text, label, separators=SEPARATORS)
     size = tokens.whole("the number of machines", 1, limits.MACHINES)
     lengths = [_length(tokens, number) for number in range(1, size + 1)]
     what = f"an entry of the {size} x {size} matrix of flows"
@@ -43,6 +45,20 @@ def parse_rows(text: str, name: str, label: str, rows: int, clearance: float, no
         "parts": _parts(_flows(matrix, label)),
     }
     return Shop.from_dict(shop, label)
+
+
+def resembles_rows(text: str) -> bool:
+    """Say whether the text has a number alone on its first line, and then lengths and a matrix of that size."""
+    opening = re.match(r"\s*(\d{1,4})[ \t,]*[\r\n]", text)
+    if opening is None or not 2 <= (size := int(opening[1])) <= limits.MACHINES:
+        return False
+    tokens = Tokens(text[opening.end() :], "", separators=SEPARATORS)
+    try:
+        numbers = [tokens.amount("a number") for _ in range(size + size * size)]
+    except InputError:
+        return False
+    diagonal = numbers[size :: size + 1]
+    return all(numbers[:size]) and not any(diagonal)
 
 
 def _length(tokens: Tokens, number: int) -> float:

@@ -23,6 +23,7 @@ from .options import ReadOptions
 from .orlib import is_orlib, parse_orlib
 from .questions import IncidenceMatrixError
 from .reading import reading_of
+from .rows import parse_rows, resembles_rows
 from .source import File, FileKind, Source, collector_paused, example_names, open_source
 
 if TYPE_CHECKING:
@@ -105,6 +106,9 @@ def _kind_of_text(source: Source, text: str, options: ReadOptions) -> FileKind:
         return FileKind.FJS
     if is_orlib(text):
         return FileKind.ORLIB
+    if resembles_rows(text):
+        advice = f"add {option('rows', 1)} for a single row, or {option('rows', 2)} for a double row"
+        raise InputError(f"looks like a row-layout benchmark; {advice}", source.label)
     if is_machine_list(text):
         raise IncidenceMatrixError(source=source.label)
     return FileKind.FJS if resembles_fjs(text) else source.kind
@@ -151,8 +155,6 @@ def _read_job_shop(source: Source, text: str, overrides: Overrides, options: Rea
 
 def _read_rows(source: Source, overrides: Overrides, options: ReadOptions, rows: int) -> Loaded:
     """Read a benchmark of row layout, whatever its file is called."""
-    from .rows import parse_rows
-
     if source.kind in (FileKind.JSON, FileKind.WORKBOOK, FileKind.FRAME):
         raise InputError(f"is not a text file of lengths and flows, so leave out {option('rows', rows)}", source.label)
     notes = _notes_on_unused(options, FileKind.ROWS)

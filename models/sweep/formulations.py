@@ -11,6 +11,7 @@ import numpy as np
 
 from ...instances.position import Position
 from ...instances.rectangles import TOLERANCE
+from ...instances.shop import Machine
 from .cases import Case
 from .costs import Costs
 from .passes import Arrangement
@@ -43,11 +44,7 @@ class Anchored:
         self._frontage = frontage
         self._costs = costs
         self._case = case
-        self._fixed = {
-            index: machine.fixed_location
-            for index, machine in enumerate(costs.machines)
-            if isinstance(machine.fixed_location, Position)
-        }
+        self._fixed = _fixed_positions(costs.machines)
         in_case = (index for index, machine in enumerate(costs.machines) if machine.name in case)
         self._swept = sorted(in_case, key=lambda index: index in self._fixed)
         is_movable = np.array([index not in self._fixed for index in self._swept])
@@ -203,6 +200,12 @@ class Free:
 
 
 Formulation = Anchored | Free
+
+
+def _fixed_positions(machines: Sequence[Machine]) -> dict[int, Position]:
+    """Map the index of each fixed machine to its position."""
+    positions = (machine.fixed_location for machine in machines)
+    return {index: position for index, position in enumerate(positions) if isinstance(position, Position)}
 
 
 def _beginnings(half_widths: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from ...instances.counting import counting_argument
-from ...instances.design import Design, Placement, Routing
+from ...instances.design import SHARED_CELL, Design, Placement, Routing
 from ...instances.errors import InputError, TooLargeError
 from ...instances.position import Position
 from ...instances.records import Finite, Record
@@ -50,15 +50,23 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     gigabytes = parameters.memory or default_gigabytes()
     if reason := why_too_large(shop, gigabytes):
         raise TooLargeError(f"{reason}. Use auto or tuned instead.", shop.name)
-    if counting_argument(shop) or is_overloaded(shop) or (cells := any_cells(shop)) is None:
+    if counting_argument(shop) or is_overloaded(shop):
+        return Outcome("infeasible")
+    cells = any_cells(shop) if run.start is None else _cells_of(run.start)
+    if cells is None:
         return Outcome("infeasible")
     search = Search(shop)
     if run.start is not None and search.floor.offers(start := _positions_of(shop, run.start)):
         search.offer(list(start.values()))
     notes = _advance(search, run, gigabytes)
+    return _outcome(search, cells, notes)
+
+
+def _outcome(search: Search, cells: dict[str, int], notes: tuple[str, ...]) -> Outcome:
+    """State what the search has found and proved."""
     if search.layout is None:
         return Outcome("infeasible") if search.is_finished else Outcome("unknown", bound=search.bound, notes=notes)
-    design = _design(shop, search.layout, cells)
+    design = _design(search.shop, search.layout, cells)
     if search.is_finished:
         return Outcome("optimal", design, search.cost, min(search.bound, search.cost))
     return Outcome("feasible", design, search.cost, search.bound, notes=notes)
@@ -85,6 +93,11 @@ def _advance(search: Search, run: Run, gigabytes: float) -> tuple[str, ...]:
             )
     should_stop()
     return notes
+
+
+def _cells_of(design: Design) -> dict[str, int]:
+    """Return each machine's cell. Since no choice of cells is cheaper, a start keeps its own."""
+    return {name: placement.cell or SHARED_CELL for name, placement in design.machines.items()}
 
 
 def _positions_of(shop: Shop, design: Design) -> dict[str, Position]:

@@ -14,6 +14,7 @@ from .cases import Case, cases_of
 from .costs import Costs
 from .formulations import Anchored, CellRules, Formulation, Free
 from .means import Means
+from .packing import packings
 from .passes import Pass
 from .scope import is_swept
 from .stands import Frontage
@@ -76,6 +77,8 @@ class Search:
         movable = self._scattered
         halves = movable.problem.half_widths
         rows = movable.problem.rows
+        if self.layout is None:
+            self._pack()
         if len(halves) > MOST_MACHINES_TABULATED_FIRST:
             self._sweep_all(no_table(len(halves), rows), BEAMS[1], means)
         if self.is_finished:
@@ -84,6 +87,14 @@ class Search:
         self._sweep_all(table, BEAMS[0], means)
         self._widen_beams(table, means)
         self._sweep_all(table, None, means)
+
+    def _pack(self) -> None:
+        """Take the first packing that is a legal layout, if there is one."""
+        cases = self._with_rules(CellRules.AREA) if self.shop.cells.contiguous else [self._scattered]
+        for case in cases:
+            for arrangement in packings(case.problem):
+                if any(map(self.offer, case.layouts(arrangement))):
+                    return
 
     def _widen_beams(self, table: Table, means: Means) -> None:
         """Run ever wider beams, for as long as they find better layouts and cost little beside the exact pass."""

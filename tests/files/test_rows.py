@@ -62,6 +62,11 @@ def test_a_faulty_file_is_refused_with_the_place(file, text, message):
         read(file(text), rows=1)
 
 
+def test_a_row_file_that_is_read_as_something_else_names_the_option(file):
+    with pytest.raises(InputError, match="add rows=1 for a single row"):
+        read(file(SYMMETRIC))
+
+
 def test_there_are_no_more_than_two_rows(file):
     with pytest.raises(InputError, match="rows"):
         read(file(SYMMETRIC), rows=3)
