@@ -52,7 +52,12 @@ class Overtime(NamedTuple):
 
     by_machine: Floats  # with the least total that lets all the work be done
     is_needed: bool  # whether that is more than rounding
-    is_proved: bool  # that no shares fit
+    is_certain: bool  # whether it is proved that some is lacking, however little
+
+    @property
+    def is_proved(self) -> bool:
+        """Whether it is proved that no shares fit, and what is lacking is more than rounding."""
+        return self.is_needed and self.is_certain
 
 
 class _Costed(NamedTuple):
@@ -131,7 +136,7 @@ class Allocator:
     def _judged(self, overtime: Floats) -> Overtime:
         """Say whether the overtime of the fitting shares is more than rounding, and whether their bound proves it."""
         is_needed = bool((overtime > LOAD_ROUNDING * self._capacity).any())
-        return Overtime(overtime, is_needed, is_proved=is_needed and self._fitting.bound > 0)
+        return Overtime(overtime, is_needed, is_certain=self._fitting.bound > 0)
 
     def _ignoring_capacity(self, costs: Costs) -> _Costed:
         """Send each part along its cheapest route, whatever that overloads."""

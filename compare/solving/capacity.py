@@ -22,6 +22,10 @@ from .advice import may_be_copied
 if TYPE_CHECKING:
     from ...instances.allocation import Allocator
 
+# Work that fits only by the checker's tolerance gets the first of these shares of it that will do, or else all of it.
+# What is held back keeps the rounding of shares from breaking the checker's rule.
+SHARES_OF_TOLERANCE = (0.99, 0.9999)
+
 
 def fit_work(shop: Shop, expanded: Shop) -> tuple[Shop, str | None]:
     """The shop that methods are given, and why the work cannot fit if it cannot.
@@ -35,18 +39,26 @@ def fit_work(shop: Shop, expanded: Shop) -> tuple[Shop, str | None]:
     overtime = Allocator(expanded).overtime()
     if not overtime.is_needed:
         return expanded, None
-    widened = expanded.model_copy(update={"machines": tuple(map(_with_tolerance, expanded.machines))})
-    if not Allocator(widened).overtime().is_proved:
-        return widened, None
-    names = (machine.name for machine in expanded.machines)
-    return widened, _shortage(shop, dict(zip(names, overtime.by_machine.tolist(), strict=True)))
+    widest = _with_tolerance(expanded, share=1.0)
+    if Allocator(widest).overtime().is_certain:
+        names = (machine.name for machine in expanded.machines)
+        return widest, _shortage(shop, dict(zip(names, overtime.by_machine.tolist(), strict=True)))
+    for share in SHARES_OF_TOLERANCE:
+        widened = _with_tolerance(expanded, share)
+        if not Allocator(widened).overtime().is_certain:
+            return widened, None
+    return widest, None
 
 
-def _with_tolerance(machine: Machine) -> Machine:
-    """Add nearly all of the checker's tolerance to the machine's capacity. The rest is left for rounding."""
-    if machine.capacity is None:
-        return machine
-    return machine.model_copy(update={"capacity": machine.capacity + 0.99 * load_tolerance(machine.capacity)})
+def _with_tolerance(shop: Shop, share: float) -> Shop:
+    """Add this share of the checker's tolerance to each capacity."""
+    machines = []
+    for machine in shop.machines:
+        capacity = machine.capacity
+        if capacity is not None:
+            capacity += share * load_tolerance(capacity)
+        machines.append(machine.model_copy(update={"capacity": capacity}))
+    return shop.model_copy(update={"machines": tuple(machines)})
 
 
 def _shortage(shop: Shop, overtime: dict[str, float]) -> str:

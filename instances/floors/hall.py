@@ -125,7 +125,7 @@ class HallGeometry(Geometry[Position]):
         """Installation costs the same everywhere, except that a machine which stays at home is not relocated."""
         if machine.fixed_location is not None:
             return machine.install_cost_at(machine.fixed_location)
-        if machine.home is not None and self._is_open(machine, machine.home):
+        if machine.home is not None and self._may_stay(machine, machine.home):
             return machine.install_cost_at(machine.home)
         return min(map(machine.install_cost_at, self._first_open_location(machine)), default=0.0)
 
@@ -207,6 +207,11 @@ class HallGeometry(Geometry[Position]):
         """Say whether a machine that is not fixed fits there, beside the fixed machines."""
         envelope = self.envelope(machine.name, position)
         return self.fits(machine, position) and not any(map(envelope.overlaps, self._fixed_envelopes))
+
+    def _may_stay(self, machine: Machine, home: Position) -> bool:
+        """Say whether its home is open to the machine, or a location so close that going there is no relocation."""
+        at_home = (position for position in [home, *self.network.locations] if same_location(position, home))
+        return any(self._is_open(machine, position) for position in at_home)
 
     def _open_locations(self, machine: Machine) -> Iterator[Position]:
         """Yield the locations on the pitch, and the machine's own of today, where it fits beside the fixed machines."""

@@ -49,7 +49,8 @@ class RoomSurvey:
         if not footprints:
             return
         widths = [footprint.envelope_width for footprint in footprints]
-        shallowest = min(footprint.envelope_depth for footprint in footprints)
+        # A machine may stand in its aisle by the tolerance, and then needs that much less depth.
+        shallowest = min(footprint.envelope_depth for footprint in footprints) - TOLERANCE
         # Each machine may overlap its neighbours by the tolerance.
         slack = 2 * TOLERANCE * (len(widths) + 1)
         stretches = [each for each in self._free_stretches(max(widths), shallowest) if each >= min(widths) - slack]

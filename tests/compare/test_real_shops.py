@@ -4,7 +4,9 @@ import pytest
 
 import cellwright
 from cellwright.compare.solving.advice import advice
+from cellwright.compare.solving.capacity import fit_work
 from cellwright.compare.solving.methods import METHODS
+from cellwright.instances.allocation import Allocator
 from cellwright.instances.completion import complete
 from cellwright.instances.overrides import Overrides
 from cellwright.instances.text import command_line
@@ -87,6 +89,29 @@ def timed(shop, demand, times, rates, **capacity):
 def test_one_machine_does_not_lend_its_tolerance_to_another(times, capacities):
     shop = timed(shop_of(["AB"]), 1, times, (0, 0), **dict(zip("AB", capacities, strict=True)))
     assert cellwright.solve(shop).reason.startswith("the work does not fit")
+
+
+@pytest.mark.parametrize(
+    ("capacity", "load", "fits"),
+    [(1, 1.000001, True), (0.001, 0.001001, True), (1e9, 1e9 + 1, True), (1e9, 1e9 + 1.005, False)],
+)
+def test_work_is_said_not_to_fit_only_if_it_passes_the_whole_tolerance(capacity, load, fits):
+    shop = timed(shop_of(["A"]), 1, [load], [1], A=capacity)
+    assert cellwright.check(shop, {"machines": {"A": {"location": 1, "cell": 1}}}).feasible == fits
+    fitted, shortage = fit_work(shop, shop)
+    assert (shortage is None) == fits
+    assert Allocator(fitted).overtime().is_certain != fits
+
+
+@pytest.mark.parametrize(("demand", "pieces_per_trip", "time"), [(10, 3, 1), (30, 3, 0.1), (5, 0.3, 2)])
+def test_counting_in_trips_sends_no_work_from_a_full_machine_to_a_prohibitive_one(demand, pieces_per_trip, time):
+    load = round(demand * time, 9)
+    data = timed(shop_of([["A|B"]]), demand, (time, 1), (1, 1e15), A=load).to_dict()
+    data["parts"][0]["pieces_per_trip"] = pieces_per_trip
+    layout = {"machines": {"A": {"location": 1, "cell": 1}, "B": {"location": 2, "cell": 1}}}
+    assessment = cellwright.check(cellwright.Shop.from_dict(data), layout)
+    assert assessment.completion_proved
+    assert assessment.cost.total == pytest.approx(load)
 
 
 @pytest.mark.parametrize("method", ["auto", "bnb", "milp"])

@@ -9,6 +9,7 @@ import cellwright as cw
 from cellwright.instances.checker import check, loads
 from cellwright.instances.counting import counting_argument
 from cellwright.instances.floors import geometry_of
+from cellwright.instances.gaps import unavoidable_cost
 from cellwright.instances.trips import for_methods
 from support.cases import HALLS, TRIPS, case, optimum
 from support.enumeration import enumerate_shop
@@ -165,6 +166,29 @@ def test_a_faulty_hall_is_refused_by_name(changes, message):
 )
 def test_a_lack_of_room_is_measured(changes, reason):
     assert reason in counting_argument(example(**changes))
+
+
+def saw_alone(saw, y, home_y):
+    """A hall with 2 m of room beside its aisle and a saw whose home is at `home_y`, and a design that has it at `y`."""
+    data = shop_of([["Saw"]]).to_dict()
+    data["floor"] = {"hall": {"width": 20, "depth": 5, "pitch": 0.5, "aisles": [MAIN]}}
+    data["machines"] = [{"name": "Saw", "width": 2, "home": {"x": 4, "y": home_y, "facing": "south"}} | saw]
+    machines = {"Saw": {"x": 4, "y": y, "facing": "south", "cell": 1}}
+    parts = {"P1": {"family": 1, "plan": "1", "route": ["Saw"]}}
+    return cw.Shop.from_dict(data), cw.Design.from_dict({"machines": machines, "parts": parts})
+
+
+def test_no_room_is_lacking_for_a_machine_that_uses_the_tolerance_at_its_front_and_its_back():
+    shop, at_home = saw_alone({"depth": 2.0000015}, y=2.9999992, home_y=2.9999992)
+    assert check(shop, at_home).violations == ()
+    assert counting_argument(shop) is None
+
+
+def test_relocation_is_avoidable_if_a_location_within_the_tolerance_of_home_is_open():
+    shop, on_pitch = saw_alone({"depth": 2.0000005, "relocation_cost": 100}, y=3, home_y=3.0000008)
+    verdict = check(shop, on_pitch)
+    assert verdict.violations == ()
+    assert unavoidable_cost(shop) == verdict.cost.total
 
 
 def test_only_a_shop_with_a_key_of_halls_has_format_3():
