@@ -31,7 +31,8 @@ def generate(
         size_class: "A1" to "A5", which are the paper's, or "T5", "T6", "S7", "L20" or "L30".
         seed: The seed of the random choices.
         kind: In "table2" installation and handling costs vary by location, and in "flat" they do not. "capacity" has
-            copies, a pool, capacities that the work fits, and shared machines. "planted" has a known optimum.
+            copies, a pool, capacities that the work fits, and shared machines. "planted" has a known optimum. "hall" is
+            like "capacity", with sizes, pieces per trip and contiguous cells, in a hall with pillars that they fit.
         machines: The number of machines, copies included, in place of a class.
         parts: The number of parts. By default it is the class's, or three for each machine.
         hardness: From 0 to 1, how well a planted shop hides its optimum.

@@ -12,6 +12,8 @@ from .counting import counting_argument
 from .design import Design
 from .draws import Draws
 from .errors import InputError
+from .generated_hall import Measures, hall_with_layout
+from .machine import Machine
 from .overrides import Overrides
 from .planted import DEFAULT_HARDNESS, planted
 from .shop import Shop
@@ -25,6 +27,7 @@ class Kind(StrEnum):
     FLAT = "flat"  # the same parts, with costs that do not
     CAPACITY = "capacity"  # a job shop with capacities, copies and shared machines
     PLANTED = "planted"  # built around a known optimum
+    HALL = "hall"  # a job shop whose machines have sizes, in a hall with pillars
 
 
 KINDS = tuple(kind.value for kind in Kind)
@@ -46,6 +49,12 @@ UTILISATION = (70, 95)  # in per cent, with every part on its first plan and a m
 COPIES = (1, 1, 1, 2, 2, 3)  # a machine's count is one of these
 MACHINES_PER_SHARED = 15  # one machine in so many is shared
 SHARED_VISIT_CHANCE = 0.6  # that a plan calls at a shared machine
+
+# These are ours, for a job shop in a hall.
+MACHINE_WIDTH = (15, 50)  # in decimetres
+MACHINE_DEPTH = (10, 30)  # in decimetres
+PIECES_PER_TRIP = (1, 2, 5, 10)  # a part's is one of these
+HALL_HANDLING = 0.5  # the cost of one trip over one metre
 
 
 class Sizes(NamedTuple):
@@ -106,6 +115,8 @@ def generate_with_optimum(
     if hardness is not None:
         raise InputError(f"{option('hardness')} goes only with {option('kind', 'planted')}")
     shop = wanted.apply(_random_shop(label, shop_kind, sizes, seed))
+    if shop_kind is Kind.HALL:
+        shop = _with_hall_rebuilt(shop, wanted)
     if reason := counting_argument(shop):
         raise InputError(f"these sizes cannot work: {reason}")
     return shop, None
@@ -116,10 +127,13 @@ def _random_shop(label: str, kind: Kind, sizes: Sizes, seed: int) -> Shop:
     draws = Draws(f"{sizes.machines} {sizes.parts} {seed}")
     if kind is Kind.CAPACITY:
         data = _job_shop(draws, sizes)
+    elif kind is Kind.HALL:
+        data = _job_shop_in_hall(draws, sizes)
     else:
         data = _paper_shop(draws, sizes, costs_vary=kind is Kind.TABLE2)
     data["name"] = f"{label}-{kind}-seed{seed}"
     data["cells"] = {"count": sizes.cells, "min_size": sizes.min_size, "max_size": sizes.max_size}
+    data["cells"]["contiguous"] = kind is Kind.HALL
     return Shop.from_dict(data, "the generated shop")
 
 
@@ -141,7 +155,7 @@ def _label_and_sizes(
     else:
         raise InputError(f"give a class ({listed(CLASSES)}) or a number of machines")
 
-    shared = _shared_count(sizes.machines) if kind is Kind.CAPACITY else 0
+    shared = _shared_count(sizes.machines) if kind in (Kind.CAPACITY, Kind.HALL) else 0
     cells = wanted.cells or sizes.cells
     if cells != sizes.cells or shared:
         min_size, max_size = _cell_size_limits(sizes.machines - shared, cells)
@@ -321,3 +335,27 @@ def _loads_on_first_plans(parts: list[dict[str, Any]]) -> Counter[str]:
             only_option = operation["options"][0]
             loads[only_option["machine"]] += part["demand"] * only_option["time"]
     return loads
+
+
+# Job shops in halls
+
+
+def _job_shop_in_hall(draws: Draws, sizes: Sizes) -> dict[str, Any]:
+    """Draw a job shop, give its machines sizes and its parts pieces per trip, and build a hall for it."""
+    data = _job_shop(draws, sizes)
+    for machine in data["machines"]:
+        machine["width"] = draws.between(*MACHINE_WIDTH) / 10
+        machine["depth"] = draws.between(*MACHINE_DEPTH) / 10
+    for part in data["parts"]:
+        part["pieces_per_trip"] = draws.pick(PIECES_PER_TRIP)
+    hall, _ = hall_with_layout([Machine.from_dict(machine) for machine in data["machines"]], sizes.cells, Measures())
+    data["floor"] = {"hall": hall, "handling_cost": HALL_HANDLING}
+    return data
+
+
+def _with_hall_rebuilt(shop: Shop, wanted: Overrides) -> Shop:
+    """Build the hall again for the shop as overridden, which may need more room. Keep a floor that was asked for."""
+    if shop.floor.hall is None:
+        return shop
+    hall, _ = hall_with_layout(shop.machines, shop.cells.count, Measures())
+    return Shop.from_dict(dict(shop) | {"floor": dict(shop.floor) | {"hall": hall}}, "the generated shop")

@@ -14,7 +14,7 @@ from .outputs import Outputs
 
 KIND_HELP = (
     "table2: costs vary by location; flat: they do not; capacity: with copies, capacities and shared machines; "
-    "planted: with a known optimum."
+    "planted: with a known optimum; hall: a job shop with sizes, in a hall with pillars."
 )
 
 
