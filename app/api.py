@@ -117,11 +117,14 @@ def write(path: File, shop: Shop | Matrix, result: Result | GroupingResult | Non
     """Save a shop or a matrix, or a result for it.
 
     Args:
-        path: The file, whose suffix is .json or .xlsx.
+        path: The file, whose suffix is .json or .xlsx. For a shop in a hall it may be .dxf, which gives a CAD drawing
+            of the result's plan, or with no result of the hall and its fixed machines.
         shop: The shop or matrix. A result's overrides are applied to it.
         result: The result to save in place of the shop.
     """
-    if isinstance(result, GroupingResult):
+    if Path(path).suffix.lower() == ".dxf":
+        _write_drawing(path, shop, result)
+    elif isinstance(result, GroupingResult):
         save_grouping_result(result, grouping.as_grouped(shop, result), path)
     elif isinstance(shop, Matrix):
         if result is not None:
@@ -264,6 +267,20 @@ def write_report(path: File, shop: Shop | Matrix | File, result: Result | Groupi
 
         loaded = _load(shop, result.overrides)
         design.write_report(loaded.shop, result, path, loaded.reading, loaded.notes)
+
+
+def _write_drawing(path: File, shop: Shop | Matrix, result: Result | GroupingResult | None) -> None:
+    """Save the plan of a result, or else of the bare shop, as a CAD drawing."""
+    from .reports.cad import write_drawing
+
+    if isinstance(shop, Matrix) or isinstance(result, GroupingResult):
+        raise InputError(
+            "a drawing shows a shop in a hall, and a matrix has no floor; name it .json or .xlsx", str(path)
+        )
+    if result is None:
+        write_drawing(path, _load(shop, Overrides()).shop, None)
+    else:
+        write_drawing(path, _as_solved(shop, result), result.design, result.start)
 
 
 def _load(shop: Shop | Matrix | File, overrides: Overrides, options: ReadOptions | None = None) -> Loaded:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,7 +12,8 @@ from ..instances.errors import InputError
 from ..instances.text import listed, option
 from .console import FAILED, announce_contradictions, note, print_json, progress_line
 from .group import MinPartsOption, ResidualOption, TransposeOption
-from .options import JsonOption, ThreadsOption, from_flags, with_flags
+from .options import DxfOption, JsonOption, ThreadsOption, from_flags, with_flags
+from .outputs import Outputs, require_drawing_path
 from .reading import ShopFlags
 
 if TYPE_CHECKING:
@@ -41,6 +43,7 @@ def check(
     residual: ResidualOption = False,
     min_parts: MinPartsOption = None,
     transpose: TransposeOption = False,
+    dxf: DxfOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Evaluate anyone's design or grouping, and list every rule that it breaks."""
@@ -52,36 +55,53 @@ def check(
     prover = method if prove else None
     has_matrix_flags = any([objective, residual, min_parts is not None, transpose])
     assessment: Assessment | GroupingAssessment
+    outputs = Outputs()
     if has_matrix_flags or holds_grouping(design):
+        if dxf is not None:
+            raise InputError("--dxf draws a shop in a hall, and a grouping of a matrix has no floor", str(dxf))
         limits = {"cells": flags.cells, "min_size": flags.min_size, "max_size": flags.max_size, "min_parts": min_parts}
         rules = from_flags(GroupingRules, objective=objective, residual=residual or None, **limits)
         assessment = _check_grouping(flags, shop, design, rules, transpose, budget, prover, as_json)
     else:
-        assessment = _check_design(flags, shop, design, budget, prover, as_json)
+        assessment = _check_design(flags, shop, design, budget, prover, as_json, dxf, outputs)
     if as_json:
         print_json(assessment.to_dict())
         note(*assessment.notes)
     announce_contradictions(assessment.contradictions)
+    outputs.raise_failures()
     if not assessment.feasible or assessment.contradictions:
         raise typer.Exit(FAILED)
 
 
 def _check_design(
-    flags: ShopFlags, shop: str, design: str, budget: Budget, prover: str | None, quiet: bool
+    flags: ShopFlags,
+    shop: str,
+    design: str,
+    budget: Budget,
+    prover: str | None,
+    quiet: bool,
+    dxf: Path | None,
+    outputs: Outputs,
 ) -> Assessment:
-    """Read the shop and the design, assess the design, and show the verdict unless `quiet`."""
+    """Read the shop and the design, assess the design, draw it if asked, and show the verdict unless `quiet`."""
     from ..compare.solving.assessment import assess
     from ..files.designs import load_design, recorded_overrides
+    from ..reports.cad import require_hall, write_drawing
     from .show import show_assessment
 
+    if dxf is not None:
+        require_drawing_path(dxf, [shop, design])
     recorded = recorded_overrides(design)
     solved = flags.load(shop, recorded).shop
+    if dxf is not None:
+        require_hall(solved, dxf)
     given = load_design(design, solved)
     note(*given.notes)
     if applied := [name for name in recorded.to_dict() if name not in flags.overrides().to_dict()]:
         note(f"Applied the overrides recorded in the result: {', '.join(applied)}.")
     with progress_line() as on_progress:
         assessment = assess(solved, given.design, budget, claim=given.result, prover=prover, on_progress=on_progress)
+    outputs.write(dxf, lambda path: write_drawing(path, solved, assessment.design))
     if not quiet:
         show_assessment(solved, assessment)
     return assessment

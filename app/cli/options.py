@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 ShopArgument = Annotated[
     str, Argument(metavar="SHOP", help="A file (.json, .csv, .xlsx, .dat, .fjs), paper-example, pump-shop or job-shop.")
 ]
+DxfOption = Annotated[Path | None, Option(metavar="FILE", help="Write the plan of a hall as a .dxf drawing.")]
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 SeedOption = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
 ThreadsOption = Annotated[int | None, Option(metavar="N", help="Threads to use. Default: all cores.")]

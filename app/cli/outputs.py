@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..instances.errors import InputError
 from ..runtime.atomic import require_writable
 from .console import note
+from .options import require_distinct
 
 
 class Outputs:
@@ -71,3 +72,12 @@ def require_report_path(report: Path) -> None:
     if report.suffix.lower() not in (".html", ".htm"):
         raise InputError("--report: the file's name must end in .html", str(report))
     require_writable(report)
+
+
+def require_drawing_path(drawing: Path, inputs: Iterable[object]) -> None:
+    """Refuse a drawing's file that has the wrong suffix, plainly cannot be written, or is one that is being read."""
+    if drawing.suffix.lower() != ".dxf":
+        raise InputError("--dxf: the file's name must end in .dxf", str(drawing))
+    require_writable(drawing)
+    for source in filter(None, inputs):
+        require_distinct(drawing, str(source))

@@ -13,6 +13,7 @@ from ..instances.errors import InputError
 from ..runtime.interrupts import finishing_first
 from .console import FAILED, LAUNCHED, announce_contradictions, note, print_json, progress_line
 from .options import (
+    DxfOption,
     JsonOption,
     SeedOption,
     ShopArgument,
@@ -22,7 +23,7 @@ from .options import (
     require_distinct,
     with_flags,
 )
-from .outputs import Outputs, require_report_path
+from .outputs import Outputs, require_drawing_path, require_report_path
 from .reading import ShopFlags
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class _Destinations(NamedTuple):
     report: Path | None
     pictures: Path | None
     picture_format: str
+    dxf: Path | None
 
 
 @with_flags
@@ -65,6 +67,7 @@ def solve(
     report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
     pictures: Annotated[Path | None, Option(metavar="DIR", help="Save the report's pictures in a folder.")] = None,
     picture_format: Annotated[str, Option(metavar="svg|png", help="Format of the pictures.")] = "svg",
+    dxf: DxfOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Design a shop: its cells, its layout and each part's route."""
@@ -72,14 +75,19 @@ def solve(
     from ..compare.solving.request import Request, solve_shop
     from ..compare.solving.runner import Budget
     from ..files.designs import load_design
+    from ..reports.cad import require_hall
     from .show import show_result
 
     budget = from_flags(
         Budget, seed=seed, time_limit=time_limit, evaluations=evaluations, target=target, threads=threads
     )
-    destinations = _Destinations(out, report, pictures, picture_format)
+    destinations = _Destinations(out, report, pictures, picture_format, dxf)
     _require_usable(destinations, shop)
+    if dxf is not None:
+        require_drawing_path(dxf, [shop, start])
     loaded = flags.load(shop)
+    if dxf is not None:
+        require_hall(loaded.shop, dxf)
     today = loaded.start
     if start is not None:
         given = load_design(start, loaded.shop)
@@ -139,6 +147,7 @@ def _require_usable(destinations: _Destinations, source: str) -> None:
 def _save(shop: Shop, result: Result, loaded: Loaded, destinations: _Destinations) -> Outputs:
     """Try every output. If one fails and `--out` does not hold the result, save that in the temporary folder."""
     from ..files.designs import save_result
+    from ..reports.cad import write_drawing
 
     def save(path: Path) -> None:
         save_result(result, shop, path)
@@ -155,6 +164,7 @@ def _save(shop: Shop, result: Result, loaded: Loaded, destinations: _Destination
         with outputs.attempt():
             for picture in save_pictures(shop, result, destinations.pictures, destinations.picture_format):
                 note(f"Wrote {picture}")
+    outputs.write(destinations.dxf, lambda path: write_drawing(path, shop, result.design, result.start))
     if not is_saved:
         outputs.rescue(save)
     return outputs

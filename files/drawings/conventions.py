@@ -21,6 +21,7 @@ class Layer(StrEnum):
     CLEARANCES = "CLEARANCES"
     CELLS = "CELLS"
     FLOWS = "FLOWS"
+    SHADING = "SHADING"  # the colour of the floor, the aisles and the obstacles
     NOTES = "NOTES"  # the title, the dimensions and the legend
 
 

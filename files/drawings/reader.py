@@ -11,7 +11,19 @@ from ezdxf.document import Drawing
 
 from ...instances.errors import InputError
 from ...instances.floors import proposal
-from ...instances.hall import METRES_PER_UNIT, Aisle, Clearance, ClearanceField, Hall, Length, Size, Unit, length_in
+from ...instances.hall import (
+    METRES_PER_UNIT,
+    Aisle,
+    Clearance,
+    ClearanceField,
+    Hall,
+    Length,
+    Size,
+    Unit,
+    coarser_pitch,
+    count_locations,
+    length_in,
+)
 from ...instances.records import Record
 from ...instances.rectangles import Rectangle
 from ...instances.text import counted, listed, option, printable
@@ -129,7 +141,9 @@ def _plan_of(drawing: Drawing, contents: Contents, written: Settings | None) -> 
 def _proposed(unit: str, aisles: Sequence[Aisle]) -> dict[str, float]:
     """Return the pitch and the clearance of a proposed hall, in this unit."""
     usual = Settings(unit="m", pitch=proposal.PITCH, clearance=proposal.CLEARANCE).lengths_in(unit)
-    return usual | {"pitch": proposal.pitch_for(tuple(aisles), usual["pitch"])}
+    if count_locations(tuple(aisles), usual["pitch"]) > proposal.MOST_LOCATIONS:
+        usual["pitch"] = coarser_pitch(tuple(aisles), usual["pitch"], proposal.MOST_LOCATIONS)
+    return usual
 
 
 def _scaled(lengths: dict[str, Any], factor: float) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class AisleNetwork:
         _, sign = DIRECTIONS[facing]
         edge = round(aisle.centre - sign * aisle.width / 2, 9)
         points = (
-            _point(aisle.axis, round(step * self.hall.pitch, 9), edge) for step in pitch_steps(aisle, self.hall.pitch)
+            point_on(aisle.axis, round(step * self.hall.pitch, 9), edge) for step in pitch_steps(aisle, self.hall.pitch)
         )
         return [position_at(x, y, facing) for x, y in points]
 
@@ -79,7 +79,7 @@ class AisleNetwork:
         if start.aisle != end.aisle:
             _, first, last = self._best_exits(start, end)
             nodes = self._nodes_between(first, last)
-        points = [*self._approach(origin), *(self.nodes[node] for node in nodes), *self._approach(destination)[::-1]]
+        points = [*self.approach(origin), *(self.nodes[node] for node in nodes), *self.approach(destination)[::-1]]
         return [points[0], *(point for before, point in pairwise(points) if point != before)]
 
     def exits(self, access: Access) -> tuple[Exit, Exit]:
@@ -93,7 +93,7 @@ class AisleNetwork:
     def nodes(self) -> list[Point]:
         """Where each node is. Each aisle has nodes of its own, so a junction has one for each of its aisles."""
         aisles = zip(self.hall.aisles, self._stops, strict=True)
-        return [_point(aisle.axis, stop, aisle.centre) for aisle, stops in aisles for stop in stops]
+        return [point_on(aisle.axis, stop, aisle.centre) for aisle, stops in aisles for stop in stops]
 
     @property
     def node_distances(self) -> NDArray[np.float64]:
@@ -144,13 +144,13 @@ class AisleNetwork:
         least = min(access.offset for access in accesses)
         return next(access for access in accesses if access.offset <= least + TOLERANCE)
 
-    def _approach(self, position: Position) -> list[Point]:
+    def approach(self, position: Position) -> list[Point]:
         """Return the load point, the corner at which the way from it turns, and where that way meets a centre line."""
         access = self.access(position)
         aisle = self.hall.aisles[access.aisle]
         point = (position.x, position.y)
-        corner = _point(aisle.axis, point[aisle.axis], aisle.centre)
-        return [point, corner, _point(aisle.axis, access.along, aisle.centre)]
+        corner = point_on(aisle.axis, point[aisle.axis], aisle.centre)
+        return [point, corner, point_on(aisle.axis, access.along, aisle.centre)]
 
     def _best_exits(self, start: Access, end: Access) -> tuple[float, int, int]:
         """Return the shortest travel between points of two aisles, and the first and the last node on the way."""
@@ -224,6 +224,6 @@ def network_of(hall: Hall) -> AisleNetwork:
     return AisleNetwork(hall)
 
 
-def _point(axis: int, along: float, across: float) -> Point:
+def point_on(axis: int, along: float, across: float) -> Point:
     """Return the x and y of the point that is at `along` on this axis, and at `across` on the other."""
     return (along, across) if axis == 0 else (across, along)
