@@ -89,27 +89,44 @@ class BlockChains:
             for count in self._counts:
                 if run.should_stop():
                     return False
-                if chains := [self._by_right_edge(top, bottom, count) for top in self._tops(bottom, count)]:
+                if chains := [self._weight_by_right_edge(top, bottom, count) for top in self._tops(bottom, count)]:
                     self._weight[bottom, count] = np.max(chains, axis=0)
         return True
 
     def heaviest(self) -> tuple[Ints, Ints]:
         """Trace the heaviest chain back from its last block, and return the cell of each row and of each column."""
         bottom = self._rows
-        count = max(self._final_counts, key=lambda each: self._weight[self._rows, each][-1])
-        right = int(self._weight[bottom, count].argmax()) if self._limits.residual else self._columns
+        count, right = self._end_of_heaviest_chain()
         cell_of_row = np.zeros(self._rows, np.int64)
         cell_of_column = np.full(self._columns, NO_CELL)
         cell = 0
         while bottom > 0:
-            top = max(self._tops(bottom, count), key=lambda each: self._by_right_edge(each, bottom, count)[right])
-            left = int(self._by_left_edge(top, bottom, count)[: right - self._limits.min_parts + 1].argmax())
+            top, left = self._start_of_last_block(bottom, right, count)
             cell_of_row[top:bottom] = cell
             cell_of_column[left:right] = cell
             bottom, right = top, left
-            count -= self._count_step
+            count -= self._count_step  # which is 0 if blocks are not counted
             cell += 1
         return cell_of_row, cell_of_column
+
+    def _end_of_heaviest_chain(self) -> tuple[int, int]:
+        """Return the number of blocks in the heaviest chain, and the column just after its last block.
+
+        The number is that of the heaviest chain which reaches the last column. If the rules let parts stay out of every
+        cell, the chain may stop short of that column, and the parts after it are in no cell.
+        """
+        count = max(self._final_counts, key=lambda each: self._weight[self._rows, each][self._columns])
+        parts_may_stay_out = self._limits.residual
+        if parts_may_stay_out:
+            return count, int(self._weight[self._rows, count].argmax())
+        return count, self._columns
+
+    def _start_of_last_block(self, bottom: int, right: int, count: int) -> tuple[int, int]:
+        """Return the first row and column of the last block, in the heaviest chain that ends at this corner."""
+        top = max(self._tops(bottom, count), key=lambda each: self._weight_by_right_edge(each, bottom, count)[right])
+        last_left = right - self._limits.min_parts
+        left = int(self._weight_by_left_edge(top, bottom, count)[: last_left + 1].argmax())
+        return top, left
 
     def _tops(self, bottom: int, count: int) -> list[int]:
         """List the rows at which the last of so many blocks can begin, if it ends just before `bottom`."""
@@ -120,12 +137,12 @@ class BlockChains:
         """Return, for each column, what the rows from `top` up to `bottom` weigh to the left of it."""
         return np.asarray(self._corner_sum[bottom] - self._corner_sum[top])
 
-    def _by_left_edge(self, top: int, bottom: int, count: int) -> Ints:
+    def _weight_by_left_edge(self, top: int, bottom: int, count: int) -> Ints:
         """Return, for each first column of a block in these rows, the chain before it less the band's sum to there."""
         return self._weight[top, count - self._count_step] - self._band_sum(top, bottom)
 
-    def _by_right_edge(self, top: int, bottom: int, count: int) -> Ints:
+    def _weight_by_right_edge(self, top: int, bottom: int, count: int) -> Ints:
         """Return, for each column, the heaviest chain whose last block is in these rows and ends just before it."""
-        best_left_edge = np.maximum.accumulate(self._by_left_edge(top, bottom, count))
+        best_left_edge = np.maximum.accumulate(self._weight_by_left_edge(top, bottom, count))
         too_narrow = np.full(self._limits.min_parts, UNREACHED)
         return np.concatenate([too_narrow, best_left_edge])[: self._columns + 1] + self._band_sum(top, bottom)
