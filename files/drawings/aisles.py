@@ -12,9 +12,9 @@ from ...instances.errors import InputError
 from ...instances.hall import Aisle
 from ...instances.notes import warning
 from ...instances.rectangles import TOLERANCE, Rectangle, Span
-from ...instances.text import listed
+from ...instances.text import counted, listed
 from .conventions import Layer
-from .joining import snapped, with_rectangles_joined
+from .joining import snapped, with_chains_joined, with_rectangles_joined
 from .naming import names_on_layer, names_on_other_layers
 from .plan import Plan
 from .shapes import Shape, coincide, contains, tidy
@@ -73,19 +73,32 @@ def _as_written(shapes: Sequence[Shape]) -> list[Aisle] | None:
 
 def _strips(shapes: Sequence[Shape], plan: Plan) -> list[Strip]:
     """Make strips of the rectangles, and of the lines that are not mere markings within a rectangle."""
-    shapes = with_rectangles_joined(snapped(shapes, plan.slack, plan.walls))
-    strips = list(dict.fromkeys(_strip_of_rectangle(shape) for shape in shapes if shape.is_rectangle))
+    rectangles, others = _rectangles_and_others(snapped(shapes, plan.slack, plan.walls))
+    strips = list(dict.fromkeys(map(_strip_of_rectangle, rectangles)))
     _require_few(strips)
     areas = [strip.rectangle for strip in strips]
-    for shape in shapes:
-        if shape.is_rectangle:
-            continue
+    for shape in others:
         if _is_marking(shape, areas):
             plan.ignored.add(Layer.AISLES, shape.kind, "within an aisle")
         else:
             strips += _strips_of_lines(shape, plan)
     _require_few(strips)
+    if lines := [strip for strip in strips if strip.across.length == 0]:
+        plan.notes.append(
+            f"On the layer AISLES, a line is an aisle of no width, and the drawing has {counted(len(lines), 'line')}. "
+            "If lines were meant as the edges of an aisle, close them to a rectangle."
+        )
     return strips
+
+
+def _rectangles_and_others(shapes: Sequence[Shape]) -> tuple[list[Shape], list[Shape]]:
+    """Set the rectangles apart, with those that are made of loose pieces. Other pieces stay as they were drawn."""
+    shapes = with_rectangles_joined(shapes)
+    rest = [shape for shape in shapes if not shape.is_rectangle]
+    chained = [shape for shape in with_chains_joined(rest) if shape.is_rectangle]
+    used = {frozenset(piece) for shape in chained for piece in pairwise(shape.points)}
+    others = [shape for shape in rest if frozenset(shape.points[:2]) not in used]
+    return [shape for shape in shapes if shape.is_rectangle] + chained, others
 
 
 def _require_few(strips: Sequence[Strip]) -> None:
@@ -96,7 +109,7 @@ def _require_few(strips: Sequence[Strip]) -> None:
 
 
 def _strip_of_rectangle(shape: Shape) -> Strip:
-    """An aisle runs along its longer side, unless our own writer drew it as a short and wide one."""
+    """Make a strip along a rectangle's longer side, unless our own writer drew it as a short and wide aisle."""
     box = shape.box
     axis = 0 if box.x.length >= box.y.length else 1
     recorded = _recorded(shape)

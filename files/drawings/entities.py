@@ -86,11 +86,17 @@ class Contents:
         elif layer not in READ_LAYERS:
             self.ignored.on_other_layers[layer] += 1
         elif kind in _OUTLINED:
-            for shape in _shapes(entity, layer, placing):
-                self._count_work(len(shape.points), layer)
-                self.shapes[layer].append(shape)
+            self._keep_outlines(entity, layer, placing)
         elif kind not in _TEXTS:
             self.ignored.add(layer, f"{printable(kind)} object", "with no outline that can be read")
+
+    def _keep_outlines(self, entity: Any, layer: str, placing: Placing) -> None:
+        """Keep the shapes of an entity, or count it as ignored if it has none."""
+        shapes = list(_shapes(entity, layer, placing))
+        self._count_work(sum(len(shape.points) for shape in shapes), layer)
+        self.shapes[layer] += shapes
+        if not shapes:
+            self.ignored.add(layer, _OUTLINED[entity.dxftype()], "with no size")
 
     def _open_block(self, insert: Any, layer: str, placing: Placing) -> None:
         """Collect the entities of a block, once for each place of its array."""

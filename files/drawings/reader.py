@@ -9,6 +9,7 @@ from typing import Any
 
 from ezdxf.document import Drawing
 
+from ...instances import limits
 from ...instances.errors import InputError
 from ...instances.floors import proposal
 from ...instances.hall import (
@@ -121,6 +122,8 @@ def _plan_of(drawing: Drawing, contents: Contents, written: Settings | None) -> 
     if longer_side == 0:
         raise InputError("layer HALL: its shapes have no size; draw the hall as a closed outline")
     unit = unit_of(drawing, extent, contents.shapes[Layer.AISLES], written.unit if written else None, notes)
+    if longer_side * unit.scale > limits.LENGTH:
+        raise InputError(f"layer HALL: its shapes span {longer_side:.3g} units; delete any that lie far from the hall")
     slack = min(_SLACK_METRES / METRES_PER_UNIT[unit.name], _SLACK_SHARE * longer_side * unit.scale)
 
     # The walls are joined near the origin, where an area can be worked out accurately.

@@ -45,6 +45,14 @@ def loose_lines(space, layer, box):
         space.add_line(start, end, dxfattribs={"layer": layer})
 
 
+def loose_pieces(space, layer, box):
+    a, b, c, d = corners(box)
+    halfway = ((a[0] + b[0]) / 2, a[1])
+    space.add_line(halfway, a, dxfattribs={"layer": layer})
+    space.add_line(halfway, b, dxfattribs={"layer": layer})
+    space.add_lwpolyline([b, c, d, a], dxfattribs={"layer": layer})
+
+
 def hatch(space, layer, box):
     space.add_hatch(dxfattribs={"layer": layer}).paths.add_polyline_path(corners(box))
 
@@ -110,7 +118,7 @@ AISLES = [((0, 1.5), (40, 1.5), 3), ((12, 1.5), (12, 25), 2)]
 WAYS = [polyline, old_polyline, polyline_back_to_its_start, loose_lines, hatch, hatch_of_edges, hatched_polyline]
 
 
-@pytest.mark.parametrize("draw", [*WAYS, solid, seen_from_below, stretched_block, in_lower_case])
+@pytest.mark.parametrize("draw", [*WAYS, loose_pieces, solid, seen_from_below, stretched_block, in_lower_case])
 def test_a_rectangle_is_read_however_it_is_drawn(read, draw):
     hall, _ = read(drawing(draw=draw))
     assert (hall.width, hall.depth) == (40, 25)
