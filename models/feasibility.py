@@ -1,21 +1,25 @@
 """Whether a shop's rules can be met at all, whatever the cost.
 
-Machines that are not fixed are interchangeable on the floor, so this small 0-1 model only gives each machine a cell
-and each cell a region of as many locations. It stays quick at sizes where no optimum could be proved.
+On a grid, machines that are not fixed are interchangeable, so this small 0-1 model only gives each machine a cell
+and each cell a region of as many locations. It stays quick at sizes where no optimum could be proved. A hall needs the
+MILP's own rows.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import highspy
 
 from ..instances.completion import complete
 from ..instances.counting import counting_argument
+from ..instances.floors import geometry_of
 from ..instances.highs import new_highs
 from ..instances.notes import warning
+from ..instances.position import number_of
 from ..instances.result import Status
 from ..instances.shop import Shop
 from ..runtime.processes import Child, ChildCrashed
@@ -23,6 +27,8 @@ from ..runtime.run import Outcome, Run
 
 # With more cells times locations than this, the model is not built.
 MOST_REGION_VARIABLES = 20_000
+# Nor is that of a hall, with more variables than this.
+MOST_HALL_VARIABLES = 250_000
 # Building the model and HiGHS's first LP cannot be interrupted. This is a guess at how long they take.
 SECONDS_PER_REGION_VARIABLE = 3e-3
 # The model gets a process that can be ended if they may take longer than this,
@@ -48,6 +54,8 @@ def find_feasible(shop: Shop, run: Run) -> Outcome:
     """
     if counting_argument(shop):
         return Outcome("infeasible")
+    if shop.floor.hall is not None:
+        return _find_in_hall(shop, run)
     variables = shop.cells.count * shop.floor.size
     if variables > MOST_REGION_VARIABLES or run.should_stop():
         return Outcome("unknown")
@@ -60,6 +68,25 @@ def find_feasible(shop: Shop, run: Run) -> Outcome:
     if answer.status != "feasible":
         return Outcome(answer.status)
     return Outcome("feasible", complete(shop, answer.locations, answer.cells))
+
+
+def _find_in_hall(shop: Shop, run: Run) -> Outcome:
+    """Solve the MILP's rows for the layout and the cells, since machines of different sizes are not interchangeable."""
+    from .milp import fast
+    from .milp.solving import build_and_solve
+
+    variables = fast.rules_size(shop)
+    if variables > MOST_HALL_VARIABLES or run.should_stop():
+        return Outcome("unknown")
+    rules = shop.model_copy(update={"parts": shop.parts[:1]})
+    unseen = replace(run, start=None, target=None, trace=[], on_progress=None)
+    found = build_and_solve(fast.formulate_rules, rules, variables, unseen, solver="highs")
+    if found.design is None:
+        return Outcome(found.status)
+    geometry = geometry_of(shop)
+    placements = [found.design.machines[machine.name] for machine in shop.machines]
+    locations = [geometry.index_of(each.place) for each in placements]
+    return Outcome("feasible", complete(shop, locations, [(each.cell or 0) - 1 for each in placements]))
 
 
 def _solve_in_child(shop: Shop, run: Run) -> _Answer:
@@ -112,7 +139,8 @@ def _place_machines(shop: Shop, cell_of: dict[str, int], region_of: dict[int, in
             vacant[region_of.get(location, NO_CELL)].append(location)
     cells = [cell_of.get(machine.name, NO_CELL) for machine in shop.machines]
     locations = [
-        (machine.fixed_location or vacant[cell].pop()) - 1 for machine, cell in zip(shop.machines, cells, strict=True)
+        number_of(machine.fixed_location or vacant[cell].pop()) - 1
+        for machine, cell in zip(shop.machines, cells, strict=True)
     ]
     return _Answer("feasible", locations, cells)
 
@@ -152,7 +180,7 @@ def _add_regions(model: Any, shop: Shop, member: dict[tuple[str, int], Any]) -> 
         model.addConstr(model.qsum(region[location, cell] for location in locations) == size)
         for machine in shop.machines:
             if machine.fixed_location is not None:
-                model.addConstr(region[machine.fixed_location, cell] == member.get((machine.name, cell), 0))
+                model.addConstr(region[number_of(machine.fixed_location), cell] == member.get((machine.name, cell), 0))
     return region
 
 

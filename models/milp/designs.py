@@ -8,13 +8,14 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from ...instances.design import SHARED_CELL, Design, Placement
+from ...instances.floors import geometry_of
 from ...instances.loads import options_used, permitted_overload
 from ...instances.shop import Shop
 
 
 def exact_cost(shop: Shop, design: Design) -> float:
     """The design's cost, or infinity if it overloads a machine, which a solver's tolerances can let through."""
-    terms = [machine.install_cost_at(design.machines[machine.name].location) for machine in shop.machines]
+    terms = [machine.install_cost_at(design.machines[machine.name].place) for machine in shop.machines]
     load: dict[str, float] = defaultdict(float)
     for part in shop.parts:
         for lot in design.parts[part.name].lots():
@@ -51,9 +52,9 @@ def best_family(shop: Shop, machines: Mapping[str, Placement], route: tuple[str,
 
 def trips(shop: Shop, machines: Mapping[str, Placement], route: tuple[str, ...]) -> Iterator[tuple[int | None, float]]:
     """For each move, the cell that holds both its ends, if any, and its transport cost."""
+    geometry = geometry_of(shop)
     for one, other in pairwise(route):
         if one != other:
             here, there = machines[one], machines[other]
             cell = here.cell if here.cell == there.cell != SHARED_CELL else None
-            ends = here.location, there.location
-            yield cell, shop.floor.distance(*ends) * shop.floor.handling(*ends)
+            yield cell, geometry.transport_cost(here.place, there.place)

@@ -15,6 +15,7 @@ from ...instances.shop import Shop
 from ...instances.trips import for_methods
 from ...runtime.atomic import replacing, require_writable
 from .labels import Labeler
+from .minimising import Formulation
 from .student import formulate
 
 FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
@@ -40,19 +41,21 @@ def export_model(shop: Shop, path: Path, method: str, reduce: bool = True) -> tu
         options["skip_objective_sense"] = True
     with replacing(path) as scratch:
         formulation.model.write(str(scratch), format=FORMATS[suffix], io_options=options)
-        heading = _as_comments(_explanations(shop, method, formulation.reductions, labeler), COMMENT_MARKS[suffix])
+        heading = _as_comments(_explanations(shop, method, formulation, labeler), COMMENT_MARKS[suffix])
         scratch.write_text(heading + scratch.read_text(encoding="ascii"), encoding="ascii")
     return formulation.reductions
 
 
-def _explanations(shop: Shop, method: str, reductions: tuple[str, ...], labeler: Labeler) -> Iterator[str]:
+def _explanations(shop: Shop, method: str, formulation: Formulation, labeler: Labeler) -> Iterator[str]:
     """Tell the file's reader what the model is, what it leaves out, and which names had to be respelt."""
     yield f"Cellwright's {method} formulation of the shop {json.dumps(shop.name)}. It minimises the total cost."
-    if reductions:
+    if reductions := formulation.reductions:
         yield (
             f"Reduced: {' and '.join(reductions)}. The optimum is the same, but a constraint added to "
             "this file can make that wrong; export with --no-reduce first."
         )
+    for number, position in getattr(formulation.model, "positions", {}).items():
+        yield f"Location {number} is the load point {position}"
     for name, word in labeler.words.items():
         if name != word:
             yield f"{word} stands for {json.dumps(name)}"

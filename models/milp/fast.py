@@ -5,7 +5,10 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from ...instances.errors import InputError
+from ...instances.floors import geometry_of
 from ...instances.shop import Shop
+from ...instances.text import option
 from ...runtime.run import Outcome, Run
 from . import partitions
 from .routes import binding_capacities
@@ -28,40 +31,79 @@ OPTIONS: dict[str, Any] = {
 WITH_START: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
+# A proof in a hall is likely only with at most this many machines that are not fixed.
+MOST_MOVABLE_IN_A_HALL = 6
 
 
 def size(shop: Shop) -> int:
     """About how many variables the model has, if no route is dropped. Rows that tie pairs to places count too."""
-    transport = Transport(shop)
-    machines = len(shop.machines)
-    locations = shop.floor.size
-    levels = len(transport.levels) + 1 if transport.by_level else 2
     plans = (plan for part in shop.parts for plan in part.plans)
     arcs = sum(len(a.options) * len(b.options) for plan in plans for a, b in pairwise(plan.operations))
-    pairs = min(arcs, machines**2 // 2)
-
-    routing = arcs * (levels + _share_variables_per_arc(shop, transport))
-    placing = machines * locations + pairs * levels * locations**2 // 20
+    machines = len(shop.machines)
     cells = partitions.set_count(shop)
     if cells > partitions.MOST_SETS:
         cells = machines**2 * shop.cells.count // 2
-    return routing + placing + cells + contiguity_size(shop)
+    pairs = min(arcs, machines**2 // 2)
+    rest = _size_on_a_grid if shop.floor.hall is None else _size_in_a_hall
+    return cells + rest(shop, arcs, pairs)
 
 
-def _share_variables_per_arc(shop: Shop, transport: Transport) -> int:
+def _size_on_a_grid(shop: Shop, arcs: int, pairs: int) -> int:
+    """Estimate the variables for routing, placing and contiguity on a floor of numbered locations."""
+    transport = Transport(shop)
+    locations = shop.floor.size
+    levels = len(transport.levels) + 1 if transport.by_level else 2
+    routing = arcs * (levels + _share_variables_per_arc(shop, transport.by_level, locations))
+    placing = len(shop.machines) * locations + pairs * levels * locations**2 // 20
+    return routing + placing + contiguity_size(shop)
+
+
+def _size_in_a_hall(shop: Shop, arcs: int, pairs: int) -> int:
+    """Estimate the same for a hall, as if each machine that is not fixed fitted at every location."""
+    locations = _locations_per_machine(shop)
+    routing = arcs * (2 + _share_variables_per_arc(shop, False, locations))
+    return routing + pairs * locations // 2 + rules_size(shop)
+
+
+def rules_size(shop: Shop) -> int:
+    """About how many variables the layout and the contiguous cells of a hall have. Long rows count too."""
+    machines = len(shop.machines)
+    locations = _locations_per_machine(shop)
+    placing = machines * locations + machines * locations**2 // 40
+    if not shop.cells.contiguous:
+        return placing
+    return placing + machines**2 * (locations + locations**2 // 100) + 10 * machines * shop.cells.count
+
+
+def _locations_per_machine(shop: Shop) -> int:
+    """Count the locations of a hall that a machine chooses among, on average. A fixed one has only its own."""
+    movable = _movable(shop)
+    if not movable:
+        return 1
+    return 1 + len(geometry_of(shop).locations) * movable // len(shop.machines)
+
+
+def _movable(shop: Shop) -> int:
+    """Count the machines that are not fixed."""
+    return sum(machine.fixed_location is None for machine in shop.machines)
+
+
+def _share_variables_per_arc(shop: Shop, by_level: bool, locations: int) -> int:
     """Estimate the variables that say how much of a part makes one move."""
     if not binding_capacities(shop):
         return 1
-    if transport.by_level:
+    if by_level:
         return shop.cells.count
-    return shop.cells.count + 4 * shop.floor.size
+    return shop.cells.count + 4 * locations
 
 
 def is_practical(shop: Shop) -> bool:
     """Whether a proof within about a minute is likely."""
     if size(shop) > 20_000:
         return False
-    movable = sum(machine.fixed_location is None for machine in shop.machines)
+    movable = _movable(shop)
+    if shop.floor.hall is not None:
+        return movable <= MOST_MOVABLE_IN_A_HALL and len(shop.machines) <= 24
     layout_matters = movable > 1 and (len(Transport(shop).levels) > 1 or shop.cells.contiguous)
     if layout_matters:
         return movable <= 9 and len(shop.floor.open_locations) <= 12 and len(shop.machines) <= 12
@@ -70,8 +112,9 @@ def is_practical(shop: Shop) -> bool:
 
 def solve(shop: Shop, run: Run, parameters: SolverChoice) -> Outcome:
     """Build the model of an expanded shop, and minimise it from the run's start."""
-    variables = size(shop)
-    require_buildable(shop, "milp", variables, "auto or tuned")
+    variables = _buildable_size(shop)
+    if _lack_of_room_in_hall(shop):
+        return Outcome("infeasible")
     options = OPTIONS if run.start is None else OPTIONS | WITH_START
     return build_and_solve(formulate, shop, variables, run, solver=parameters.solver, options=options)
 
@@ -80,5 +123,30 @@ def formulate(shop: Shop, reduce: bool = True) -> Formulation:
     """With `reduce`, dominated routes are dropped and symmetry is broken. A further constraint can make both wrong."""
     from .fast_model import build_fast_model
 
-    require_buildable(shop, "milp", size(shop), "auto or tuned")
+    _buildable_size(shop)
+    if reason := _lack_of_room_in_hall(shop):
+        raise InputError(f"there is no model to build: {reason}", shop.name)
     return build_fast_model(shop, reduce)
+
+
+def formulate_rules(shop: Shop) -> Formulation:
+    """The model of the layout and the cells alone, which has a solution just if the shop's rules can be met."""
+    from .fast_model import build_rules_model
+
+    return build_rules_model(shop)
+
+
+def _buildable_size(shop: Shop) -> int:
+    """Return the model's size, or refuse a model that is too large."""
+    variables = size(shop)
+    instead = "auto or tuned"
+    if shop.floor.hall is not None and _movable(shop):
+        locations = len(geometry_of(shop).locations)
+        instead += f", or a coarser {option('pitch')} that leaves fewer than the hall's {locations:,} locations,"
+    require_buildable(shop, "milp", variables, instead)
+    return variables
+
+
+def _lack_of_room_in_hall(shop: Shop) -> str:
+    """Say why a hall plainly has no layout, if so. Its model takes it that each machine has somewhere to stand."""
+    return "" if shop.floor.hall is None else "; ".join(geometry_of(shop).lack_of_room())

@@ -31,6 +31,12 @@ def add_cells(model: Any, shop: Shop, numbered: bool, break_symmetry: bool) -> N
             return model.X[one, cell] + model.X[other, cell] <= 1 + model.mates[one, other]
 
 
+def add_numbered_cells(model: Any, shop: Shop) -> None:
+    """Add cells by their numbers alone, which lets a cell be empty if the least size is 0."""
+    add_mates(model, shop, pyo.UnitInterval)
+    _add_numbers(model, shop, break_symmetry=True)
+
+
 def _add_sets(model: Any, shop: Shop, sets: list[tuple[str, ...]]) -> None:
     """Add one variable for each set of machines that may form a cell. Cells then have no numbers to permute."""
     model.members = pyo.Set(range(1, len(sets) + 1), initialize=dict(enumerate(map(list, sets), 1)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -16,17 +17,27 @@ FIRST_END = 0
 SECOND_END = 1
 
 
-def add_places(model: Any) -> None:
+def add_places(model: Any, transport: Transport) -> None:
     """`M[location, machine]` is 1 if the machine stands there. Each has one location, which it does not share."""
-    model.M = pyo.Var(model.locations, model.machines, domain=pyo.Binary)
+    model.machines = pyo.Set(initialize=[machine.name for machine in transport.shop.machines])
+    machines_at = defaultdict(list)
+    for machine in model.machines:
+        for location in transport.locations_for(machine):
+            machines_at[location].append(machine)
+    has_no_gaps = len(machines_at) == max(machines_at)
+    model.locations = pyo.RangeSet(len(machines_at)) if has_no_gaps else pyo.Set(initialize=sorted(machines_at))
+    places = [(at, machine) for at in model.locations for machine in machines_at[at]]
+    # Where every machine has a variable for every location, `M` is indexed by the two sets.
+    is_whole = len(places) == len(model.locations) * len(model.machines)
+    model.M = pyo.Var(model.locations * model.machines if is_whole else places, domain=pyo.Binary)
 
     @model.Constraint(model.machines)
     def one_location(model: Any, machine: str) -> Any:
-        return sum(model.M[location, machine] for location in model.locations) == 1
+        return sum(model.M[location, machine] for location in transport.locations_for(machine)) == 1
 
     @model.Constraint(model.locations)
     def location_not_shared(model: Any, location: int) -> Any:
-        return sum(model.M[location, machine] for machine in model.machines) <= 1
+        return sum(model.M[location, machine] for machine in machines_at[location]) <= 1
 
 
 def add_levels(model: Any, transport: Transport, pairs: Sequence[Pair]) -> None:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import pyomo.core as pyo
 
 from ...instances.design import SHARED_CELL, Design, Placement, Routing, Share
+from ...instances.floors import geometry_of
 from ...instances.shop import Shop
 from . import fast_cells
 from .designs import best_family, exact_cost
@@ -21,22 +22,22 @@ from .fast_symmetry import Symmetry
 from .floor_rules import add_contiguity, add_place_rules
 from .magnitudes import beyond_range
 from .minimising import Formulation, is_on
-from .transport import Transport
+from .transport import Transport, transport_of
+
+if TYPE_CHECKING:
+    from .hall_transport import HallTransport
 
 
 def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
     """With `reduce`, dominated routes are dropped and symmetry is broken."""
-    transport = Transport(shop)
+    transport = transport_of(shop)
     model = pyo.ConcreteModel("milp")
-    model.locations = pyo.RangeSet(shop.floor.size)
-    model.machines = pyo.Set(initialize=[machine.name for machine in shop.machines])
-    add_places(model)
-    add_place_rules(model, shop)
+    _add_layout(model, transport)
     usages = add_parts(model, shop, transport, reduce)
-    numbered = any(use.made_in for usage in usages for use in usage.uses)
+    has_contiguous_hall = shop.cells.contiguous and shop.floor.hall is not None
+    numbered = has_contiguous_hall or any(use.made_in for usage in usages for use in usage.uses)
     fast_cells.add_cells(model, shop, numbered, break_symmetry=reduce)
-    if shop.cells.contiguous:
-        add_contiguity(model, shop)
+    _add_contiguity(model, transport)
     _add_objective(model, shop, transport, usages)
     symmetry = None
     if reduce:
@@ -45,7 +46,7 @@ def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
         symmetry.add_rows(model)
     return Formulation(
         model,
-        encode=partial(_encode, model, symmetry),
+        encode=partial(_encode, model, transport, symmetry),
         decode=partial(decode, model, shop),
         evaluate=partial(exact_cost, shop),
         reductions=("dominated routes are dropped", "symmetry is broken") if reduce else (),
@@ -54,27 +55,80 @@ def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
     )
 
 
+def build_rules_model(shop: Shop) -> Formulation:
+    """The layout and the cells alone, at no cost. Its solutions are partial designs that obey the shop's rules."""
+    transport = transport_of(shop)
+    model = pyo.ConcreteModel("rules")
+    _add_layout(model, transport)
+    fast_cells.add_numbered_cells(model, shop)
+    _add_contiguity(model, transport)
+    model.no_cost = pyo.Objective(expr=0)
+    return Formulation(
+        model,
+        encode=lambda _: (),
+        decode=lambda: Design(machines=_decode_machines(model, shop)),
+        evaluate=lambda _: 0.0,
+    )
+
+
+def _add_layout(model: Any, transport: Transport) -> None:
+    """Place the machines, with the floor's rules on where they may stand."""
+    add_places(model, transport)
+    if transport.shop.floor.hall is None:
+        add_place_rules(model, transport.shop)
+        return
+    from . import hall_rules
+
+    model.positions = {at: transport.place_of(at) for at in transport.locations}
+    hall_rules.add_collisions(model, cast("HallTransport", transport))
+
+
+def _add_contiguity(model: Any, transport: Transport) -> None:
+    """Keep each cell in one piece, as its floor understands that, if the shop asks for it."""
+    if not transport.shop.cells.contiguous:
+        return
+    if transport.shop.floor.hall is None:
+        add_contiguity(model, transport.shop)
+        return
+    from . import hall_rules
+
+    hall_rules.add_contiguity(model, cast("HallTransport", transport))
+
+
 def _add_objective(model: Any, shop: Shop, transport: Transport, usages: list[Usage]) -> None:
     """Minimise installation, processing and moves. The moves bring variables and rows of their own."""
     installation = sum(
-        each.install_cost_at(at) * model.M[at, each.name] for each in shop.machines for at in model.locations
+        each.install_cost_at(transport.place_of(at)) * model.M[at, each.name]
+        for each in shop.machines
+        for at in transport.locations_for(each.name)
     )
     processing = sum(usage.processing for usage in usages)
     model.total_cost = pyo.Objective(expr=installation + processing + add_moves(model, shop, transport, usages))
 
 
-def _encode(model: Any, symmetry: Symmetry | None, design: Design) -> Iterator[tuple[Any, int]]:
+def _encode(model: Any, transport: Transport, symmetry: Symmetry | None, design: Design) -> Iterator[tuple[Any, int]]:
     """Yield the values of the variables for places and cells, in the image of the design that the model keeps."""
-    machines = design.machines if symmetry is None else symmetry.representative(design.machines)
+    machines = {
+        name: Placement(location=transport.number_of(each.place), cell=each.cell)
+        for name, each in design.machines.items()
+    }
+    if symmetry is not None:
+        machines = symmetry.representative(machines)
     yield from ((each, machines[name].location == at) for (at, name), each in model.M.items())
     yield from fast_cells.encode_cells(model, {name: each.cell for name, each in machines.items()})
 
 
+def _decode_machines(model: Any, shop: Shop) -> dict[str, Placement]:
+    """Read each machine's location and cell from the variables' values."""
+    cell_of = {each.name: SHARED_CELL for each in shop.machines if each.shared} | fast_cells.decode_cells(model)
+    locations = geometry_of(shop).locations
+    place_of = {name: locations[at - 1] for (at, name), each in model.M.items() if is_on(each)}
+    return {name: Placement.at(place_of[name], cell_of[name]) for name in model.machines}
+
+
 def decode(model: Any, shop: Shop) -> Design:
     """The design in the variables' values. A route's family is not read, since it seldom has a variable."""
-    cell_of = {each.name: SHARED_CELL for each in shop.machines if each.shared} | fast_cells.decode_cells(model)
-    location_of = {name: at for (at, name), each in model.M.items() if is_on(each)}
-    machines = {name: Placement(location=location_of[name], cell=cell_of[name]) for name in model.machines}
+    machines = _decode_machines(model, shop)
     taken = decode_shares(model)
     parts = {}
     for part in shop.parts:

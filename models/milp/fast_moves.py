@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyomo.core as pyo
 
@@ -13,13 +13,16 @@ from .floor_rules import mates_of
 from .routes import Pair
 from .transport import Transport
 
+if TYPE_CHECKING:
+    from .hall_transport import HallTransport
+
 
 def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage]) -> Any:
     """Add the variables and rows for all moves, and return their cost (3), in which no term is negative."""
     pairs = list(dict.fromkeys(use.pair for usage in usages for use in usage.uses))
     if not pairs:
         return 0
-    costs = (_ByLevel if transport.by_level else _BySpan)(model, shop, transport, pairs)
+    costs = _way_of_costing(transport)(model, shop, transport, pairs)
     model.one_family = pyo.Constraint(pyo.Any)
     model.in_family = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, doc="part, machine")
     certain_volume: dict[Pair, float] = dict.fromkeys(pairs, 0.0)
@@ -38,6 +41,13 @@ def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage])
     return sum(costs.terms)
 
 
+def _way_of_costing(transport: Transport) -> Any:
+    """Choose the class of rows that suits the floor."""
+    if transport.shop.floor.hall is not None:
+        return _ByLandmarks
+    return _ByLevel if transport.by_level else _BySpan
+
+
 def _depends_only_on_its_pair(usage: Usage, number: int) -> bool:
     """Say whether this use is certain to be made, and no family can spoil it. Such uses are costed together."""
     use = usage.uses[number]
@@ -48,7 +58,7 @@ def _depends_only_on_its_pair(usage: Usage, number: int) -> bool:
 
 
 class _MoveRows:
-    """What the two ways of costing moves have in common. Each collects the `terms` of the objective."""
+    """What the ways of costing moves have in common. Each collects the `terms` of the objective."""
 
     def __init__(self, model: Any, shop: Shop, transport: Transport) -> None:
         self.model = model
@@ -109,12 +119,18 @@ class _BySpan(_MoveRows):
     def __init__(self, model: Any, shop: Shop, transport: Transport, pairs: list[Pair]) -> None:
         super().__init__(model, shop, transport)
         self.bands = dict(enumerate(transport.bands(), 1))
-        self.fixed = {machine.name: machine.fixed_location for machine in shop.machines if machine.fixed_location}
-        self.fills = {(band, here): self._fills_from(here, band) for band in self.bands for here in transport.locations}
+        self.fixed = transport.fixed
         movable = list(filter(self._is_movable, pairs))
         model.span = pyo.Var(movable, list(self.bands), domain=pyo.UnitInterval)
         model.paid = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
         model.arriving = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval)
+        self._tie_spans_to_places(movable)
+
+    def _tie_spans_to_places(self, movable: list[Pair]) -> None:
+        """Add a row for each pair, band and location of the pair's first machine."""
+        model = self.model
+        transport = self.transport
+        self.fills = {(band, here): self._fills_from(here, band) for band in self.bands for here in transport.locations}
         places = {name: {at: model.M[at, name] for at in transport.locations} for name in model.machines}
 
         @model.Constraint(movable, list(self.bands), transport.locations)
@@ -182,3 +198,74 @@ class _BySpan(_MoveRows):
         """Return the least that transport between the pair can cost, which is exact if both are fixed."""
         one, other = map(self.fixed.get, pair)
         return self.transport.cost(one, other) if one and other else self.transport.levels[0]
+
+
+class _ByLandmarks(_BySpan):
+    """For a hall: two machines are at least as far apart as their distances from a landmark differ.
+
+    Some landmark makes that exact for any two locations, so a pair needs two rows for each landmark and no more.
+    """
+
+    transport: HallTransport
+
+    def _tie_spans_to_places(self, movable: list[Pair]) -> None:
+        """Add each machine's approach and its distance from each landmark, and bound each span by those."""
+        self.least: dict[Pair, float] = {}
+        if not self.bands or not movable:
+            return
+        model = self.model
+        self.landmarks = self.transport.landmarks()
+        _, self.dearest = self.bands[1]
+        travel = dict(enumerate(self.landmarks.travel, 1))
+        model.from_landmark = pyo.Var(model.machines, list(travel), domain=pyo.NonNegativeReals)
+        model.span_from_places = pyo.Constraint(pyo.Any)
+
+        @model.Constraint(model.machines, list(travel))
+        def distance_from_landmark(model: Any, name: str, landmark: int) -> Any:
+            return model.from_landmark[name, landmark] == self._mean(travel[landmark], self._places(name))
+
+        for one, other in movable:
+            approaches = sum(self._mean(self.landmarks.approach, self._places(name)) for name in (one, other))
+            on_centre_lines = model.span[one, other, 1] - approaches
+            for landmark in travel:
+                difference = model.from_landmark[one, landmark] - model.from_landmark[other, landmark]
+                model.span_from_places[one, other, landmark, "farther"] = on_centre_lines >= difference
+                model.span_from_places[one, other, landmark, "nearer"] = on_centre_lines >= -difference
+            self._keep_apart((one, other))
+
+    def _keep_apart(self, pair: Pair) -> None:
+        """Cut off spans that are shorter than the two machines' envelopes allow, wherever either stands."""
+        for one, other in (pair, pair[::-1]):
+            least = self.transport.least_costs_from(one, other)
+            row = self.model.span[pair, 1] >= self._mean(least, self._places(one))
+            self.model.span_from_places[pair, one, "apart"] = row
+            self.least[pair] = min(least.values())
+
+    def _pay_for_share(self, key: tuple[Any, ...], pair: Pair, share: Any) -> None:
+        """Make a share times a span linear by `arriving`, which is that share at the place of either machine."""
+        if not self.bands:
+            return
+        model = self.model
+        ends = []
+        for name in pair:
+            arriving = {at: model.arriving[key, name, at] for at in self.transport.locations_for(name)}
+            model.split[key, "arrives", name] = sum(arriving.values()) == share
+            for at, variable in arriving.items():
+                model.split[key, "to", name, at] = variable <= model.M[at, name]
+            ends.append(arriving)
+        on_centre_lines = model.paid[*key, 1] - sum(self._mean(self.landmarks.approach, end) for end in ends)
+        for landmark, travel in enumerate(self.landmarks.travel, 1):
+            difference = self._mean(travel, ends[0]) - self._mean(travel, ends[1])
+            model.split[key, landmark, "farther"] = on_centre_lines >= difference
+            model.split[key, landmark, "nearer"] = on_centre_lines >= -difference
+
+    def _places(self, machine: str) -> dict[int, Any]:
+        """Return the machine's variable for each of its locations."""
+        return {at: self.model.M[at, machine] for at in self.transport.locations_for(machine)}
+
+    def _mean(self, costs: dict[int, float], weights: dict[int, Any]) -> Any:
+        """Weight a cost at each location by a variable, in fractions of the dearest trip."""
+        return sum(costs[at] / self.dearest * variable for at, variable in weights.items())
+
+    def _least(self, pair: Pair) -> float:
+        return self.least[pair] if pair in self.least else super()._least(pair)

@@ -14,7 +14,8 @@ from typing import Any
 import pyomo.core as pyo
 
 from ...instances.design import Placement
-from ...instances.shop import Shop
+from ...instances.position import number_of
+from ...instances.shop import Machine, Shop
 from .transport import Transport
 
 
@@ -27,8 +28,14 @@ def machine_kinds(shop: Shop) -> list[list[str]]:
         if each.fixed_location or each.name in ruled:
             kinds[each.name] = [each.name]
         else:
-            kinds[each.install_cost, each.capacity, each.shared, tuple(work[each.name])].append(each.name)
+            in_a_hall = None if shop.floor.hall is None else _what_a_hall_tells_apart(each)
+            kinds[each.install_cost, each.capacity, each.shared, in_a_hall, tuple(work[each.name])].append(each.name)
     return list(kinds.values())
+
+
+def _what_a_hall_tells_apart(machine: Machine) -> object:
+    """Gather what decides where a machine can stand in a hall, and what it costs there."""
+    return machine.width, machine.depth, machine.clearance, machine.home, machine.relocation_cost
 
 
 def _options_by_machine(shop: Shop) -> dict[str, list[tuple[int, float, float]]]:
@@ -45,6 +52,7 @@ class Symmetry:
     """The mirror images of a shop's floor, and its kinds of like machines."""
 
     def __init__(self, shop: Shop, transport: Transport, traffic: Counter[str]) -> None:
+        self.transport = transport
         self.locations = transport.locations
         self.images = transport.symmetries()
         self.kinds = machine_kinds(shop)
@@ -68,15 +76,21 @@ class Symmetry:
 
         @model.Constraint([pair for kind in self.kinds for pair in pairwise(kind)], self.locations)
         def copies_in_order(model: Any, earlier: str, later: str, location: int) -> Any:
-            before = sum(model.M[at, earlier] for at in self.locations if at < location)
-            return sum(model.M[at, later] for at in self.locations if at <= location) <= before
+            own = [at for at in self.transport.locations_for(later) if at in self.transport.index]
+            if location not in own:
+                return pyo.Constraint.Skip
+            before = sum(model.M[at, earlier] for at in own if at < location)
+            return sum(model.M[at, later] for at in own if at <= location) <= before
 
     def representative(self, machines: Mapping[str, Placement]) -> dict[str, Placement]:
-        """The equivalent placements that obey the rows."""
-        image = min(self.images, key=lambda each: min(each[machines[name].location] for name in self.pivot))
+        """The equivalent placements that obey the rows. Their locations are the model's numbers."""
+        location_of = {name: number_of(each.location) for name, each in machines.items()}
+        if not all(at in self.transport.index for at in location_of.values()):
+            return dict(machines)
+        image = min(self.images, key=lambda each: min(each[location_of[name]] for name in self.pivot))
         placements: dict[str, Placement] = {}
         for kind in self.kinds:
-            places = sorted((image[machines[name].location], machines[name].cell) for name in kind)
+            places = sorted((image[location_of[name]], machines[name].cell) for name in kind)
             placements |= {
                 name: Placement(location=at, cell=cell) for name, (at, cell) in zip(kind, places, strict=True)
             }

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Parameters = SolverChoice
 FEATURES_TAKEN = frozenset({"contiguous", "copies", "pools"})
-NOT_IN_THE_PAPER = {"capacity": "capacities", "shared": "shared machines"}
+NOT_IN_THE_PAPER = {"capacity": "capacities", "shared": "shared machines", "hall": "halls"}
 
 
 def size(shop: Shop) -> int:

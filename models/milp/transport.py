@@ -5,12 +5,18 @@ All of it is worked out from the shop and its floor, so that a fault in `bnb`'s 
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...instances.floors import geometry_of
+from ...instances.position import Location
 from ...instances.shop import Shop
+
+if TYPE_CHECKING:
+    from .program import Floats
 
 # With more levels than this, transport costs are modelled by bands.
 MOST_LEVELS = 24
@@ -19,18 +25,58 @@ BAND_WIDTH = 1e3
 
 
 class Transport:
-    """The transport costs d * H between the locations in use, and their distinct values, the levels."""
+    """The transport costs d * H between the locations in use, and their distinct values, the levels.
+
+    The model knows a location by a number from 1, which on a grid is its own.
+    """
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.geometry = geometry_of(shop)
-        fixed = [machine.fixed_location for machine in shop.machines if machine.fixed_location]
-        self.locations = sorted(fixed) if len(fixed) == len(shop.machines) else shop.floor.open_locations
-        self.index = {location: number for number, location in enumerate(self.locations)}
-        self.matrix = self.geometry.transport_matrix(self.locations)
-        self.trips = self.matrix[~np.eye(len(self.matrix), dtype=bool)]
-        self.levels: list[float] = np.unique(self.trips).tolist() or [0.0]
-        self.directed = not np.array_equal(self.matrix, self.matrix.T)
+        self.fixed = {each.name: self.number_of(each.fixed_location) for each in shop.machines if each.fixed_location}
+
+    def number_of(self, place: Location) -> int:
+        """The number of one of the floor's locations."""
+        return self.geometry.index_of(place) + 1
+
+    def place_of(self, number: int) -> Any:
+        """The floor's location that has this number."""
+        return self.geometry.locations[number - 1]
+
+    def locations_for(self, machine: str) -> list[int]:
+        """The locations for which the machine has a variable. On a grid, rows keep it off those that are closed."""
+        return list(self.geometry.locations)
+
+    @cached_property
+    def locations(self) -> list[int]:
+        """The locations in use."""
+        all_are_fixed = len(self.fixed) == len(self.shop.machines)
+        return sorted(self.fixed.values()) if all_are_fixed else self.shop.floor.open_locations
+
+    @cached_property
+    def index(self) -> dict[int, int]:
+        """The row and column that each location in use has in the matrix."""
+        return {location: number for number, location in enumerate(self.locations)}
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """The transport cost from each location in use to each."""
+        return self.geometry.transport_matrix(self.locations)
+
+    @cached_property
+    def trips(self) -> Floats:
+        """The transport costs between different locations."""
+        return self.matrix[~np.eye(len(self.matrix), dtype=bool)]
+
+    @cached_property
+    def levels(self) -> list[float]:
+        """The distinct transport costs, in rising order."""
+        return np.unique(self.trips).tolist() or [0.0]
+
+    @cached_property
+    def directed(self) -> bool:
+        """Whether some trip costs more one way than the other."""
+        return not np.array_equal(self.matrix, self.matrix.T)
 
     @property
     def by_level(self) -> bool:
@@ -74,7 +120,16 @@ class Transport:
         machines = self.shop.machines
         return (
             image.keys() == set(image.values())
-            and all(image[each.fixed_location] == each.fixed_location for each in machines if each.fixed_location)
+            and all(image[at] == at for at in self.fixed.values())
             and all(each.install_cost_at(at) == each.install_cost_at(image[at]) for each in machines for at in image)
             and all(self.cost(a, b) == self.cost(image[a], image[b]) for a in image for b in image if a != b)
         )
+
+
+def transport_of(shop: Shop) -> Transport:
+    """Return the transport costs in the form that suits the shop's floor."""
+    if shop.floor.hall is None:
+        return Transport(shop)
+    from .hall_transport import HallTransport
+
+    return HallTransport(shop)
