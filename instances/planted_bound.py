@@ -7,25 +7,32 @@ intracell unless the route has too many machines for one cell. Leaving out the o
 from __future__ import annotations
 
 import math
+from typing import Any
 
-from .floors import geometry_of
+from .floors import Geometry, geometry_of
 from .gaps import unavoidable_cost
-from .shop import Plan, Shop
+from .shop import Machine, Plan, Shop
 from .trips import for_methods
 
 
 def shortest_move_bound(shop: Shop) -> float:
     """No design of the shop costs less than this."""
     shop = for_methods(shop)
-    shortest_move = geometry_of(shop).least_transport_cost()
+    geometry = geometry_of(shop)
+    shortest_move = geometry.least_transport_cost()
     # Each machine may take any open location here. The unavoidable cost knows of fixed machines, and may be higher.
-    installation = math.fsum(
-        min(map(machine.install_cost_at, shop.floor.open_locations), default=0.0) for machine in shop.machines
-    )
+    installation = math.fsum(_least_install_cost(shop, geometry, machine) for machine in shop.machines)
     parts = math.fsum(
         part.demand * min(_least_unit_cost(shop, plan, shortest_move) for plan in part.plans) for part in shop.parts
     )
     return max(installation + parts, unavoidable_cost(shop))
+
+
+def _least_install_cost(shop: Shop, geometry: Geometry[Any], machine: Machine) -> float:
+    """Return the machine's cheapest installation on any open location of a grid, or anywhere it may stand in a hall."""
+    if shop.floor.hall is not None:
+        return geometry.least_install_cost(machine)
+    return min(map(machine.install_cost_at, shop.floor.open_locations), default=0.0)
 
 
 def _least_unit_cost(shop: Shop, plan: Plan, shortest_move: float) -> float:

@@ -1,16 +1,14 @@
 """A lower bound for shops too large to prove: a linear program over pairs of machines.
 
 It forgets where machines stand and keeps what counting says. A machine has only so many cell mates, a mate's mate is
-a mate, and only so many pairs of locations are close. Every design gives a solution that costs no more than it does.
+a mate, and only so many pairs of machines are close. Every design gives a solution that costs no more than it does.
 """
 
 from __future__ import annotations
 
 import math
-from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ..instances.loads import permitted_overload
 from ..instances.shop import Part, Shop
@@ -19,10 +17,8 @@ from .linear_program import LinearProgram
 from .milp.partitions import machines_in_cells
 from .milp.program import Floats, Ints
 from .milp.routes import Route, all_routes, binding_capacities, route_count, undominated
-from .milp.transport import Transport
+from .spacing import Spacing, spacing_of
 
-# Transport costs are rounded down to levels: the costs below which there are this many pairs of locations per machine.
-PAIRS_BELOW_LEVEL = (2, 1, 5, 3, 0.5, 8)
 # Of each machine's partners, this many get the rows that make two of its mates into mates.
 TRIANGLE_PARTNERS = 16
 # The program is kept to about this many rows.
@@ -43,17 +39,17 @@ PartRoute = tuple[int, Route]  # a part's number, and one of its routes
 
 def lower_bound(shop: Shop, run: Run) -> float:
     """No design costs less. The shop must not be impossible by counting."""
-    transport = Transport(shop)
-    least_costs = _least_costs(shop, shop.moves.intracell_weight * transport.levels[0], run)
-    bound = _least_installation(shop, transport.locations) + math.fsum(least_costs)
+    spacing = spacing_of(shop)
+    least_costs = _least_costs(shop, shop.moves.intracell_weight * spacing.nearest, run)
+    bound = spacing.least_installation() + math.fsum(least_costs)
     if run.should_stop() or len(shop.machines) < 3 or len(shop.machines) ** 2 > MOST_ROWS:
         return bound
     capacities = binding_capacities(shop)
-    routes = _listed_routes(shop, transport, capacities, run)
+    routes = _listed_routes(shop, spacing, capacities, run)
     moves = sum(len(route.moves) for _, route in routes)
     if run.should_stop() or not 0 < moves <= MOST_ROWS:
         return bound
-    model = _PairModel(shop, routes, transport, np.array(least_costs), capacities)
+    model = _PairModel(shop, routes, spacing, np.array(least_costs), capacities, run)
     # No one term need cost more than the best design so far has left to pay.
     cap = max(run.trace[-1].cost - bound, 0.0) if run.trace else math.inf
     return bound + model.program.lower_bound(run, cap)
@@ -69,10 +65,10 @@ def _least_costs(shop: Shop, cheapest_move: float, run: Run) -> list[float]:
     return least
 
 
-def _listed_routes(shop: Shop, transport: Transport, capacities: dict[str, float], run: Run) -> list[PartRoute]:
+def _listed_routes(shop: Shop, spacing: Spacing, capacities: dict[str, float], run: Run) -> list[PartRoute]:
     """List the undominated routes of the parts that have few enough, until there is no more room or time."""
-    cheapest_move = shop.moves.intracell_weight * transport.levels[0]
-    dearest_move = shop.moves.intercell_weight * transport.levels[-1]
+    cheapest_move = shop.moves.intracell_weight * spacing.nearest
+    dearest_move = shop.moves.intercell_weight * spacing.farthest
     routes: list[PartRoute] = []
     room = MOST_ROUTES
     for number, part in enumerate(shop.parts):
@@ -83,15 +79,6 @@ def _listed_routes(shop: Shop, transport: Transport, capacities: dict[str, float
             kept = undominated(all_routes(part, False, capacities), cheapest_move, dearest_move, RIVALS_TRIED)
             routes += [(number, route) for route in kept]
     return routes
-
-
-def _least_installation(shop: Shop, locations: list[int]) -> float:
-    """Find the least cost of installing all machines, by an assignment problem over those that are not fixed."""
-    fixed = {each.fixed_location: each for each in shop.machines if each.fixed_location}
-    vacant = [at - 1 for at in locations if at not in fixed]
-    movable = [np.broadcast_to(each.install_cost, shop.floor.size) for each in shop.machines if not each.fixed_location]
-    costs = np.reshape(movable, (-1, shop.floor.size))[:, vacant]
-    return math.fsum([*costs[linear_sum_assignment(costs)], *(each.install_cost_at(at) for at, each in fixed.items())])
 
 
 def _least_cost(part: Part, cheapest_move: float) -> float:
@@ -116,20 +103,21 @@ class _PairModel:
         self,
         shop: Shop,
         routes: list[PartRoute],
-        transport: Transport,
+        spacing: Spacing,
         least_costs: Floats,
         capacities: dict[str, float],
+        run: Run,
     ) -> None:
         self.program = LinearProgram()
         self._number_pairs(len(shop.machines))
-        self._add_routes(shop, routes, least_costs, transport.levels[0])
-        likely_flow = self._add_uses(shop, routes, transport.levels[0])
+        self._add_routes(shop, routes, least_costs, spacing.nearest)
+        likely_flow = self._add_uses(shop, routes, spacing.nearest)
         self._add_capacities(shop, routes, capacities)
         mates = self._add_mates(shop)
         surcharge = shop.moves.intercell_weight - shop.moves.intracell_weight
-        self._charge(surcharge * transport.levels[0], unless=[mates])
+        self._charge(surcharge * spacing.nearest, unless=[mates])
         self._add_triangles(mates, likely_flow)
-        self._add_levels(transport, mates, shop.moves.intracell_weight, surcharge)
+        self._add_levels(spacing, run, mates, shop.moves.intracell_weight, surcharge)
 
     def _number_pairs(self, machines: int) -> None:
         """Number the unordered pairs of machines, and tabulate the way from a pair to its machines and back."""
@@ -181,15 +169,21 @@ class _PairModel:
         self.program.rows([0], (0, mates[shared[self.first] | shared[self.second]], 1))
         return mates
 
-    def _add_levels(self, transport: Transport, mates: Ints, intracell_weight: float, surcharge: float) -> None:
+    def _add_levels(self, spacing: Spacing, run: Run, mates: Ints, intracell_weight: float, surcharge: float) -> None:
         """Make a move pay for each step from one level of transport cost to the next, unless its pair is nearer."""
-        either_way = np.minimum(transport.matrix, transport.matrix.T)
-        np.fill_diagonal(either_way, np.inf)
-        for below, level in self._steps(either_way):
-            is_nearer = either_way < level
-            near = self._limited(is_nearer.sum(axis=1).max(), is_nearer.sum() // 2)
-            self._charge(intracell_weight * (level - below), unless=[near])
-            self._charge(surcharge * (level - below), unless=[mates, near])
+        room = max(0, (MOST_ROWS - 2 * len(self.uses)) // (2 * len(self.uses) + len(self.pairs)))
+        below = spacing.nearest
+        for level in spacing.levels(room, run):
+            near = self._limited(level.most_partners, level.most_pairs)
+            for widths, most in level.frontages:
+                partners = (
+                    (self.first, near, widths[self.second] / most),
+                    (self.second, near, widths[self.first] / most),
+                )
+                self.program.rows(1 - widths / most, *partners)
+            self._charge(intracell_weight * (level.cost - below), unless=[near])
+            self._charge(surcharge * (level.cost - below), unless=[mates, near])
+            below = level.cost
 
     def _add_capacities(self, shop: Shop, routes: list[PartRoute], capacities: dict[str, float]) -> None:
         """Make the listed parts alone fit. Each row is in fractions of the most that a load may be."""
@@ -226,13 +220,6 @@ class _PairModel:
         row = np.arange(one.size).reshape(one.shape)
         sides = ((centre, one, 1), (centre, other, 1), (one, other, -1))
         self.program.rows(np.ones(one.size), *((row, mates[self.pair_of[a, b]], sign) for a, b, sign in sides))
-
-    def _steps(self, either_way: Floats) -> list[tuple[float, float]]:
-        """Choose as many levels of transport cost as the program has room for, and pair each with the next."""
-        costs = np.sort(either_way[np.triu_indices(len(either_way), 1)])
-        room = max(0, (MOST_ROWS - 2 * len(self.uses)) // (2 * len(self.uses) + len(self.pairs)))
-        marks = [costs[min(int(share * self.machines), len(costs) - 1)] for share in PAIRS_BELOW_LEVEL[:room]]
-        return list(pairwise(sorted({float(costs[0]), *map(float, marks)})))
 
 
 def _most_uneven_sizes(shop: Shop) -> Ints:

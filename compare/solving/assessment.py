@@ -11,7 +11,9 @@ from pydantic import Field
 from ...instances.checker import Verdict, check
 from ...instances.design import Design
 from ...instances.errors import InputError
+from ...instances.floors import geometry_of
 from ...instances.gaps import COST, ReferenceKind, gap, same_cost
+from ...instances.layouts import with_homes
 from ...instances.notes import warning
 from ...instances.records import ByName, FrozenDict
 from ...instances.result import Load, Result
@@ -20,6 +22,7 @@ from ...instances.text import amount
 from ...runtime.interrupts import catching_ctrl_c
 from ...runtime.run import Progress, Run
 from .advice import advice
+from .audit import beyond_claims
 from .capacity import machine_loads, with_savings
 from .methods import method_named
 from .request import COMPLETION_SECONDS, SAVINGS_SECONDS
@@ -97,8 +100,8 @@ def assess(
         proving = replace(budget.begin(on_progress=on_progress, start=design), interrupt=run.interrupt)
         with catching_ctrl_c(run.interrupt):
             proof = run_method(shop, method, proving)
-        gaps = _gaps(verdict.cost.total, proof)
-        notes += proof.notes
+        gaps, remarks = _against_proof(expanded, design, verdict.cost.total, proof)
+        notes += [*proof.notes, *remarks]
     elif method is not None:
         notes.append("A design that breaks a rule has no gap.")
     return Assessment(**dict(verdict), design=design, completion_proved=proved, loads=loads, notes=tuple(notes), **gaps)
@@ -122,6 +125,21 @@ def _claim_notes(shop: Shop, verdict: Verdict, claim: Result | None) -> list[str
         actual = amount(verdict.cost.total, unlike=claim.cost.total)
         notes.append(warning(f"the result says {claimed}, but it costs {actual}."))
     return notes
+
+
+def _against_proof(shop: Shop, design: Design, cost: float, proof: Result) -> tuple[dict[str, Any], list[str]]:
+    """Return the fields for a feasible design's gap, and notes on what a proof in a hall speaks of."""
+    layout = design.layout()
+    with_own_positions = with_homes(shop, layout)
+    if notes := beyond_claims(with_own_positions, design, cost, proof, "The design"):
+        return _gaps(cost, proof.model_copy(update={"status": "feasible", "bound": None})), notes
+    geometry = geometry_of(shop)
+    if not geometry.offers(layout) and geometry_of(with_own_positions).offers(layout):
+        notes.append(
+            "The design has positions that the methods do not choose among, so it may cost less than the best design"
+            f"{geometry.scope_of_claims()}. For its gap, each machine may also stay where the design has it."
+        )
+    return _gaps(cost, proof), notes
 
 
 def _gaps(cost: float, proof: Result) -> dict[str, Any]:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from ...instances.checker import Verdict, check
 from ...instances.design import Design
+from ...instances.floors import geometry_of
 from ...instances.gaps import COST, cheaper, unavoidable_cost
 from ...instances.result import Cost, Result
 from ...instances.shop import Shop
+from ...instances.text import amount, option
 from ...runtime.run import Outcome, Run
 from .capacity import machine_loads
 from .ruling import Claims, Findings, rule_on
@@ -45,6 +47,22 @@ def audit(shop: Shop, outcome: Outcome, run: Run, method: str, expanded: Shop | 
         fingerprint=shop.fingerprint(),
         trace=tuple(run.trace),
     )
+
+
+def beyond_claims(shop: Shop, design: Design, cost: float, claims: Result | Outcome, subject: str) -> list[str]:
+    """Explain how a legal design can do better than these claims allow, if its positions are the reason.
+
+    The list has one note or none. `subject` names the design at the start of a sentence.
+    """
+    is_below_bound = claims.bound is not None and cheaper(cost, claims.bound)
+    geometry = geometry_of(shop)
+    if not (is_below_bound or claims.status == "infeasible") or geometry.offers(design.layout()):
+        return []
+    claim = f"costs less than {amount(claims.bound, unlike=cost)}" if is_below_bound else "obeys the rules"
+    return [
+        f"{subject} {claim}, which no design{geometry.scope_of_claims()} does. That is no contradiction, since it has "
+        f"positions that the methods do not choose among. A finer {option('pitch')} gives them more to choose from."
+    ]
 
 
 def _cheapest_feasible(

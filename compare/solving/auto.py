@@ -17,7 +17,7 @@ from ...instances.text import amount, option
 from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run
 from .first_design import first_design
-from .methods import MOST_MACHINES_PROBED, suits_sweep
+from .methods import suits_probe, suits_sweep
 
 if TYPE_CHECKING:
     from ...models.bnb.proof import Proof
@@ -88,10 +88,12 @@ def _improve(shop: Shop, run: Run, best: Outcome) -> Outcome:
 
 
 def _probe(shop: Shop, run: Run, best: Outcome) -> Proof | None:
-    """Run the branch and bound briefly, to see how long it would need. Return None if the shop is too large for it."""
+    """Run the branch and bound briefly, to see how long it would need. Return None if it cannot take the shop."""
+    if not suits_probe(shop):
+        return None
     from ...models.bnb import prover
 
-    if len(shop.machines) > MOST_MACHINES_PROBED or not prover.fits(shop):
+    if not prover.fits(shop):
         return None
     proof = prover.Proof(shop, run.threads)
     if best.design is not None:
@@ -124,16 +126,24 @@ def _try_milp(shop: Shop, run: Run, best: Outcome) -> Outcome:
 
 
 def _suits_milp(shop: Shop) -> bool:
-    """Say whether the layout is given or makes no difference. Only cells are then left, and the MILP is tight."""
-    from ...models.milp.transport import Transport
+    """Say whether the MILP is the prover to try.
 
-    trips_differ = len(Transport(shop).levels) > 1
-    movable = sum(machine.fixed_location is None for machine in shop.machines)
-    if trips_differ and movable > 1:
+    It is tight where the layout is given or makes no difference, since only cells are then left. It also proves small
+    halls.
+    """
+    if shop.floor.hall is None and _layout_matters(shop):
         return False
     from ...models.milp import fast
 
     return fast.is_practical(shop)
+
+
+def _layout_matters(shop: Shop) -> bool:
+    """Say whether machines can be exchanged on a grid, and some trips on it cost more than others."""
+    from ...models.milp.transport import Transport
+
+    movable = sum(machine.fixed_location is None for machine in shop.machines)
+    return movable > 1 and len(Transport(shop).levels) > 1
 
 
 def _bound(shop: Shop, run: Run) -> Outcome:

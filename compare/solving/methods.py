@@ -29,6 +29,7 @@ MOST_MACHINES_PROBED = 40
 # The features that methods list. They are written out, so that a new one is refused until a method is given it.
 IN_THE_PAPER = frozenset({"contiguous", "copies", "pools", "trips"})
 WITH_CAPACITY_AND_SHARED = IN_THE_PAPER | {"capacity", "shared"}
+WITH_HALLS = WITH_CAPACITY_AND_SHARED | {"hall"}
 
 
 class Method(NamedTuple):
@@ -51,8 +52,6 @@ class Method(NamedTuple):
         lacking = shop.features() - self.supports
         if not lacking:
             return self._out_of_scope(shop)
-        if self.prefers_sweep and suits_sweep(shop):
-            return None
         words = [words for feature, words in FEATURES.items() if feature in lacking] + sorted(lacking - FEATURES.keys())
         refusal = f"{self.name} does not handle {listed(words)}"
         able = [each.name for each in METHODS.values() if each.exact == self.exact and each._takes(shop)]
@@ -72,7 +71,7 @@ class Method(NamedTuple):
         """The modules whose kernels the method runs on this shop."""
         if self.prefers_sweep and suits_sweep(shop):
             return (_SWEEP,)
-        if self.small_shop_kernels and sum(each.count for each in shop.machines) <= MOST_MACHINES_PROBED:
+        if self.small_shop_kernels and suits_probe(shop):
             return self.kernels + self.small_shop_kernels
         return self.kernels
 
@@ -95,6 +94,11 @@ class Method(NamedTuple):
 _TUNED = "...heuristics.tuned.search"
 _BNB = "...models.bnb.prover"
 _SWEEP = "...models.sweep.prover"
+
+
+def suits_probe(shop: Shop) -> bool:
+    """Say whether `auto` tries the branch and bound on this shop."""
+    return sum(each.count for each in shop.machines) <= MOST_MACHINES_PROBED and METHODS["bnb"]._takes(shop)
 
 
 def suits_sweep(shop: Shop) -> bool:
@@ -122,7 +126,7 @@ METHODS = {
             summary="a proof if time allows, else a design and a bound",
             kernels=(_TUNED,),
             small_shop_kernels=(_BNB,),
-            supports=WITH_CAPACITY_AND_SHARED,
+            supports=WITH_HALLS,
             resumes=True,
             prefers_sweep=True,
         ),
@@ -142,7 +146,7 @@ METHODS = {
             exact=True,
             summary="the prover for one aisle with fixed routes",
             kernels=(_SWEEP,),
-            supports=WITH_CAPACITY_AND_SHARED | {"hall"},
+            supports=WITH_HALLS,
             scope="...models.sweep.scope",
         ),
         Method(
@@ -152,7 +156,7 @@ METHODS = {
             summary="a MILP made for speed",
             quick_start=True,
             kernels=(_TUNED,),
-            supports=WITH_CAPACITY_AND_SHARED,
+            supports=WITH_HALLS,
         ),
         Method(
             "milp-paper", "...models.milp.paper", exact=True, summary="the paper's 0-1 model", supports=IN_THE_PAPER
@@ -175,7 +179,7 @@ METHODS = {
             summary="cells first, then their layout",
             kernels=(_TUNED,),
             small_shop_kernels=(_BNB,),
-            supports=WITH_CAPACITY_AND_SHARED,
+            supports=WITH_HALLS,
         ),
     )
 }

@@ -23,6 +23,7 @@ from ...instances.text import counted, option, suggestion
 from ...runtime.interrupts import catching_ctrl_c
 from ...runtime.run import Progress, Run
 from .advice import advice
+from .audit import beyond_claims
 from .capacity import fit_work, with_savings
 from .methods import METHODS, Method, method_named
 from .runner import Budget, run_method
@@ -77,6 +78,7 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
         run.start = baseline.design if baseline and not baseline.violations else None
         result = run_method(shop, method, run, request.parameters, expanded)
     if baseline is not None and start is not None:
+        notes += _if_beyond_claims(expanded, baseline, result)
         result = _beside_start(declared, expanded, result, baseline, start)
     if result.status == "infeasible" and shop is not declared:
         # Relocation has told the copies apart, but a shortage is one of their kind.
@@ -110,6 +112,8 @@ def _method(shop: Shop, request: Request) -> Method:
             if not method.resumes:
                 raise InputError(f"{option(keyword)} is for a proof by bnb, not for {method.name}")
             method = METHODS["bnb"]
+            if refusal := method.refusal(shop):
+                raise InputError(f"{option(keyword)} is for a proof by bnb, and {refusal}", shop.name)
     return method
 
 
@@ -176,6 +180,10 @@ def _baseline(shop: Shop, start: Design, run: Run, notes: list[str]) -> Baseline
 
 def _beside_start(declared: Shop, shop: Shop, result: Result, baseline: Baseline, given: Design) -> Result:
     """Add the saving against the start to the result, and the machines that move. None moves for nothing."""
+    if result.status == "unknown" and baseline.cost is not None and not baseline.violations:
+        # The method could not take this start, and found nothing of its own.
+        found = {"status": "feasible", "design": baseline.design, "cost": baseline.cost, "reason": None}
+        result = result.model_copy(update=found)
     if result.design is None or result.cost is None:
         return result.model_copy(update={"start": baseline})
     if _is_as_cheap(baseline, result.cost.total):
@@ -186,8 +194,18 @@ def _beside_start(declared: Shop, shop: Shop, result: Result, baseline: Baseline
     cost = check(shop, design).cost or result.cost
     saving = None if baseline.cost is None else baseline.cost.total - cost.total
     baseline = baseline.model_copy(update={"saving": saving, "moved": moved_machines(given, design)})
-    bound = cost.total if result.status == "optimal" else result.bound
-    return result.model_copy(update={"design": design, "cost": cost, "bound": bound, "start": baseline})
+    changes: dict[str, Any] = {"design": design, "cost": cost, "start": baseline}
+    # Only a start that the methods could not have chosen can cost less than the bound.
+    if result.status == "optimal" or (result.bound is not None and cheaper(cost.total, result.bound)):
+        changes |= {"status": "optimal", "bound": cost.total}
+    return result.model_copy(update=changes)
+
+
+def _if_beyond_claims(shop: Shop, baseline: Baseline, result: Result) -> list[str]:
+    """Explain a legal start that does better than the method's proof or bound, if it is one."""
+    if baseline.cost is None or baseline.violations:
+        return []
+    return beyond_claims(shop, baseline.design, baseline.cost.total, result, "The start")
 
 
 def _is_as_cheap(baseline: Baseline, total: float) -> bool:

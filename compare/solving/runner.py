@@ -47,9 +47,17 @@ class Budget(Record):
 
 
 def run_method(
-    shop: Shop, method: Method, run: Run, parameters: Mapping[str, Any] | None = None, expanded: Shop | None = None
+    shop: Shop,
+    method: Method,
+    run: Run,
+    parameters: Mapping[str, Any] | None = None,
+    expanded: Shop | None = None,
+    explain: bool = True,
 ) -> Result:
-    """Run a built-in method and pass what it claims through the checker. `expanded` spares expanding the shop again."""
+    """Run a built-in method and pass what it claims through the checker.
+
+    `expanded` spares expanding the shop again. Without `explain`, no time goes into finding which rules conflict.
+    """
     settings = method.parameters(parameters)
     run.stage = method.name
     if refusal := method.refusal(shop):
@@ -68,7 +76,9 @@ def run_method(
     if outcome.design is not None:
         outcome = replace(outcome, design=canonical(expanded, outcome.design, run.start))
     result = audit(shop, outcome, run, method.name, expanded)
-    reason = "; ".join(plain_reasons) or _why_no_design(expanded, result, run)
+    reason = "; ".join(plain_reasons) or None
+    if reason is None and explain:
+        reason = _why_no_design(expanded, result, run)
     return result.model_copy(update={"reason": reason, "parameters": FrozenDict(settings.to_dict())})
 
 

@@ -59,7 +59,9 @@ def level_shop(shop: Shop) -> Shop:
     mean = geometry_of(shop).mean_transport_cost()
     level = Floor.model_construct(distances=tuple(tuple(0.0 if a == b else mean for b in places) for a in places))
     # All layouts are now alike, so one is fixed and none is searched.
-    machines = tuple(_with(each, install_cost=0.0, fixed_location=at) for at, each in enumerate(shop.machines, 1))
+    machines = tuple(
+        _with(each, install_cost=0.0, fixed_location=at, home=None) for at, each in enumerate(shop.machines, 1)
+    )
     return _with(shop, floor=level, machines=machines, cells=_with(shop.cells, contiguous=False))
 
 
@@ -73,6 +75,9 @@ def _with_cells(shop: Shop, design: Design) -> Shop:
 
 def _along_the_tour(shop: Shop, design: Design) -> Design | None:
     """Place the design's cells one after another on a tour of the floor, or return None if that breaks a rule."""
+    if shop.floor.hall is not None:
+        # Neighbouring locations of a hall are closer than machines are wide. The search builds its own start there.
+        return None
     layout = {each.name: each.fixed_location for each in shop.machines if each.fixed_location}
     vacant = (location for location in geometry_of(shop).tour() if location not in layout.values())
     waiting = sorted(design.machines.keys() - layout, key=lambda name: (design.machines[name].cell, name))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from ...instances.completion import cheapest_completion, settle_families
 from ...instances.design import SHARED_CELL, Design, Placement
 from ...instances.floors import geometry_of
 from ...instances.layouts import pinned_to, reduced_to_distances
+from ...instances.position import Location
 from ...instances.shop import Shop
 from ...runtime.arrays import layout_of
 from ...runtime.run import Run
@@ -18,6 +20,9 @@ from .methods import METHODS
 from .runner import run_method
 from .tie_breaking import cell_numbers_like, renumbered
 from .warmup import warm_up
+
+# The share of the time that completing a design in a hall spends on obeying the rules on cells.
+FIRST_ATTEMPT_SHARE = 0.7
 
 
 class Completed(NamedTuple):
@@ -74,10 +79,14 @@ def _with_routes(shop: Shop, given: Design) -> Completed:
 
 def _with_cells_and_routes(shop: Shop, given: Design, run: Run) -> Completed:
     """Solve the shop with what is given held fast. If the rules on cells leave no design, solve it without them."""
-    run.leave_out(warm_up(METHODS["auto"], shop, run.on_progress))
+    held = _part_that_can_be_held(shop, given)
     for obey_rules in (True, False):
+        pinned = _pinned(shop, given, held, obey_rules)
+        run.leave_out(warm_up(METHODS["auto"], pinned, run.on_progress))
+        # In a hall it may be slow to find that no cells obey the rules, so time is kept for the second attempt.
+        share = FIRST_ATTEMPT_SHARE if obey_rules and pinned.floor.hall is not None else 1.0
         attempt = replace(
-            run.phase(max(run.remaining(), 0.1)).not_showing("bound"),
+            run.phase(max(share * run.remaining(), 0.1)).not_showing("bound"),
             start=None,
             trace=[],
             target=None,
@@ -85,13 +94,34 @@ def _with_cells_and_routes(shop: Shop, given: Design, run: Run) -> Completed:
             checkpoint=None,
             scheduler=None,
         )
-        found = run_method(_pinned(shop, given, obey_rules), METHODS["auto"], attempt)
+        found = run_method(pinned, METHODS["auto"], attempt, explain=False)
         if found.design is not None:
             design = found.design.with_layout(found.design.layout() | given.layout())
             design = settle_families(shop, renumbered(design, cell_numbers_like(shop, design, given)))
-            proved = found.status == "optimal"
+            proved = found.status == "optimal" and len(held) == len(given.machines)
             return Completed(design, proved, _note(shop, given, design, proved, obey_rules))
     return Completed(given, None, "No cells could be found for these locations.")
+
+
+def _part_that_can_be_held(shop: Shop, given: Design) -> dict[str, Location]:
+    """Return the given layout, less any machines whose positions would leave the rest of a hall no legal layout.
+
+    Those are put back afterwards, so that even a layout which is both partial and illegal has a cost.
+    """
+    layout = given.layout()
+    if shop.floor.hall is None or len(layout) == len(shop.machines):
+        return layout
+    geometry = geometry_of(shop)
+    standing = {each.name: each.fixed_location for each in shop.machines if each.fixed_location}
+    held = {}
+    for machine in shop.machines:
+        place = layout.get(machine.name)
+        if place is None or not geometry.fits(machine, place):
+            continue
+        others = ((name, at) for name, at in standing.items() if name != machine.name)
+        if not any(geometry.collide(machine.name, place, name, at) for name, at in others):
+            standing[machine.name] = held[machine.name] = place
+    return held
 
 
 def with_these_machines(shop: Shop, start: Design) -> Design:
@@ -123,9 +153,8 @@ def for_this_shop(shop: Shop, start: Design) -> Design:
     return Design(machines=machines)
 
 
-def _pinned(shop: Shop, given: Design, obey_rules: bool) -> Shop:
-    """Make what is given a rule of the shop. Its own blocked and fixed places give way where they disagree."""
-    layout = given.layout()
+def _pinned(shop: Shop, given: Design, layout: Mapping[str, Location], obey_rules: bool) -> Shop:
+    """Make the given cells and this layout rules of the shop. Its own blocked and fixed places give way to them."""
     groups = list(given.cells().values())
     cells = shop.cells
     if not obey_rules:

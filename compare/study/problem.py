@@ -51,6 +51,14 @@ class Problem(Protocol):
         """Return a bound that needs no solver, if the problem has a useful one."""
         return None
 
+    def scope(self) -> str:
+        """Return the words for the solutions that proofs speak of, or nothing if they speak of all."""
+        return ""
+
+    def covers(self, result: Any) -> bool:
+        """Say whether proofs speak of this checked result's solution."""
+        return True
+
     def warm_up(self, method: Method) -> None:
         """Load or compile what the method needs."""
         method.load()

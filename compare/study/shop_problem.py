@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...files.designs import load_design
 from ...files.shops import save_shop
+from ...instances.checker import check
 from ...instances.design import Design
 from ...instances.errors import InputError
+from ...instances.floors import geometry_of
 from ...instances.gaps import COST, unavoidable_cost
 from ...instances.planted_bound import shortest_move_bound
 from ...instances.result import Result
 from ...instances.shop import Shop
 from ...instances.text import option
 from ...runtime.run import Outcome, Run
-from ..solving.audit import audit
+from ..solving.audit import audit, beyond_claims
 from ..solving.methods import METHODS, Method
 from ..solving.runner import run_method
 from ..solving.starts import complete_design
@@ -52,6 +55,12 @@ class ShopProblem(Problem):
     def plain_bound(self) -> float:
         return shortest_move_bound(self.instance)
 
+    def scope(self) -> str:
+        return geometry_of(self.instance).scope_of_claims()
+
+    def covers(self, result: Result) -> bool:
+        return result.design is None or geometry_of(self.instance).offers(result.design.layout())
+
     def solve(self, method: Method, run: Run, parameters: Mapping[str, Any]) -> Result:
         return run_method(self.shop, method, run, parameters)
 
@@ -71,7 +80,17 @@ class ShopProblem(Problem):
         return Outcome(**claimed)
 
     def audit(self, claims: Outcome | None, run: Run, method: str) -> Result:
-        return audit(self.shop, claims or Outcome("unknown"), run, method)
+        return audit(self.shop, self._within_scope(claims or Outcome("unknown")), run, method)
+
+    def _within_scope(self, claims: Outcome) -> Outcome:
+        """Put a note in place of a bound that the method's own design beats with positions off a hall's pitch."""
+        if claims.design is None or claims.bound is None or not self.scope():
+            return claims
+        verdict = check(self.instance, claims.design)
+        if not verdict.feasible or verdict.cost is None:
+            return claims
+        notes = beyond_claims(self.instance, claims.design, verdict.cost.total, claims, "The design")
+        return replace(claims, bound=None, notes=(*claims.notes, *notes)) if notes else claims
 
     def read_solution(self, path: str) -> Design:
         return load_design(path, self.instance).design

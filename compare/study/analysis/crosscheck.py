@@ -2,16 +2,20 @@
 
 A design that passed the checker is a fact. Bounds, proofs and published values are claims. All that can be false of
 them comes down to one test: something is said to be better than a bound. Infeasibility is an infinite bound.
+In a hall a run's bound speaks only of the locations on the pitch, so a design with other positions cannot refute it.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import product
 from typing import Any, Literal, NamedTuple
 
+from pydantic import Field
+
 from ....instances.gaps import OBJECTIVES, Objective, ReferenceKind
-from ....instances.records import Record
+from ....instances.records import Record, is_none
 from ....instances.text import amount, listed, option
 from ..plan.published import Given
 
@@ -27,6 +31,7 @@ class CheckedRun(NamedTuple):
     result: Any
     built_in: bool
     exact: bool
+    is_covered: bool = True  # whether proofs speak of its solution, as they do not of positions off a hall's pitch
 
 
 class Reference(Record):
@@ -47,12 +52,17 @@ class Reference(Record):
     reason: str | None = None
     # Whether a built-in method's proof or bound was contradicted, so that none is believed.
     disputed: bool = False
+    # In a hall: the words for the designs that proofs speak of, and what did better than a proof from outside those.
+    scope: str = Field(default="", exclude_if=lambda scope: not scope)
+    beyond_scope: str | None = Field(default=None, exclude_if=is_none)
 
     def sentence(self) -> str:
         """Say what the gaps mean."""
         if self.infeasible:
             return f"Infeasible, as proved by {listed(self.by)}: {self.reason}."
         objective = OBJECTIVES[self.objective]
+        if self.beyond_scope is not None and not self.disputed:
+            return " ".join([self.beyond_scope, *self._about_best_known(objective)])
         doubt = "A proof is contradicted, so none is believed." if self.disputed else "No optimum was proved."
         if self.kind is None:
             return f"{doubt} No {objective.solution} was found, so there are no gaps."
@@ -62,6 +72,8 @@ class Reference(Record):
             sentences = [doubt, *self._about_best_known(objective)]
         else:
             sentences = [doubt, *self._about_bound(objective)]
+        if self.scope and self.bound is not None:
+            sentences.append(f"Proofs and bounds speak of designs{self.scope}.")
         if self.given is not None and self.source != "given":
             sentences.append(f"The given value is {amount(self.given)}.")
         return " ".join(sentences)
@@ -89,18 +101,32 @@ class _Statement(NamedTuple):
     who: str  # the run that it comes from, or nothing for a published value
     wording: str
     is_proof: bool = False  # whether it is a bound from a built-in method
+    is_in_scope: bool = True  # whether it is a value of a solution that all proofs speak of
+    has_scope: bool = False  # whether it is a bound that speaks only of such solutions
 
 
 def cross_check(
-    label: str, runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objective, unavoidable: float
+    label: str,
+    runs: Sequence[CheckedRun],
+    given: Sequence[Given],
+    objective: Objective,
+    unavoidable: float,
+    scope: str = "",
 ) -> tuple[Reference, list[str]]:
-    """Return the shop's reference, and every contradiction among these runs and published values."""
+    """Return the shop's reference, and every contradiction among these runs and published values.
+
+    `scope` has the words for the solutions that the runs' proofs speak of, if those are not all.
+    """
     best = _best_solution(runs, objective)
     given = [_unrounded(each, best, objective) for each in given]
-    published = [_Statement(each.cost, "", f"the given value is {each.cost:.12g}") for each in dict.fromkeys(given)]
+    published = [
+        _Statement(each.cost, "", f"the given value is {each.cost:.12g}", is_in_scope=not scope)
+        for each in dict.fromkeys(given)
+    ]
     bounds = list(_bounds(runs, given, objective))
     evident = _evident_bound(objective, unavoidable)
-    values = published if best is None else [best, *published]
+    best_in_scope = _best_solution([run for run in runs if run.is_covered], objective)
+    values = [*dict.fromkeys(each for each in (best, best_in_scope) if each is not None), *published]
     contradictions = [*_faults_of_runs(runs), *_refuted_bounds([*bounds, evident], values, objective)]
 
     proofs = [bound for bound in bounds if bound.is_proof]
@@ -108,7 +134,8 @@ def cross_check(
     possible = [value for value in values if value.who or not objective.refutes(value.value, evident.value)]
     disputed = _is_disputed(runs, proofs, possible, objective)
     believable = _unrefuted(published, [evident, *proofs], objective)
-    fields = _choose_reference(best, [] if disputed else proofs, believable, objective)
+    beyond_scope = _beyond_scope([each for each in values if each.who or each in believable], proofs, objective, scope)
+    fields = _choose_reference(best, [] if disputed or beyond_scope else proofs, believable, objective)
     if fields.get("infeasible"):
         fields["reason"] = _reason_for_infeasibility(runs)
     fields |= {
@@ -117,6 +144,8 @@ def cross_check(
         "unavoidable": unavoidable,
         "given": objective.best(each.cost for each in given),
         "disputed": disputed,
+        "scope": scope,
+        "beyond_scope": beyond_scope,
     }
     return Reference.from_dict(fields), [f"{label}: {line}" for line in dict.fromkeys(contradictions)]
 
@@ -131,7 +160,7 @@ def _best_solution(runs: Sequence[CheckedRun], objective: Objective) -> _Stateme
         verb = "proves an optimum of"
     else:
         verb = f"has a checked {objective.solution} whose {objective.noun} is"
-    return _Statement(value, run.who, f"{run.who} {verb} {value:.12g}")
+    return _Statement(value, run.who, f"{run.who} {verb} {value:.12g}", is_in_scope=run.is_covered)
 
 
 def best_run(runs: Sequence[CheckedRun], objective: Objective) -> CheckedRun | None:
@@ -155,11 +184,13 @@ def _bounds(runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objec
         bound = run.result.bound
         if run.result.status == "infeasible":
             wording = f"{run.who} says that the {objective.instance} is infeasible"
-            yield _Statement(objective.sign * math.inf, run.who, wording, is_proof=run.built_in)
+            yield _Statement(objective.sign * math.inf, run.who, wording, is_proof=run.built_in, has_scope=True)
         elif bound is not None:
             is_optimal = run.result.status == "optimal"
             claim = f"calls {bound:.12g} optimal" if is_optimal else f"gives a bound of {bound:.12g}"
-            yield _Statement(bound, run.who, f"{run.who} {claim}", is_proof=run.built_in)
+            yield _Statement(
+                bound, run.who, f"{run.who} {claim}", is_proof=run.built_in, has_scope=run.who != PLAIN_BOUND
+            )
     for each in given:
         if each.optimal:
             yield _Statement(each.cost, "", f"the given optimum is {each.cost:.12g}")
@@ -182,9 +213,28 @@ def _faults_of_runs(runs: Sequence[CheckedRun]) -> Iterator[str]:
 def _refuted_bounds(bounds: Sequence[_Statement], values: Sequence[_Statement], objective: Objective) -> Iterator[str]:
     """Yield a contradiction for each bound that a value is better than, naming the first such value."""
     for bound in bounds:
-        refuting = [value for value in values if objective.refutes(value.value, bound.value)]
+        refuting = [value for value in values if _refutes(value, bound, objective)]
         if refuting:
             yield f"{bound.wording}, but {refuting[0].wording}"
+
+
+def _refutes(value: _Statement, bound: _Statement, objective: Objective) -> bool:
+    """Say whether the value is better than the bound, and is one that the bound speaks of."""
+    return objective.refutes(value.value, bound.value) and (value.is_in_scope or not bound.has_scope)
+
+
+def _beyond_scope(
+    values: Sequence[_Statement], proofs: Sequence[_Statement], objective: Objective, scope: str
+) -> str | None:
+    """Explain the first value that is better than a proof which does not speak of it, or return None if none is."""
+    for value, proof in product(values, sorted(proofs, key=lambda each: -objective.sign * each.value)):
+        if objective.better(value.value, proof.value) and proof.has_scope and not value.is_in_scope:
+            has = "has" if value.who else "may have"
+            return (
+                f"For designs{scope}, {proof.wording}, but {value.wording}. That is no contradiction, since the "
+                f"latter {has} positions that the built-in methods do not choose among."
+            )
+    return None
 
 
 def _is_disputed(
@@ -198,7 +248,7 @@ def _is_disputed(
 
 def _unrefuted(values: Sequence[_Statement], bounds: Sequence[_Statement], objective: Objective) -> list[_Statement]:
     """Keep the values that are better than none of the bounds."""
-    return [value for value in values if not any(objective.refutes(value.value, bound.value) for bound in bounds)]
+    return [value for value in values if not any(_refutes(value, bound, objective) for bound in bounds)]
 
 
 def _reason_for_infeasibility(runs: Sequence[CheckedRun]) -> str | None:

@@ -121,14 +121,16 @@ def _check_problem(
     problem = cases[0].problem
     objective = problem.objective
     known = [CheckedRun(*case.known, built_in=False, exact=False) for case in cases if case.known is not None]
-    runs = [*runs, *known]
+    runs = [run._replace(is_covered=run.built_in or problem.covers(run.result)) for run in [*runs, *known]]
     best = best_run(runs, objective)
     bound = problem.plain_bound()
     # A study that asks for no reference measures to the best known cost, unless that meets the plain bound.
     if bound is not None and (wanted_reference != "none" or _meets(best, bound, objective)):
         runs.append(CheckedRun(PLAIN_BOUND, Result(status="unknown", bound=bound), built_in=True, exact=True))
     given = [case.given for case in cases if case.given is not None]
-    reference, contradictions = cross_check(cases[0].label, runs, given, objective, problem.unavoidable())
+    reference, contradictions = cross_check(
+        cases[0].label, runs, given, objective, problem.unavoidable(), problem.scope()
+    )
     return reference, best, contradictions
 
 
