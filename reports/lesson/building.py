@@ -63,8 +63,9 @@ def _require_explainable(shop: Shop, part: str | None) -> None:
     if part is not None and part not in names:
         raise InputError(f"{option('part')}: the shop has no part '{part}'{suggestion(part, names)}", shop.name)
     if METHODS["milp-paper"].refusal(shop):
+        lacking = "capacities or shared machines" if shop.floor.hall is None else "halls"
         raise InputError(
-            "the lesson is about milp-paper, which does not handle capacities or shared machines; "
+            f"the lesson is about milp-paper, which does not handle {lacking}; "
             f"solve or export this shop with {option('method', 'milp')}",
             shop.name,
         )
