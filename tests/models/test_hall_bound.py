@@ -48,7 +48,7 @@ def test_the_relaxation_lies_between_the_shortest_move_bound_and_the_optimum(nam
 
 
 def test_the_bound_knows_that_only_two_machines_can_stand_beside_a_third():
-    """The hub is 2 + 2 from two partners and 2 + 4 from the other two. Each part pays for 10 units at a weight of 0.1."""
+    """The hub is 2 + 2 from two partners and 2 + 4 from the other two. A unit of distance costs 1."""
     shop = one_row(dict.fromkeys("HABCD", 2), ["HA", "HB", "HC", "HD"])
     assert shortest_move_bound(shop) == pytest.approx(8, rel=1e-3)
     assert lower_bound(shop, Run()) == pytest.approx(20, rel=1e-2)
