@@ -68,6 +68,7 @@ def swept(shop: Any, limit: float) -> tuple[Any, float]:
     """Return the sweep's checked result, and the most gigabytes that this process has taken."""
     from cellwright import solve
 
+    solve(pillared_shop(2.0, count=5), "sweep")  # So that importing is not counted in the time.
     result = solve(shop, "sweep", time_limit=limit)
     assert not result.contradictions, result.contradictions
     return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
