@@ -2,7 +2,7 @@
 
     python benchmarks/rows.py [proved] [large] [pillars] [thirty] [singles] [doubles]
     python benchmarks/rows.py doubles --instances Am11a Am13f --seconds 60
-    python benchmarks/rows.py thirty --instances N30_01 --limit 600 --out layouts
+    python benchmarks/rows.py thirty --instances N30_03 --limit 600 --memory 16 --out layouts
 
 Every run has all cores and a process of its own. Each peer may use up its --seconds on each instance.
 """
@@ -64,12 +64,12 @@ def in_child(function: Callable[..., Any], *arguments: Any) -> Any:
         return pool.submit(function, *arguments).result()
 
 
-def swept(shop: Any, limit: float) -> tuple[Any, float]:
+def swept(shop: Any, options: argparse.Namespace) -> tuple[Any, float]:
     """Return the sweep's checked result, and the most gigabytes that this process has taken."""
     from cellwright import solve
 
     solve(pillared_shop(2.0, count=5), "sweep")  # So that importing is not counted in the time.
-    result = solve(shop, "sweep", time_limit=limit)
+    result = solve(shop, "sweep", time_limit=options.limit, parameters={"memory": options.memory})
     assert not result.contradictions, result.contradictions
     return result, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
 
@@ -80,7 +80,7 @@ def figure(value: float | None) -> str:
 
 def sweep_cells(shop: Any, listed: dict[str, str], options: argparse.Namespace, name: str) -> list[object]:
     """Run the sweep, save its result if that is asked for, and return the cells under HEADER."""
-    result, gigabytes = in_child(swept, shop, options.limit)
+    result, gigabytes = in_child(swept, shop, options)
     if options.out:
         from cellwright import write
 
@@ -114,7 +114,7 @@ def proved(options: argparse.Namespace) -> None:
         for file, line in listing().items():
             instance = Instance(file, 1 if file.startswith("single") else 2)
             if line["status"] == "proved" and (not options.instances or instance.name in options.instances):
-                result, _ = swept(instance.shop(), options.limit)
+                result, _ = swept(instance.shop(), options)
                 assert result.status == "optimal", file
                 assert abs(result.cost.total - float(line["value"])) < 1e-6, file
                 yield [
@@ -193,7 +193,7 @@ def beside(instances: Sequence[Instance], peers: dict[str, Callable[..., Answer]
     def rows() -> Iterator[list[object]]:
         for instance in instances:
             shop = instance.shop()
-            result, _ = in_child(swept, shop, options.limit)
+            result, _ = in_child(swept, shop, options)
             assert result.status == "optimal", instance
             answers = [in_child(peer, row_of(shop), options.seconds) for peer in peers.values()]
             times = [each.seconds for each in answers if each.is_proved]
@@ -238,6 +238,7 @@ def main() -> None:
     parser.add_argument("--instances", nargs="+", help="the files to run, without folder or suffix")
     parser.add_argument("--seconds", type=float, default=60, help="each peer's time limit")
     parser.add_argument("--limit", type=float, default=300, help="the sweep's time limit")
+    parser.add_argument("--memory", type=float, help="the gigabytes that the sweep may take")
     parser.add_argument("--out", type=Path, help="a folder for the results of large, pillars and thirty")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(sections):
