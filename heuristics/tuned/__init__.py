@@ -4,5 +4,5 @@ A *move* changes the layout or the cells, and a *step* draws one move. A *sweep*
 moves. A *trip* carries a part from one machine to the next.
 
 Only `layout`, `neighbourhood`, `moves`, `violations`, `starts` and `multilevel` rest on a floor of equal locations,
-where any two machines can change places.
+where any two machines can change places. The package `hall` has their counterparts for a hall.
 """

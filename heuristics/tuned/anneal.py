@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...runtime.arrays import Flags, Floats, Ints
 from ...runtime.jit import hot_kernel, inline_kernel
 from ..rng import COUNTER_STEP, EXPONENTIAL, bit_field, scramble
 from .flows import estimate_delta, update_columns
-from .layout import NOBODY, Layout
+from .layout import NOBODY
 from .moves import THRESHOLD_FIELD, Move, draw_move, make_move
 from .parts import accept_trial_costs, mark_affected_parts, renew_routes, reset_flows, total_cost
 from .problem import Problem
@@ -56,6 +56,16 @@ class Chain(NamedTuple):
     has_moved: bool  # whether this batch has accepted a move
 
 
+class Placed(Protocol):
+    """A layout on any kind of floor."""
+
+    @property
+    def location_of(self) -> Ints: ...
+
+    @property
+    def cell_of(self) -> Ints: ...
+
+
 class Trial(NamedTuple):
     """A move that has passed the screening."""
 
@@ -73,32 +83,55 @@ def anneal(problem: Problem, walk: Walk, schedule: Schedule) -> None:
     The walk is left with its best feasible design, or the latest if none had an exact cost. No cost is kept as the
     best unless it was summed from scratch. A run of no steps finds the cost of its start.
     """
-    _, costs, parts = problem
-    has_routes = len(parts.flexible) > 0
     counter = np.uint64(schedule.seed)
     chain = Chain(0.0, count_violations(walk.rules, walk.layout), 0.0, 0.0, False)
     routes_are_stale = True
     stage = int(np.int64(0))  # For a plain 0, Numba would compile each function that takes the stage twice.
     while stage < len(schedule.steps) and walk.best_cost[0] > schedule.target:
-        is_exact = schedule.is_exact[stage]
-        if routes_are_stale:
-            reset_flows(costs, walk.flows, walk.router)
-            noise = schedule.noise[stage]
-            renew_routes(
-                parts, walk.flows, walk.routing, walk.router, costs.volume_unit, noise, not is_exact, scramble(counter)
-            )
-        cost = total_cost(costs, parts, walk.routing, walk.router)
-        is_noisy = has_routes and not is_exact
-        if not is_noisy and chain.violations == 0:
-            _save_if_best(walk.layout, walk.best, walk.best_cost, cost)
-
-        penalty = _adapted_penalty(chain, schedule.least_penalty[stage])
-        chain = Chain(cost, chain.violations, penalty, chain.mean_error, False)
+        chain = begin_batch(problem, walk, walk.layout, schedule, stage, chain, routes_are_stale, counter, 0.0)
         chain, counter = _try_batch(problem, walk, schedule, stage, chain, counter)
-        if chain.violations == 0:
-            _save_if_best(walk.layout, walk.best, walk.best_cost, np.inf)
-        routes_are_stale = is_noisy | (has_routes & chain.has_moved)
-        stage = _unfinished_stage(schedule, stage)
+        routes_are_stale = end_batch(problem, walk, walk.layout, schedule, stage, chain)
+        stage = unfinished_stage(schedule, stage)
+
+
+@inline_kernel
+def begin_batch(
+    problem: Problem,
+    walk: Walk,
+    layout: Placed,
+    schedule: Schedule,
+    stage: int,
+    chain: Chain,
+    routes_are_stale: bool,
+    counter: np.uint64,
+    more_cost: float,
+) -> Chain:
+    """Renew the routes if they are stale, sum the cost from scratch, and adapt the penalty.
+
+    `more_cost` is what the layout costs beyond what the problem's tables say.
+    """
+    _, costs, parts = problem
+    is_exact = schedule.is_exact[stage]
+    if routes_are_stale:
+        reset_flows(costs, walk.flows, walk.router)
+        noise = schedule.noise[stage]
+        renew_routes(
+            parts, walk.flows, walk.routing, walk.router, costs.volume_unit, noise, not is_exact, scramble(counter)
+        )
+    cost = total_cost(costs, parts, walk.routing, walk.router) + more_cost
+    is_noisy = len(parts.flexible) > 0 and not is_exact
+    if not is_noisy and chain.violations == 0:
+        save_if_best(layout, walk.best, walk.best_cost, cost)
+    penalty = _adapted_penalty(chain, schedule.least_penalty[stage])
+    return Chain(cost, chain.violations, penalty, chain.mean_error, False)
+
+
+@inline_kernel
+def end_batch(problem: Problem, walk: Walk, layout: Placed, schedule: Schedule, stage: int, chain: Chain) -> bool:
+    """Save a feasible layout if the walk has none with an exact cost, and say whether the routes are stale."""
+    if chain.violations == 0:
+        save_if_best(layout, walk.best, walk.best_cost, np.inf)
+    return len(problem.parts.flexible) > 0 and (chain.has_moved or not schedule.is_exact[stage])
 
 
 @inline_kernel
@@ -110,7 +143,7 @@ def _adapted_penalty(chain: Chain, least: float) -> float:
 
 
 @inline_kernel
-def _unfinished_stage(schedule: Schedule, stage: int) -> int:
+def unfinished_stage(schedule: Schedule, stage: int) -> int:
     """Return the first stage from this one on that has both steps and time left, or else the number of stages."""
     while stage < len(schedule.steps):
         if schedule.drawn[stage] < schedule.steps[stage] and schedule.clock[0] < schedule.deadline[stage]:
@@ -188,12 +221,12 @@ def _judge(problem: Problem, walk: Walk, schedule: Schedule, stage: int, chain: 
         accept_trial_costs(parts, walk.routing)
     schedule.uphill[stage] += delta > LEAST_UPHILL * schedule.temperature[stage]
     if from_scratch and violations == 0:
-        _save_if_best(walk.layout, walk.best, walk.best_cost, cost)
+        save_if_best(walk.layout, walk.best, walk.best_cost, cost)
     return Chain(cost, violations, chain.penalty, mean_error, True)
 
 
 @inline_kernel
-def _save_if_best(layout: Layout, best: Ints, best_cost: Floats, cost: float) -> None:
+def save_if_best(layout: Placed, best: Ints, best_cost: Floats, cost: float) -> None:
     """Save this layout as the walk's best, unless that is cheaper."""
     if cost <= best_cost[0]:
         for machine in range(len(layout.cell_of)):

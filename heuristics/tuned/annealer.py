@@ -89,8 +89,7 @@ class Annealer:
         """
         holds_regions = recipe.holds_regions and self.evaluate(start) is not None
         schedule = self._schedule(recipe, holds_regions)
-        reset_walk(self.problem, self.walk, start.location_of, start.cell_of, start.prices)
-        anneal(self.problem, self.walk, schedule)
+        self._cool(start, schedule)
         found = self._best_of_walk()
         if found is not None and math.isinf(found.cost) and recipe.steps > 0:
             found = self.evaluate(found)
@@ -100,6 +99,11 @@ class Annealer:
         """Return the design with its cost, if it is feasible. The walk is left with each part's plan and family."""
         found, _ = self.run(design, Recipe(seed=0, hot=1.0, cold=1.0, steps=0))
         return found
+
+    def _cool(self, start: Candidate, schedule: Schedule) -> None:
+        """Put the walk at the start, and anneal it by the schedule."""
+        reset_walk(self.problem, self.walk, start.location_of, start.cell_of, start.prices)
+        anneal(self.problem, self.walk, schedule)
 
     def _schedule(self, recipe: Recipe, holds_regions: bool) -> Schedule:
         """Spread the recipe's steps and time evenly over stages whose temperatures fall geometrically."""

@@ -13,13 +13,14 @@ from ...instances.gaps import tolerance
 from ...instances.records import Record
 from ...instances.shop import Shop
 from ...instances.trips import for_methods
-from ...runtime.arrays import layout_of, to_arrays
+from ...runtime.arrays import Floats, layout_of, to_arrays
 from ...runtime.run import Outcome, Run
 from .anneal import Schedule
 from .annealer import NO_DEADLINE, Annealer, Candidate
 from .incumbent import Incumbent
 from .multilevel import Multilevel, assignment_shop
 from .problem import prepare
+from .starts import GridStarts, NoRoom, Starts
 from .strategy import Budget, Job, Strategy
 
 POLL_SECONDS = 0.005  # between the main thread's looks at the running threads
@@ -41,7 +42,12 @@ def default_evaluations(shop: Shop) -> int:
 
 
 def warm_up(shop: Shop) -> None:
-    """Compile or load the one kernel, which serves every shop."""
+    """Compile or load the kernels for the shop's kind of floor, which serve every shop of that kind."""
+    if shop.floor.hall is not None:
+        from .hall import annealer
+
+        annealer.warm_up()
+        return
     miniature = assignment_shop(np.zeros((1, 1)))
     only_design = Candidate(np.zeros(1, np.int64), np.zeros(1, np.int64))
     Annealer(miniature, prepare(miniature), np.zeros(1)).evaluate(only_design)
@@ -53,7 +59,10 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     began = run.elapsed()
     if run.time_limit is None and run.evaluations is None:
         run = run.phase(DEFAULT_SECONDS, evaluations=default_evaluations(shop))
-    search = Search(shop, run)
+    try:
+        search = Search(shop, run)
+    except NoRoom:
+        return Outcome("unknown", evaluations=0)
     setup_seconds = run.elapsed() - began
     reserve = setup_seconds * (SHARING_TIME if search.capacity_binds else WRITING_TIME)
     search.until(run.phase(max(run.remaining() - reserve, (1 - MOST_RESERVED) * run.remaining())))
@@ -67,20 +76,28 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     return Outcome("feasible", best.design(), best.cost, evaluations=steps)
 
 
+def _equip(shop: Shop, clock: Floats, threads: int) -> tuple[list[Annealer], Starts]:
+    """Make an annealer for each thread, and their starts, to suit the shop's floor."""
+    if shop.floor.hall is not None:
+        from .hall import annealer
+
+        return annealer.equip(shop, clock, threads)
+    arrays = to_arrays(shop)
+    problem = prepare(arrays)
+    return [Annealer(arrays, problem, clock) for _ in range(threads)], GridStarts(arrays, problem.neighbourhood)
+
+
 class Search:
     """Jobs are made and learnt from in the order of the threads, so their timing changes nothing."""
 
     def __init__(self, shop: Shop, run: Run) -> None:
-        arrays = to_arrays(shop)
-        problem = prepare(arrays)
-        self.capacity_binds = problem.parts.capacity_binds
         self._clock = np.zeros(1)
-        self._annealers = [Annealer(arrays, problem, self._clock) for _ in range(run.threads)]
+        self._annealers, starts = _equip(shop, self._clock, run.threads)
+        first = self._annealers[0]
+        self.capacity_binds = first.problem.parts.capacity_binds
         self._multilevels = [Multilevel(annealer) for annealer in self._annealers]
-        self.incumbent = Incumbent(shop, self._annealers[0])
-        self.strategy = Strategy(
-            arrays, problem.neighbourhood, run.seed, self._annealers[0].can_be_exact, self.incumbent.solves_at_once
-        )
+        self.incumbent = Incumbent(shop, first)
+        self.strategy = Strategy(first.shop, starts, run.seed, first.can_be_exact, self.incumbent.solves_at_once)
         if run.start is not None:
             self._begin_with(shop, run.start, run)
 

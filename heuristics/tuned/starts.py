@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -13,10 +14,50 @@ from .annealer import Candidate
 from .neighbourhood import Neighbourhood, grid_columns
 
 
-def random_start(shop: ShopArrays, neighbourhood: Neighbourhood, rng: Generator, narrow: bool = False) -> Candidate:
-    """Lay random cells along a random serpentine path."""
-    path = serpentine_path(shop, neighbourhood, rng, narrow)
-    return lay_along_path(shop, neighbourhood, path, random_cells(shop, rng), rng)
+class NoRoom(Exception):
+    """Some machine fits at no location, so that there is no start."""
+
+
+class Starts(Protocol):
+    """What the strategy needs of a floor."""
+
+    sweep_steps: int
+    may_be_multilevel: bool
+
+    def random(self, rng: Generator, narrow: bool = False) -> Candidate:
+        """Draw a layout and its cells. A `narrow` one is likelier to be feasible, and less compact."""
+
+    def with_cells_exchanged(self, parent: Candidate, rng: Generator) -> Candidate:
+        """Return a design in which whole cells have changed places."""
+
+
+class GridStarts:
+    """The starts of runs on a floor of equal locations."""
+
+    may_be_multilevel = True
+
+    def __init__(self, shop: ShopArrays, neighbourhood: Neighbourhood) -> None:
+        machines = len(shop.shared)
+        self.sweep_steps = machines * max(machines, len(neighbourhood.free_locations))
+        self._shop = shop
+        self._neighbourhood = neighbourhood
+
+    def random(self, rng: Generator, narrow: bool = False) -> Candidate:
+        """Lay random cells along a random serpentine path."""
+        path = serpentine_path(self._shop, self._neighbourhood, rng, narrow)
+        return lay_along_path(self._shop, self._neighbourhood, path, random_cells(self._shop, rng), rng)
+
+    def with_cells_exchanged(self, parent: Candidate, rng: Generator) -> Candidate:
+        """Pair off the free machines of two random cells, and let each pair swap locations and cells."""
+        location_of = parent.location_of.copy()
+        cell_of = parent.cell_of.copy()
+        free = rng.permutation(self._neighbourhood.free_machines)
+        one, other = (free[cell_of[free] == cell] for cell in rng.choice(self._shop.cell_count, 2, replace=False))
+        count = min(len(one), len(other))
+        pairs = np.array([one[:count], other[:count]])
+        location_of[pairs] = location_of[pairs[::-1]]
+        cell_of[pairs] = cell_of[pairs[::-1]]
+        return Candidate(location_of, cell_of, prices=parent.prices)
 
 
 def random_cells(shop: ShopArrays, rng: Generator) -> Ints:
@@ -89,18 +130,3 @@ def lay_along_path(
     new_cell_of = cell_of.copy()
     new_cell_of[in_path_order] = np.sort(cell_of[members])
     return Candidate(location_of, new_cell_of)
-
-
-def with_cells_exchanged(
-    shop: ShopArrays, neighbourhood: Neighbourhood, parent: Candidate, rng: Generator
-) -> Candidate:
-    """Pair off the free machines of two random cells, and let each pair swap locations and cells."""
-    location_of = parent.location_of.copy()
-    cell_of = parent.cell_of.copy()
-    free = rng.permutation(neighbourhood.free_machines)
-    one, other = (free[cell_of[free] == cell] for cell in rng.choice(shop.cell_count, 2, replace=False))
-    count = min(len(one), len(other))
-    pairs = np.array([one[:count], other[:count]])
-    location_of[pairs] = location_of[pairs[::-1]]
-    cell_of[pairs] = cell_of[pairs[::-1]]
-    return Candidate(location_of, cell_of, prices=parent.prices)

@@ -11,9 +11,8 @@ import numpy as np
 from ...runtime.arrays import Floats, ShopArrays
 from .anneal import Schedule
 from .annealer import ERROR_MARGIN, EXACT_STAGES, HARD_PENALTY, STAGES, Candidate, Recipe
-from .neighbourhood import Neighbourhood
 from .pool import ElitePool
-from .starts import random_start, with_cells_exchanged
+from .starts import Starts
 from .temperatures import Temperatures
 
 SMALL_SHOP = 15  # the most machines in one
@@ -98,17 +97,15 @@ class Round(NamedTuple):
 class Strategy:
     """Restarts and reheated copies of a pool of the best designs, in runs that lengthen as the search goes on."""
 
-    def __init__(
-        self, shop: ShopArrays, neighbourhood: Neighbourhood, seed: int, can_be_exact: bool, has_prices: bool
-    ) -> None:
+    def __init__(self, shop: ShopArrays, starts: Starts, seed: int, can_be_exact: bool, has_prices: bool) -> None:
         """`has_prices` says that the pool's designs come with the prices of their linear programs."""
         self.pool = ElitePool()
         self.steps_spent = 0
         self._shop = shop
-        self._neighbourhood = neighbourhood
+        self._starts = starts
         self._rng = np.random.default_rng(seed)
         self._machines = len(shop.shared)
-        self._sweep_steps = self._machines * max(self._machines, len(neighbourhood.free_locations))
+        self._sweep_steps = starts.sweep_steps
         self._temperatures = Temperatures(shop, self._sweep_steps)
         self._least_cost = math.inf
         self._prices: Floats | float = 0.0  # of the latest design
@@ -119,7 +116,7 @@ class Strategy:
             self._mix = SMALL_AND_PRICED if self._machines <= SMALL_SHOP else LARGE_AND_PRICED
         self._multilevel_steps = 0
         self._multilevel_share = 0.0
-        if self._machines >= MULTILEVEL_MACHINES and shop.cell_count > 2:
+        if starts.may_be_multilevel and self._machines >= MULTILEVEL_MACHINES and shop.cell_count > 2:
             self._multilevel_share = MULTILEVEL_SHARE
         self._exact_steps = 0
         self._exact_share = 0.0
@@ -206,7 +203,7 @@ class Strategy:
         if self.pool.designs and self.steps_spent > 0:
             start = self.pool.designs[0]
         else:
-            start = random_start(self._shop, self._neighbourhood, self._rng, narrow=True)
+            start = self._starts.random(self._rng, narrow=True)
         return Job(start, recipe._replace(holds_regions=False, penalty=HARD_PENALTY, exact_stages=0))
 
     def _multilevel_job(self, recipe: Recipe) -> Job:
@@ -231,13 +228,13 @@ class Strategy:
             hot = RANDOM_WALK_HEAT * recipe.hot
             return Job(parent, recipe._replace(hot=hot, cold=hot, steps=steps, exact_stages=0))
         if self._shop.cell_count > 1 and rng.random() < self._mix.exchange:
-            parent = with_cells_exchanged(self._shop, self._neighbourhood, parent, rng)
+            parent = self._starts.with_cells_exchanged(parent, rng)
         hot = self._temperatures.between(rng.uniform(self._mix.least_reheat, 1.0))
         return Job(parent, recipe._replace(hot=hot))
 
     def _restart(self) -> Candidate:
         """Draw a random start, with the prices of the latest design."""
-        return random_start(self._shop, self._neighbourhood, self._rng)._replace(prices=self._prices)
+        return self._starts.random(self._rng)._replace(prices=self._prices)
 
     def learn(self, job: Job, found: Candidate | None, schedule: Schedule) -> None:
         """Take in the outcome of a run: adapt the temperatures and the multilevel share, and admit its design."""

@@ -80,10 +80,10 @@ def _new_flows(shop: ShopArrays, problem: Problem) -> Flows:
     layers = len(problem.costs.transport)
     columns = math.ceil(layers * machines / VECTOR_LENGTH) * VECTOR_LENGTH
     return Flows(
-        intercell=_aligned_zeros(machines + 1, columns),
-        intracell=_aligned_zeros(machines + 1, columns),
-        transport=_aligned_zeros(locations, columns),
-        cell=_aligned_zeros(1, columns)[0].view(np.int32),
+        intercell=aligned_zeros(machines + 1, columns),
+        intracell=aligned_zeros(machines + 1, columns),
+        transport=aligned_zeros(locations, columns),
+        cell=aligned_zeros(1, columns)[0].view(np.int32),
         inflow_start=(layers - 1) * machines,
     )
 
@@ -103,7 +103,7 @@ def _new_routing(shop: ShopArrays, problem: Problem) -> Routing:
     )
 
 
-def _aligned_zeros(rows: int, columns: int) -> Singles:
+def aligned_zeros(rows: int, columns: int) -> Singles:
     """Allocate zeros that begin at a line of the processor's cache, so that no vector lies across two lines."""
     entries = rows * columns
     padded = np.zeros(entries + CACHE_LINE // np.float32().itemsize, np.float32)
@@ -120,6 +120,11 @@ def reset_walk(problem: Problem, walk: Walk, location_of: Ints, cell_of: Ints, p
         columns = slice(layer * machines, (layer + 1) * machines)
         walk.flows.transport[:, columns] = transport[location_of].T
         walk.flows.cell[columns] = cell_of
+    reset_routes(walk, prices)
+
+
+def reset_routes(walk: Walk, prices: Floats | float) -> None:
+    """Give the walk these prices, with nothing routed yet and no best design."""
     walk.routing.option[:] = NO_OPTION
     walk.routing.load[:] = 0.0
     walk.routing.price[:] = prices

@@ -9,7 +9,7 @@ import cellwright
 from cellwright.heuristics.tuned import incumbent, search, strategy
 from cellwright.heuristics.tuned.annealer import Annealer, Recipe
 from cellwright.heuristics.tuned.problem import prepare
-from cellwright.heuristics.tuned.starts import random_start
+from cellwright.heuristics.tuned.starts import GridStarts
 from cellwright.heuristics.tuned.temperatures import Temperatures
 from cellwright.instances.checker import check
 from cellwright.instances.completion import complete
@@ -80,7 +80,7 @@ def test_a_descent_by_estimates_alone_ends_where_no_exchange_pays(seed):
     problem = prepare(arrays)
     annealer = Annealer(arrays, problem, np.zeros(1))
     annealer.run(
-        random_start(arrays, problem.neighbourhood, np.random.default_rng(seed)),
+        GridStarts(arrays, problem.neighbourhood).random(np.random.default_rng(seed)),
         Recipe(seed, 1e-9, 1e-9, 1500, incumbent_cost=0),
     )
 

@@ -1,0 +1,242 @@
+"""Drawing a move in a hall."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....runtime.arrays import Flags, Ints
+from ....runtime.hall_arrays import NO_LOCATION
+from ....runtime.jit import inline_kernel
+from ...rng import Stream, below, uniform
+from ...routing import NO_CELL
+from .groups import Errand, Group, Room, draw_group, draw_partner, send, toss
+from .lanes import Lanes
+from .layout import Aims, HallLayout, Move, clear, drop_unchanged, include, new_aims
+from .neighbourhood import Action, Extent, Neighbourhood
+from .settling import Manner, Queue, new_queue, settle
+
+CLOSING = 0.6  # the share of moves after which machines follow their neighbours, and so close gaps
+OPPOSED = 0.25  # the share of moves that settle an aisle's two lanes in opposite directions
+OPPOSITE = 0.2  # the share of insertions that go opposite the partner, and not beside it
+NO_GAP_IS_KEPT = -1.0
+
+
+class Workbench(NamedTuple):
+    """Room for drawing moves."""
+
+    stream: Stream
+    members: Ints  # of the move's two groups
+    aims: Aims
+    queue: Queue
+    is_settled: Flags  # [lane] by the present move
+
+
+def new_workbench(lanes: Lanes) -> Workbench:
+    machines = len(lanes.width)
+    return Workbench(
+        stream=np.zeros(1, np.uint64),
+        members=np.zeros(2 * machines, np.int64),
+        aims=new_aims(machines),
+        queue=new_queue(machines),
+        is_settled=np.zeros(len(lanes.slots), np.bool_),
+    )
+
+
+@inline_kernel
+def draw_move(
+    lanes: Lanes,
+    neighbourhood: Neighbourhood,
+    layout: HallLayout,
+    move: Move,
+    bench: Workbench,
+    kind: tuple[int, int, int],
+    may_overlap: bool,
+) -> bool:
+    """Draw a move of this action, extent and reach. Say whether it is allowed and changes anything.
+
+    Every move keeps to the allowed locations and to the cell sizes.
+    """
+    action, _, reach = kind
+    clear(move)
+    machine = below(bench.stream, len(layout.order))
+    partner = draw_partner(lanes, layout, machine, reach, bench.stream)
+    manner = _draw_manner(lanes, neighbourhood, action, may_overlap, bench.stream)
+    if action >= Action.SWAP_CELLS.value:
+        _change_cells(layout, move, action, machine, partner)
+    elif not _lift(lanes, neighbourhood, layout, move, bench, kind, (machine, partner), manner):
+        return False
+    if not _sizes_hold(neighbourhood, layout, move):
+        return False
+    if action < Action.SWAP_CELLS.value and not _settle_lanes(lanes, layout, move, bench, manner):
+        return False
+    drop_unchanged(layout, move)
+    return bool(move.count[0] > 0)
+
+
+@inline_kernel
+def _draw_manner(lanes: Lanes, neighbourhood: Neighbourhood, action: int, may_overlap: bool, stream: Stream) -> Manner:
+    """Draw the directions in which lanes are settled, and the longest gap across which machines follow others."""
+    direction = 1 if toss(stream) else -1
+    if Action.JUMP.value <= action <= Action.GO_HOME.value or action == Action.SLIDE.value:
+        return Manner(direction, direction, NO_GAP_IS_KEPT, may_overlap)
+    odd_direction = -direction if uniform(stream) < OPPOSED else direction
+    longest_kept_gap = NO_GAP_IS_KEPT
+    if uniform(stream) < CLOSING:
+        longest_kept_gap = max(lanes.pitch, neighbourhood.mean_width * uniform(stream))
+    return Manner(direction, odd_direction, longest_kept_gap, may_overlap)
+
+
+@inline_kernel
+def _change_cells(layout: HallLayout, move: Move, action: int, machine: int, partner: int) -> None:
+    """Put the machine in its partner's cell, alone or in exchange."""
+    if min(layout.cell_of[machine], layout.cell_of[partner]) < 0:
+        return
+    include(move, machine, layout.location_of[machine], layout.cell_of[partner])
+    if action == Action.SWAP_CELLS.value:
+        include(move, partner, layout.location_of[partner], layout.cell_of[machine])
+
+
+@inline_kernel
+def _lift(
+    lanes: Lanes,
+    neighbourhood: Neighbourhood,
+    layout: HallLayout,
+    move: Move,
+    bench: Workbench,
+    kind: tuple[int, int, int],
+    pair: tuple[int, int],
+    manner: Manner,
+) -> bool:
+    """Send the machine's group where the action says, and in an exchange its partner's too. Say whether it could."""
+    action, extent, _ = kind
+    machine, partner = pair
+    stream = bench.stream
+    group = draw_group(lanes, layout, machine, partner, extent, bench.members, np.int64(0), stream)
+    other = group
+    if action <= Action.INSERT.value:
+        is_alone = action == Action.INSERT.value and extent != Extent.CELL.value
+        other_extent = Extent.MACHINE.value if is_alone else extent
+        other = draw_group(lanes, layout, partner, machine, other_extent, bench.members, group.stop, stream)
+    location = _draw_location(neighbourhood, action, machine, stream)
+    is_sent_to_location = Action.JUMP.value <= action <= Action.GO_HOME.value
+    if group.stop == 0 or (is_sent_to_location and not lanes.allowed[machine, location]):
+        return False
+
+    room = _draw_room(lanes, neighbourhood, action, (group, other), location, manner, stream)
+    is_reversed = action != Action.SLIDE.value and toss(stream)
+    if action == Action.TURN.value and room.lane == group.room.lane:
+        is_reversed = True
+    joins = extent <= Extent.RUN.value and action <= Action.GO_HOME.value and uniform(stream) < neighbourhood.joining
+    cell = NO_CELL
+    if joins:
+        cell = _cell_near(lanes, layout, location) if is_sent_to_location else layout.cell_of[partner]
+    if not send(lanes, layout, move, bench.aims, bench.members, group, Errand(room, is_reversed, cell), manner):
+        return False
+    if is_sent_to_location and extent == Extent.MACHINE.value:
+        bench.aims.location[machine] = location
+    if action != Action.EXCHANGE.value:
+        return True
+    errand = Errand(group.room, toss(stream), layout.cell_of[machine] if joins else NO_CELL)
+    return send(lanes, layout, move, bench.aims, bench.members, other, errand, manner)
+
+
+@inline_kernel
+def _draw_location(neighbourhood: Neighbourhood, action: int, machine: int, stream: Stream) -> int:
+    """Return the location to which the action sends the machine, if it sends it to one."""
+    if action == Action.JUMP.value:
+        return int(neighbourhood.open_locations[below(stream, len(neighbourhood.open_locations))])
+    return int(neighbourhood.home[machine]) if action == Action.GO_HOME.value else NO_LOCATION
+
+
+@inline_kernel
+def _draw_room(
+    lanes: Lanes,
+    neighbourhood: Neighbourhood,
+    action: int,
+    groups: tuple[Group, Group],
+    location: int,
+    manner: Manner,
+    stream: Stream,
+) -> Room:
+    """Draw the room to which the action sends the first of the two groups."""
+    own = groups[0].room
+    other = groups[1].room
+    length = own.high - own.low
+    if action == Action.EXCHANGE.value:
+        return other
+    if action == Action.TURN.value:
+        return Room(own.lane ^ below(stream, np.int64(2)), own.low, own.high, own.first, own.last)
+    if action == Action.SLIDE.value:
+        # Short slides are the likeliest.
+        pitches = 1 + int(uniform(stream) ** 3 * 2 * neighbourhood.mean_width / lanes.pitch)
+        shift = manner.even_direction * pitches * lanes.pitch
+        return Room(own.lane, own.low + shift, own.high + shift, own.first, own.last)
+    if action == Action.INSERT.value and uniform(stream) >= OPPOSITE:
+        if toss(stream):
+            return Room(other.lane, other.high, other.high + length, other.high, other.high)
+        return Room(other.lane, other.low - length, other.low, other.low, other.low)
+    lane = other.lane ^ 1
+    middle = (other.low + other.high) / 2
+    if action != Action.INSERT.value:
+        lane = lanes.lane_of[location]
+        middle = lanes.along[location]
+    return Room(lane, middle - length / 2, middle + length / 2, middle, middle)
+
+
+@inline_kernel
+def _cell_near(lanes: Lanes, layout: HallLayout, location: int) -> int:
+    """Return the cell of the machine that is nearest to the location on its aisle, or else NO_CELL."""
+    even_lane = lanes.lane_of[location] // 2 * 2
+    cell = NO_CELL
+    least = np.inf
+    for rank in range(layout.first_rank[even_lane], layout.first_rank[even_lane + 2]):
+        machine = layout.order[rank]
+        distance = abs(lanes.along[layout.location_of[machine]] - lanes.along[location])
+        if distance < least:
+            least = distance
+            cell = layout.cell_of[machine]
+    return cell
+
+
+@inline_kernel
+def _sizes_hold(neighbourhood: Neighbourhood, layout: HallLayout, move: Move) -> bool:
+    """Say whether the move would leave every cell within the limits on size."""
+    _count_members(layout, move, np.int64(1))
+    holds = True
+    for index in range(move.count[0]):
+        machine = move.machines[index]
+        if move.cell_of[machine] != layout.cell_of[machine]:
+            holds &= layout.size[layout.cell_of[machine]] >= neighbourhood.min_size
+            holds &= layout.size[move.cell_of[machine]] <= neighbourhood.max_size
+    _count_members(layout, move, np.int64(-1))
+    return holds
+
+
+@inline_kernel
+def _count_members(layout: HallLayout, move: Move, sign: int) -> None:
+    """Add the move's changes to the cells' sizes, or take them off."""
+    for index in range(move.count[0]):
+        machine = move.machines[index]
+        layout.size[layout.cell_of[machine]] -= sign
+        layout.size[move.cell_of[machine]] += sign
+
+
+@inline_kernel
+def _settle_lanes(lanes: Lanes, layout: HallLayout, move: Move, bench: Workbench, manner: Manner) -> bool:
+    """Settle each lane that a lifted machine leaves or is sent to, and say whether all could be."""
+    lifted = move.count[0]
+    for index in range(lifted):
+        machine = move.machines[index]
+        bench.is_settled[bench.aims.lane[machine]] = False
+        bench.is_settled[lanes.lane_of[layout.location_of[machine]]] = False
+    for index in range(lifted):
+        machine = move.machines[index]
+        for lane in (bench.aims.lane[machine], lanes.lane_of[layout.location_of[machine]]):
+            if bench.is_settled[lane]:
+                continue
+            bench.is_settled[lane] = True
+            if not settle(lanes, layout, move, bench.aims, bench.queue, lane, lifted, manner):
+                return False
+    return True
