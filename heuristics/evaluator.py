@@ -36,9 +36,18 @@ class Evaluator:
     Attributes:
         best_cost: The least cost evaluated so far, or infinity.
         evaluations: How many calls there have been.
+
+    Raises:
+        InputError: If the shop is in a hall.
     """
 
     def __init__(self, shop: Shop, *, run: Run | None = None) -> None:
+        if shop.floor.hall is not None:
+            raise InputError(
+                "the evaluator takes numbered locations, which a hall does not have; "
+                "to cost a design with positions, use cellwright.check",
+                shop.name,
+            )
         self._shop = for_methods(shop)
         self._run = run or Run()
         arrays = to_arrays(self._shop)

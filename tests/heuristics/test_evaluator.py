@@ -64,3 +64,8 @@ def test_it_guards_its_input_and_its_budget():
     assert evaluator.best_design() is None
     with pytest.raises(cellwright.BudgetExhausted):
         evaluator([1, 2], [1, 1])
+
+
+def test_a_hall_is_refused():
+    with pytest.raises(InputError, match="numbered locations, which a hall does not have"):
+        Evaluator(case("hall-1"))
