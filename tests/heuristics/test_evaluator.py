@@ -9,6 +9,7 @@ import cellwright
 from cellwright.instances.checker import check
 from cellwright.runtime.arrays import layout_of
 from cellwright.runtime.run import Run
+from support.cases import case
 from support.enumeration import enumerate_shop
 from support.proofs import naming
 from support.shops import shop_of, two_lathes
@@ -67,5 +68,5 @@ def test_it_guards_its_input_and_its_budget():
 
 
 def test_a_hall_is_refused():
-    with pytest.raises(InputError, match="numbered locations, which a hall does not have"):
-        Evaluator(case("hall-1"))
+    with pytest.raises(cellwright.InputError, match="numbered locations, which a hall does not have"):
+        cellwright.Evaluator(case("hall-1"))
