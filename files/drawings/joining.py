@@ -28,7 +28,7 @@ def _common_values(values: Iterable[float], slack: float, walls: Span) -> dict[f
         if not groups or value - groups[-1][0] > slack:
             groups.append([])
         groups[-1].append(value)
-    common = {}
+    common: dict[float, float] = {}
     for group in groups:
         common |= dict.fromkeys(group, min(group, key=lambda value: (value not in walls, len(repr(value)))))
     return common

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...instances import limits
 from ...instances.errors import InputError
@@ -24,22 +24,29 @@ def read_obstacles(plan: Plan) -> list[Obstacle]:
     shapes = list(_distinct_shapes(plan))
     if complaint := limits.excess(len(shapes), limits.OBSTACLES, "obstacles"):
         raise InputError(f"layer OBSTACLES: {complaint}; draw one rectangle around those that stand together")
+    plan.notes.extend(_notes_on_bounding_boxes(shapes))
+    boxes = [_box(shape) for shape in shapes]
+    labels = names_on_layer(boxes, plan.labels, Layer.OBSTACLES)
+    other_labels = names_on_other_layers(boxes, plan.labels)
+    return [_obstacle(shape, labels.get(at), other_labels.get(at)) for at, shape in enumerate(shapes)]
+
+
+def _notes_on_bounding_boxes(shapes: Sequence[Shape]) -> Iterator[str]:
+    """Yield a note that counts the shapes which are no rectangles, if there are any."""
     if boxed := Counter(shape.kind for shape in shapes if not shape.is_rectangle and not shape.record):
         kinds = listed(counted(count, kind) for kind, count in boxed.items())
-        plan.notes.append(f"On the layer OBSTACLES, the bounding box was taken of {kinds}.")
-    boxes = [_box(shape) for shape in shapes]
-    labelled = names_on_layer(boxes, plan.labels, Layer.OBSTACLES)
-    noted = names_on_other_layers(boxes, plan.labels)
-    obstacles = []
-    for at, (shape, box) in enumerate(zip(shapes, boxes, strict=True)):
-        recorded = _recorded(shape)
-        if recorded is None:
-            obstacles.append(obstacle_on(box, labelled.get(at) or noted.get(at) or shape.block or _UNNAMED))
-        elif coincide(recorded.rectangle, box) and at not in labelled:
-            obstacles.append(recorded)
-        else:
-            obstacles.append(obstacle_on(box, labelled.get(at, recorded.name)))
-    return obstacles
+        yield f"On the layer OBSTACLES, the bounding box was taken of {kinds}."
+
+
+def _obstacle(shape: Shape, label: str | None, label_on_other_layer: str | None) -> Obstacle:
+    """Make a shape's obstacle. One of our own that nobody has changed is exactly as it was written."""
+    box = _box(shape)
+    recorded = _recorded(shape)
+    if recorded is None:
+        return obstacle_on(box, label or label_on_other_layer or shape.block or _UNNAMED)
+    if label is None and coincide(recorded.rectangle, box):
+        return recorded
+    return obstacle_on(box, label or recorded.name)
 
 
 def obstacle_on(box: Rectangle, name: str) -> Obstacle:

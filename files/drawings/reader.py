@@ -117,14 +117,10 @@ def _plan_of(drawing: Drawing, contents: Contents, written: Settings | None) -> 
     """Settle the unit and the origin. Return the contents in the hall's coordinates, the unit and the floor."""
     notes: list[str] = []
     walls = contents.shapes[Layer.HALL]
-    extent = Rectangle.around(shape.box for shape in walls)
-    longer_side = max(extent.x.length, extent.y.length)
-    if longer_side == 0:
-        raise InputError("layer HALL: its shapes have no size; draw the hall as a closed outline")
+    extent = _extent_of(walls)
     unit = unit_of(drawing, extent, contents.shapes[Layer.AISLES], written.unit if written else None, notes)
-    if longer_side * unit.scale > limits.LENGTH:
-        raise InputError(f"layer HALL: its shapes span {longer_side:.3g} units; delete any that lie far from the hall")
-    slack = min(_SLACK_METRES / METRES_PER_UNIT[unit.name], _SLACK_SHARE * longer_side * unit.scale)
+    longer_side = max(extent.x.length, extent.y.length) * unit.scale
+    slack = min(_SLACK_METRES / METRES_PER_UNIT[unit.name], _SLACK_SHARE * longer_side)
 
     # The walls are joined near the origin, where an area can be worked out accurately.
     near = Frame((extent.x.low, extent.y.low), unit.scale)
@@ -139,6 +135,17 @@ def _plan_of(drawing: Drawing, contents: Contents, written: Settings | None) -> 
     labels = [frame.label(label) for label in contents.labels]
     rectangle = Rectangle.around(outline.box for outline in outlines)
     return Plan(rectangle, shapes, labels, frame, slack, contents.ignored, notes), unit.name, outlines
+
+
+def _extent_of(walls: Sequence[Shape]) -> Rectangle:
+    """Return the rectangle around all that is on the layer HALL. Refuse one that cannot be a hall's in any unit."""
+    extent = Rectangle.around(shape.box for shape in walls)
+    longer_side = max(extent.x.length, extent.y.length)
+    if longer_side < limits.LEAST_SIZE:
+        raise InputError("layer HALL: its shapes have no size; draw the hall as a closed outline")
+    if longer_side > limits.LENGTH:
+        raise InputError(f"layer HALL: its shapes span {longer_side:.3g} units; delete any that lie far from the hall")
+    return extent
 
 
 def _proposed(unit: str, aisles: Sequence[Aisle]) -> dict[str, float]:

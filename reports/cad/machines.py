@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ...files.drawings.conventions import Layer
 from ...instances.colours import FILL, cell_colour
 from ...instances.design import SHARED_CELL, Design
@@ -61,7 +63,7 @@ def _front_of(body: Rectangle, facing: str, thickness: float) -> Rectangle:
     return Rectangle.oriented(axis, Span(*sorted([front, front - sign * thickness])), body[1 - axis])
 
 
-def _label_cell(canvas: Canvas, cell: int, area: Rectangle, members: list[tuple[Rectangle, str]]) -> None:
+def _label_cell(canvas: Canvas, cell: int, area: Rectangle, members: Sequence[tuple[Rectangle, str]]) -> None:
     """Write a cell's number behind the machine of the area that leaves the most room there."""
     axis, sign = DIRECTIONS[members[0][1]]
     back = area[axis].low if sign > 0 else area[axis].high
