@@ -18,7 +18,7 @@ from .files.designs import load_design, load_result, recorded_overrides, save_re
 from .files.groupings import recorded_result, save_grouping_result
 from .files.matrices import save_matrix
 from .files.options import ReadOptions
-from .files.shops import Loaded, load_shop, save_shop
+from .files.shops import Loaded, load_shop, overridden, save_shop
 from .files.source import Source
 from .instances.design import Design
 from .instances.errors import InputError, InputWarning
@@ -67,6 +67,9 @@ def read(
         **overrides: What replaces the file's own values: `cells=3`, `min_size=2`, `max_size=4`, `grid=(3, 4)`,
             `weights=(0.3, 0.7)`, `rule="machines"`, `contiguous=True`, `copies={"Lathe": 2}`,
             `capacity={"Lathe": 1800}` or one number for all, `shared=["Oven"]` and `pool={"Mills": ["A", "B"]}`.
+            `hall` is "auto", a size such as `(40, 25)`, a .dxf file, or a `Hall` or its JSON form. In the hall's unit
+            are `aisle_width=2.5` for proposed aisles, `pitch=0.25`, `clearance=0.8`, and `machine_size=(3, 2)` for
+            the machines that have no size.
 
     Returns:
         The shop.
@@ -175,13 +178,12 @@ def solve(
     asked = time.perf_counter()
     limits = {"seed": seed, "time_limit": time_limit, "evaluations": evaluations, "target": target, "threads": threads}
     budget = Budget.from_dict(limits)
-    wanted = Overrides.from_dict(overrides, "overrides")
-    loaded = _load(shop, wanted)
+    loaded = _load(shop, Overrides.from_dict(overrides, "overrides"))
     request = Request(
         method=method,
         budget=budget,
         parameters=parameters or {},
-        overrides=wanted,
+        overrides=loaded.overrides,
         start=loaded.start if start is None else _design_of(start, loaded.shop)[0],
         relocation_cost=relocation_cost,
         checkpoint=None if checkpoint is None else Path(checkpoint),
@@ -286,7 +288,9 @@ def _write_drawing(path: File, shop: Shop | Matrix, result: Result | GroupingRes
 def _load(shop: Shop | Matrix | File, overrides: Overrides, options: ReadOptions | None = None) -> Loaded:
     """Read the shop unless it is one already, apply the overrides, and warn of the reading and the notes."""
     if isinstance(shop, Shop):
-        return Loaded(overrides.apply(shop))
+        loaded = overridden(Loaded(shop), overrides)
+        _warn(loaded.notes)
+        return loaded
     source = _as_table(shop, "the data frame")
     if not isinstance(source, str | os.PathLike | Source):
         kinds = "a Shop, a file, a data frame or an example's name"

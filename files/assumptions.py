@@ -7,28 +7,42 @@ from typing import Any
 
 from ..instances import limits
 from ..instances.overrides import Overrides
-from ..instances.text import counted, option
+from ..instances.text import counted, listed, option
 from .loaded import FLOW_PLAN
 
 USUAL_CELL_SIZE = 4
+# A floor with none of these keys is yet to be chosen.
+_KEYS_OF_A_SHAPE = {"rows", "columns", "distances", "hall"}
 
 
 def assume(shop: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict[str, Any]:
     """Return `shop`, in its JSON form, with a floor and cells that suit the overrides. Note each assumption."""
     machines, in_cells = _count_machines(shop["machines"], overrides)
-    floor = _floor(shop.get("floor", {}), machines, overrides, notes)
+    floor = dict(shop.get("floor", {}))
+    if awaits_hall(shop, overrides):
+        floor["rows"], floor["columns"] = near_square(machines)
+    elif not floor.keys() & _KEYS_OF_A_SHAPE:
+        floor["rows"], floor["columns"] = _grid(machines + len(floor.get("blocked", ())), overrides, notes)
     cells = dict(shop.get("cells", {}))
     if "count" not in cells:
         cells |= _balanced_cells(in_cells, cells, overrides, notes)
-    if "contiguous" not in cells and "rows" in floor:
+    if "contiguous" not in cells and floor.keys() & {"rows", "hall"}:
         cells["contiguous"] = True
         if overrides.contiguous is None and (overrides.cells or cells["count"]) > 1:
-            notes.append(_assumed("that each cell is in one piece on the floor", contiguous=False))
+            notes.append(assumed("that each cell is in one piece on the floor", contiguous=False))
     if "moves" not in shop and overrides.weights is None:
-        notes.append(_assumed("weights of 0.1 for moves in a cell and 0.9 for others", weights="W1,W2"))
+        notes.append(assumed("weights of 0.1 for moves in a cell and 0.9 for others", weights="W1,W2"))
     if shop["parts"][0]["plans"][0]["name"] == FLOW_PLAN:  # With no parts there are no families.
         shop = shop | {"moves": {"intracell_rule": "machines"} | shop.get("moves", {})}
     return shop | {"floor": floor, "cells": cells}
+
+
+def awaits_hall(shop: dict[str, Any], overrides: Overrides) -> bool:
+    """Say whether a shop in its JSON form has no floor of any kind, and has sizes or is given a hall."""
+    if overrides.grid is not None or shop.get("floor", {}).keys() & _KEYS_OF_A_SHAPE:
+        return False
+    has_sizes = any(machine.get("width") is not None for machine in shop["machines"])
+    return has_sizes or overrides.hall is not None or overrides.machine_size is not None
 
 
 def near_square(places: int) -> tuple[int, int]:
@@ -51,14 +65,12 @@ def _count_machines(machines: list[dict[str, Any]], overrides: Overrides) -> tup
     return total, min(max(in_cells, 1), total)
 
 
-def _floor(given: dict[str, Any], machines: int, overrides: Overrides, notes: list[str]) -> dict[str, Any]:
-    """Return the floor, with the user's grid or a near-square one if the file gives neither a grid nor distances."""
-    if given.keys() & {"rows", "columns", "distances"}:
-        return given
-    rows, columns = overrides.grid or near_square(machines + len(given.get("blocked", ())))
+def _grid(places: int, overrides: Overrides, notes: list[str]) -> tuple[int, int]:
+    """Return the rows and columns of the user's grid, or else of a near-square one with so many places."""
+    rows, columns = overrides.grid or near_square(places)
     if overrides.grid is None:
-        notes.append(_assumed(f"a floor of {rows} x {columns} locations", grid="RxC"))
-    return given | {"rows": rows, "columns": columns}
+        notes.append(assumed(f"a floor of {rows} x {columns} locations", grid="RxC"))
+    return rows, columns
 
 
 def _balanced_cells(machines: int, cells: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict[str, int]:
@@ -68,7 +80,7 @@ def _balanced_cells(machines: int, cells: dict[str, Any], overrides: Overrides, 
     count = overrides.cells
     if count is None:
         count = _cell_count(machines, least or 1, most or machines)
-        notes.append(_assumed(counted(count, "cell"), cells="N"))
+        notes.append(assumed(counted(count, "cell"), cells="N"))
     low = least or min(_smallest_size(machines, count), most or machines)
     high = most or _largest_size(machines, count, low)
     if count > 1:
@@ -103,16 +115,16 @@ def _notes_on_sizes(low: int | None, high: int | None) -> list[str]:
     """Write the note on the limits of size that were assumed. A limit that was given is None."""
     if low and high:
         size = counted(high, "machine") if low == high else f"{low} to {high} machines"
-        return [_assumed(f"cells of {size}", min_size="N", max_size="N")]
+        return [assumed(f"cells of {size}", min_size="N", max_size="N")]
     if low:
-        return [_assumed(f"cells of at least {counted(low, 'machine')}", min_size="N")]
+        return [assumed(f"cells of at least {counted(low, 'machine')}", min_size="N")]
     if high:
-        return [_assumed(f"cells of at most {counted(high, 'machine')}", max_size="N")]
+        return [assumed(f"cells of at most {counted(high, 'machine')}", max_size="N")]
     return []
 
 
-def _assumed(what: str, **remedies: object) -> str:
+def assumed(what: str, **remedies: object) -> str:
     """Write the note on one assumption, with the options that change it."""
-    options = " and ".join(option(keyword, value) for keyword, value in remedies.items())
+    options = listed(option(keyword, value) for keyword, value in remedies.items())
     verb = "changes" if len(remedies) == 1 else "change"
     return f"Assumed {what} ({options} {verb} that)."

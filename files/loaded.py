@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..instances.design import Design
+from ..instances.overrides import Overrides
 from ..instances.result import Result
 from ..instances.shop import Shop
 
@@ -29,6 +30,8 @@ class Loaded:
     notes: tuple[str, ...] = ()
     reading: tuple[str, ...] = ()
     is_literal: bool = False  # a workbook in our own layout, in which there was nothing to interpret
+    lacks_floor: bool = False  # the file gives no floor, so its grid only stands in for the hall that is to come
+    overrides: Overrides = field(default_factory=Overrides)  # those applied, with any hall that was proposed or read
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..instances.errors import InputError
 from ..instances.grouping.matrix import GroupingRules, Matrix, require_size
+from ..instances.overrides import Overrides
 from ..instances.text import counted, listed, option
 from ..runtime.atomic import write_text
 from .decoding import decode
@@ -18,7 +19,7 @@ from .matrices_table import MatrixTable, is_matrix, is_routing_table, read_table
 from .matrix_list import read_list
 from .options import ReadOptions
 from .orlib import is_orlib
-from .shops import load_shop
+from .shops import read_shop_file
 from .source import File, FileKind, Source, collector_paused, open_source
 from .tables.grids import read_sheets
 from .tables.sheet import Row, Sheet
@@ -45,7 +46,7 @@ def load_matrix(
     with collector_paused():
         matrix = _read(source, options, transpose, notes)
     if matrix is None:
-        loaded = load_shop(source, None, options)
+        loaded = read_shop_file(source, Overrides(), options)
         matrix = Matrix.of_shop(loaded.shop)
         notes = [*loaded.reading, "Read a shop: each part visits the first option of each operation of its first plan."]
         matrix = transposed(matrix) if transpose else matrix

@@ -10,10 +10,11 @@ from ..instances.design import Design
 from ..instances.errors import InputError
 from ..instances.floors.grid import GridGeometry
 from ..instances.overrides import Overrides
+from ..instances.position import number_of
 from ..instances.shop import Shop
 from ..instances.text import option
 from ..runtime.atomic import require_writable, write_text
-from .assumptions import assume
+from .assumptions import assume, awaits_hall
 from .decoding import decode
 from .fjs import is_fjs, is_machine_list, parse_fjs, resembles_fjs
 from .jsontext import format_json, parse_json
@@ -29,22 +30,33 @@ from .source import File, FileKind, Source, collector_paused, example_names, ope
 if TYPE_CHECKING:
     from .tables.sheet import Sheet
 
-__all__ = ["Loaded", "example_names", "load_shop", "output_suffix", "save_shop"]
+__all__ = ["Loaded", "example_names", "load_shop", "output_suffix", "overridden", "read_shop_file", "save_shop"]
 
 
 def load_shop(source: File | Source, overrides: Overrides | None = None, options: ReadOptions | None = None) -> Loaded:
     """Read a file, a bundled example or a data frame's cells, and apply the overrides."""
     overrides = overrides or Overrides()
     with collector_paused():
-        loaded = _read(open_source(source), overrides, options or ReadOptions())
-        notes = [*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines)]
-        shop = overrides.apply(loaded.shop)
+        loaded = read_shop_file(open_source(source), overrides, options or ReadOptions())
+        notes = (*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines))
+        loaded = overridden(replace(loaded, notes=notes), overrides)
+    return replace(loaded, notes=(*loaded.notes, *_notes_on_ignored_sizes(loaded.shop)))
+
+
+def overridden(loaded: Loaded, overrides: Overrides) -> Loaded:
+    """Apply the overrides to a shop as it was read, and carry today's layout over to its new floor."""
+    if loaded.lacks_floor or loaded.shop.floor.hall is not None or overrides.hall is not None:
+        from .halls import with_hall_settled
+
+        return with_hall_settled(loaded, overrides)
+    shop = overrides.apply(loaded.shop)
     start = loaded.start
+    notes = list(loaded.notes)
     if start is not None and overrides.grid is not None:
         start = _on_new_grid(start, loaded.shop, shop)
         if start is None:
             notes.append("Today's layout does not fit on the new grid, so it is not used as a start.")
-    return replace(loaded, shop=shop, start=start, notes=tuple(notes))
+    return replace(loaded, shop=shop, start=start, notes=tuple(notes), overrides=overrides)
 
 
 def save_shop(shop: Shop, path: File, start: Design | None = None) -> tuple[str, ...]:
@@ -69,7 +81,7 @@ def output_suffix(path: File) -> str:
     return suffix
 
 
-def _read(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
+def read_shop_file(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
     """Hand the source to the reader of its format. The shop is not yet overridden."""
     if options.rows is not None:
         return _read_rows(source, overrides, options, options.rows)
@@ -91,7 +103,16 @@ def _read(source: Source, overrides: Overrides, options: ReadOptions) -> Loaded:
         return _read_table(source, text_sheet(text, source.label, options), overrides, options, notes)
     if kind in (FileKind.FJS, FileKind.ORLIB):
         return _read_job_shop(replace(source, kind=kind), text, overrides, options, notes)
-    return _read_whole_shop(source, text, options, notes)
+    return _read_whole_shop(source, text, overrides, options, notes)
+
+
+def _notes_on_ignored_sizes(shop: Shop) -> list[str]:
+    """Note that sizes mean nothing on numbered locations, if any machine there has one."""
+    lengths = (length for machine in shop.machines for length in (machine.width, machine.depth, machine.clearance))
+    if shop.floor.hall is not None or all(length is None for length in lengths):
+        return []
+    remedy = f" ({option('hall', 'auto')} proposes a hall in its place)" if shop.floor.distances is None else ""
+    return [f"Ignored the machines' sizes, since the floor has numbered locations{remedy}."]
 
 
 def _kind_of_text(source: Source, text: str, options: ReadOptions) -> FileKind:
@@ -172,8 +193,9 @@ def _instance_name(source: Source, name: str | None) -> str:
     return f"{source.stem}-{name}" if name.isdigit() else name
 
 
-def _read_whole_shop(source: Source, text: str, options: ReadOptions, notes: list[str]) -> Loaded:
+def _read_whole_shop(source: Source, text: str, overrides: Overrides, options: ReadOptions, notes: list[str]) -> Loaded:
     """Read JSON or a QAPLIB problem, which give the floor and the cells too."""
+    lacks_floor = False
     if source.kind is FileKind.QAPLIB:
         from .qaplib import parse_problem
 
@@ -182,11 +204,21 @@ def _read_whole_shop(source: Source, text: str, options: ReadOptions, notes: lis
         data = parse_json(text, source.label)
         if "floor" not in data and ("design" in data or isinstance(data.get("machines"), dict)):
             raise InputError("is a result or a design, not a shop; give the shop that it was made for", source.label)
+        lacks_floor = _is_laid_out_as_a_shop(data) and awaits_hall(data, overrides)
+        if lacks_floor:
+            data["floor"] = data.get("floor", {}) | {"rows": 1, "columns": 1}
         shop = Shop.from_dict({"name": source.stem} | data, source.label)
     if options.machines:
         machines = _with_machine_file([dict(machine) for machine in shop.machines], options, notes, notes)
         shop = Shop.from_dict(dict(shop) | {"machines": machines}, f"{source.label} with {options.machines}")
-    return Loaded(shop, notes=tuple(notes))
+    return Loaded(shop, notes=tuple(notes), lacks_floor=lacks_floor)
+
+
+def _is_laid_out_as_a_shop(data: dict[str, Any]) -> bool:
+    """Say whether the floor and the machines of unchecked JSON are of the right types to be looked into."""
+    machines = data.get("machines")
+    has_machines = isinstance(machines, list) and all(isinstance(machine, dict) for machine in machines)
+    return has_machines and isinstance(data.get("floor", {}), dict)
 
 
 def _with_machine_file(machines: Any, options: ReadOptions, said: list[str], notes: list[str]) -> list[dict[str, Any]]:
@@ -206,7 +238,9 @@ def _on_assumed_floor(
 ) -> Loaded:
     """Make a shop of machines and parts by assuming a floor and cells for them."""
     shop = Shop.from_dict(assume(data, overrides, notes), label)
-    return Loaded(shop, notes=tuple(notes), reading=reading_of(label, said, data))
+    return Loaded(
+        shop, notes=tuple(notes), reading=reading_of(label, said, data), lacks_floor=awaits_hall(data, overrides)
+    )
 
 
 def _on_new_grid(start: Design, before: Shop, after: Shop) -> Design | None:
@@ -214,7 +248,7 @@ def _on_new_grid(start: Design, before: Shop, after: Shop) -> Design | None:
     geometry = GridGeometry(before.floor, before.machines)
     machines = {}
     for name, placement in start.machines.items():
-        location = geometry.same_place_on(after.floor, placement.location)
+        location = geometry.same_place_on(after.floor, number_of(placement.location))
         if location is None:
             return None
         machines[name] = placement.model_copy(update={"location": location})

@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
 
-from pydantic import AliasChoices, Field, SerializerFunctionWrapHandler, StrictBool, field_validator, model_serializer
+from pydantic import (
+    AliasChoices,
+    Field,
+    SerializerFunctionWrapHandler,
+    StrictBool,
+    field_validator,
+    model_serializer,
+    model_validator,
+)
 
 from .errors import InputError
 from .floors import geometry_of
 from .floors.grid import GridGeometry
+from .hall import ClearanceField, Length, Size
+from .hall_choice import HallChoice, WidthByDepth
 from .position import LocationField
 from .records import Amount, ByName, Name, Positive, Record
 from .shop import IntracellRule, Shop
@@ -19,6 +29,9 @@ from .text import listed, option, suggestion
 # In `capacity`, the name that stands for every machine not named.
 EVERY_MACHINE = "*"
 MACHINE_KEYS = ("copies", "capacity", "shared", "pools")
+# The overrides that mean nothing without a hall, and then all those that came with halls.
+KEYS_FOR_A_HALL = ("aisle_width", "pitch", "clearance")
+HALL_KEYS = ("hall", *KEYS_FOR_A_HALL, "machine_size")
 
 
 class Relocation(Record):
@@ -56,46 +69,71 @@ class Overrides(Record):
     capacity: ByName[Amount] | None = None
     shared: tuple[Name, ...] | None = None
     pools: ByName[tuple[Name, ...]] | None = Field(default=None, validation_alias=AliasChoices("pools", "pool"))
+    hall: HallChoice | None = None
+    aisle_width: Length | None = None
+    pitch: Size | None = None
+    clearance: ClearanceField | None = None
+    machine_size: WidthByDepth | None = None
     relocation: Relocation | None = None
 
     @property
     def oldest_format(self) -> int:
         """The first version of a result's format that has every override that is set."""
-        return 2 if any(getattr(self, key) is not None for key in MACHINE_KEYS) else 1
+        if self.keys_among(HALL_KEYS):
+            return 3
+        return 2 if self.keys_among(MACHINE_KEYS) else 1
+
+    def keys_among(self, keys: Iterable[str]) -> list[str]:
+        """List those of these overrides that are set."""
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def with_hall_of(self, shop: Shop) -> Overrides:
+        """These overrides as a result saves them: with the hall that they gave the shop, not the way to get it."""
+        return self if self.hall is None else self.model_copy(update={"hall": shop.floor.hall})
 
     def updated(self, later: Overrides) -> Overrides:
         """These overrides, except where `later` has its own. Those by machine are merged machine by machine."""
         ours, theirs = self.to_dict(), later.to_dict()
         for key in ours.keys() & theirs.keys() & set(MACHINE_KEYS):
             theirs[key] = list(dict.fromkeys(ours[key] + theirs[key])) if key == "shared" else ours[key] | theirs[key]
+        if "hall" in theirs:
+            ours.pop("grid", None)
+        elif "grid" in theirs:
+            ours = {key: value for key, value in ours.items() if key not in ("hall", *KEYS_FOR_A_HALL)}
         return Overrides.from_dict(ours | theirs)
 
     def apply(self, shop: Shop) -> Shop:
         """The shop as overridden. Relocation adds to installation costs, so apply it once only."""
         if not self.to_dict():
             return shop
-        sizes = {"count": self.cells, "min_size": self.min_size, "max_size": self.max_size}
-        intracell, intercell = self.weights or (None, None)
-        moves = {"intracell_weight": intracell, "intercell_weight": intercell, "intracell_rule": self.rule}
-        floor = self._floor(shop)
-        changed = dict(shop) | {
-            "floor": floor,
-            "cells": dict(shop.cells) | _given(sizes | {"contiguous": self.contiguous}),
-            "moves": dict(shop.moves) | _given(moves),
-            "machines": self._machines(shop),
-        }
-        source = f"{shop.name} with its overrides"
-        shop = Shop.from_dict(changed, source)
+        shop = self.apply_to_cells_and_machines(shop)
+        if self.keys_among(HALL_KEYS) or (self.grid is not None and shop.floor.hall is not None):
+            from .hall_overrides import on_its_new_floor
+
+            shop = on_its_new_floor(shop, self)
         if self.relocation is None:
             return shop
         # Where they stand today tells copies apart, so each becomes a machine of its own.
         shop = shop.expanded() if "copies" in shop.features() else shop
-        return Shop.from_dict(dict(shop) | {"machines": self.relocation.charged(shop)}, source)
+        return Shop.from_dict(dict(shop) | {"machines": self.relocation.charged(shop)}, overridden_name(shop))
+
+    def apply_to_cells_and_machines(self, shop: Shop) -> Shop:
+        """The shop with the overrides that neither concern a hall nor charge for relocation."""
+        sizes = {"count": self.cells, "min_size": self.min_size, "max_size": self.max_size}
+        intracell, intercell = self.weights or (None, None)
+        moves = {"intracell_weight": intracell, "intercell_weight": intercell, "intracell_rule": self.rule}
+        changed = dict(shop) | {
+            "floor": self._floor(shop),
+            "cells": dict(shop.cells) | _given(sizes | {"contiguous": self.contiguous}),
+            "moves": dict(shop.moves) | _given(moves),
+            "machines": self._machines(shop),
+        }
+        return Shop.from_dict(changed, overridden_name(shop))
 
     def _floor(self, shop: Shop) -> dict[str, Any]:
         """Return the floor's fields with the grid that is asked for, unless the shop's data is tied to its own."""
         floor = shop.floor
-        if self.grid is None or self.grid == (floor.rows, floor.columns):
+        if self.grid is None or floor.hall is not None or self.grid == (floor.rows, floor.columns):
             return dict(floor)
         rows, columns = self.grid
         if lost := GridGeometry(floor, shop.machines).lost_by_resizing(rows, columns):
@@ -190,9 +228,20 @@ class Overrides(Record):
             raise ValueError(f"must be two numbers, such as 0.3,0.7, not {value!r}") from None
         return intracell, intercell
 
+    @model_validator(mode="after")
+    def _check_one_floor(self) -> Self:
+        if self.grid is not None and self.hall is not None:
+            raise ValueError(f"hall: cannot go together with {option('grid')}, since each gives the floor; keep one")
+        return self
+
     @model_serializer(mode="wrap")
     def _only_those_set(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
         return _given(serialize(self))
+
+
+def overridden_name(shop: Shop) -> str:
+    """Return what a message calls the shop, if the overrides may be what is wrong with it."""
+    return f"{shop.name} with its overrides"
 
 
 def _given(values: dict[str, Any]) -> dict[str, Any]:

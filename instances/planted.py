@@ -17,7 +17,7 @@ from .draws import Draws
 from .errors import InputError
 from .floor import Floor
 from .floors.grid import GridGeometry
-from .overrides import MACHINE_KEYS, Overrides
+from .overrides import HALL_KEYS, MACHINE_KEYS, Overrides
 from .shop import Moves, Shop
 from .text import counted, option
 
@@ -107,7 +107,7 @@ def _require_plantable(machines: int, parts: int, hardness: float, wanted: Overr
     if not is_number or not 0 <= hardness <= 1:
         raise InputError(f"{option('hardness')}: must be from 0 to 1, not {hardness!r}")
     for key in wanted.to_dict():
-        if key in MACHINE_KEYS or key == "relocation":
+        if key in (*MACHINE_KEYS, *HALL_KEYS, "relocation"):
             raise InputError(f"{option(key)}: cannot go with a planted shop, whose optimum it would change")
     limits.require_within(machines, limits.MACHINES, "machines")
     limits.require_within(parts, limits.PARTS // 4, "parts")

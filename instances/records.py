@@ -116,7 +116,7 @@ def require_format(data: Any, newest: int, what: str) -> Any:
 
 
 # Pydantic adds these to a path, to say which form of a value it tried. They are no keys of the file.
-_HIDDEN_STEPS = ("<number>", "<list>", "<object>", "[key]")
+_HIDDEN_STEPS = ("<number>", "<list>", "<object>", "<text>", "[key]")
 _CAUSES = {
     "extra_forbidden": "unknown key",
     "missing": "is missing",

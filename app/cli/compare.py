@@ -180,6 +180,8 @@ def _swept_values(override: str, text: str) -> list[Any]:
 
     if override in MACHINE_LISTS:
         separators = ","  # A machine's name may have a slash.
+    elif override == "hall":
+        separators = "[,;]"  # A drawing's path may have a slash.
     elif override == "weights":
         separators = "[/;]"  # A pair of weights has a comma of its own.
     else:

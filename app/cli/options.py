@@ -46,6 +46,18 @@ class OverrideFlags:
     pool: Annotated[
         list[str] | None, Option(metavar="POOL=NAME|NAME", help="Machines that can do each other's work. Repeatable.")
     ] = None
+    hall: Annotated[
+        str | None,
+        Option(
+            metavar="auto|WxD|FILE", help="Propose a hall, or aisles for one of WxD metres, or read a .dxf drawing."
+        ),
+    ] = None
+    aisle_width: Annotated[float | None, Option(metavar="LENGTH", help="Width of proposed aisles.")] = None
+    pitch: Annotated[float | None, Option(metavar="LENGTH", help="Step between a hall's locations.")] = None
+    clearance: Annotated[
+        float | None, Option(metavar="LENGTH", help="Room around each machine that gives none of its own.")
+    ] = None
+    machine_size: Annotated[str | None, Option(metavar="WxD", help="Size of each machine that has none.")] = None
 
     def overrides(self) -> Overrides:
         from ..instances.overrides import EVERY_MACHINE, Overrides

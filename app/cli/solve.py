@@ -100,7 +100,7 @@ def solve(
             method=method,
             budget=budget,
             parameters=assignments("--param", param or []),
-            overrides=flags.overrides(),
+            overrides=loaded.overrides,
             start=today,
             start_source=start or shop,
             relocation_cost=relocation_cost,

@@ -92,7 +92,7 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
         result = result.model_copy(update={"loads": FrozenDict(loads)})
     how_it_was_asked = {
         "format": max(request.overrides.oldest_format, shop.format, declared.format),
-        "overrides": request.overrides.updated(relocation),
+        "overrides": request.overrides.with_hall_of(declared).updated(relocation),
         "notes": (*result.notes, *notes),
     }
     return shop, result.model_copy(update=how_it_was_asked)

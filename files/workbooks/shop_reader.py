@@ -11,7 +11,7 @@ from ...instances.errors import InputError
 from ...instances.overrides import Overrides
 from ...instances.shop import Shop
 from ...instances.text import listed
-from ..assumptions import assume
+from ..assumptions import assume, awaits_hall
 from ..listing import CellReader, Heading, Listing, find_listing
 from ..loaded import Loaded
 from ..machine_table import (
@@ -54,7 +54,8 @@ def read_shop(source: Source, overrides: Overrides, options: ReadOptions) -> Loa
     notes = reader.messages.notes
     shop = Shop.from_dict({"name": source.stem} | assume(data, overrides, notes), source.label)
     label = f"sheet '{reader.routings.name}' of {source.label}"
-    return Loaded(shop, start, tuple(notes), reading_of(label, reader.messages.reading, data), reader.cells.literal)
+    reading = reading_of(label, reader.messages.reading, data)
+    return Loaded(shop, start, tuple(notes), reading, reader.cells.literal, awaits_hall(data, overrides))
 
 
 class _ShopReader:

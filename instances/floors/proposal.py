@@ -1,20 +1,25 @@
 """Proposing a hall, or only its aisles, for machines that have sizes and no floor.
 
-A contiguous cell is a line or a U on one aisle, so the plans give each cell a stretch of aisle with room on both sides.
-The smallest plan is one straight aisle. The others have a main aisle, and spurs that leave it on one side or on both.
+A contiguous cell is a line or a U on one aisle, so each cell gets a stretch of aisle with room on both sides. Of the
+patterns of aisles that hold all the cells, the one with the shortest walls is taken.
 """
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..cells import Cells
-from ..hall import Aisle, Clearance, Hall, coarser_pitch, count_locations
+from ..errors import InputError
+from ..hall import Clearance, Hall, coarser_pitch, count_locations
 from ..machine import Machine
 from ..position import Position
+from ..rectangles import Rectangle, Span
+from ..text import amount, option
+from .aisle_patterns import ROUND_DEPTH, Pattern, patterns_for
+from .cell_rooms import Envelope, Room, Stock, rounded_up, stock_of
 from .footprint import Footprint
+from .hall import HallGeometry
 
 # What a proposed hall has, in metres, unless something else is asked for.
 AISLE_WIDTH = 3.0
@@ -22,165 +27,127 @@ CLEARANCE = 0.5
 PITCH = 0.5
 # The pitch is made coarser if the hall would have more locations than this.
 MOST_LOCATIONS = 5_000
-# Where cells may be far larger than the mean, there is room for a cell of only this many times the mean size.
-LARGEST_CELL_OVER_MEAN = 1.5
+# Only this many of the smallest patterns are held against the fixed machines.
+PATTERNS_TRIED = 12
+
+Size = tuple[float, float]
 
 
 class Wishes(NamedTuple):
-    """What a user has said of the hall. Whatever is None is proposed."""
+    """What a user has said of the hall. A size or a pitch of None is proposed."""
 
-    size: tuple[float, float] | None = None
-    aisle_width: float | None = None
+    size: Size | None = None
+    aisle_width: float = AISLE_WIDTH
     pitch: float | None = None
-    clearance: float | Clearance | None = None
+    clearance: float | Clearance = CLEARANCE
 
 
-class Needs(NamedTuple):
-    """The room that the cells need."""
+class Proposal(NamedTuple):
+    """A hall in metres, with any reasons to doubt that the machines fit it."""
 
-    cells: int
-    cell_length: float  # along an aisle, for any one cell that uses both sides
-    row_depth: float  # of the deepest machine, with its clearance
-    aisle_width: float
-
-    @property
-    def bay(self) -> float:
-        """The width of an aisle with a row of machines on each side."""
-        return self.aisle_width + 2 * self.row_depth
+    hall: Hall
+    doubts: tuple[str, ...] = ()
 
 
-class Plan(NamedTuple):
-    """A hall's size and its pattern of aisles."""
-
-    width: float
-    depth: float
-    spurs: int  # with none, there is one aisle through the middle
-    sides: int  # 1 if the main aisle runs along the wall, and 2 if spurs leave it on both sides
-    turned: bool = False  # whether x and y are exchanged, so that the main aisle runs from south to north
-
-    def stretches(self, needs: Needs) -> tuple[int, float]:
-        """Return how many stretches of aisle there are for cells, and the length of each."""
-        if self.spurs == 0:
-            return 1, self.width
-        return self.spurs * self.sides, (self.depth - needs.aisle_width) / self.sides
+def propose_hall(machines: Sequence[Machine], cells: Cells, wishes: Wishes) -> Proposal:
+    """Propose a hall whose aisles suit these cells. Every machine must have a size, in metres."""
+    pitch = wishes.pitch or PITCH
+    while True:
+        proposer = _Proposer(machines, cells, wishes, pitch)
+        patterns, doubts = proposer.free_patterns() if wishes.size is None else proposer.patterns_within(wishes.size)
+        aisles = tuple(patterns[0].aisles())
+        if wishes.pitch or count_locations(aisles, pitch) <= MOST_LOCATIONS:
+            hall, misfits = proposer.around_fixed_machines(patterns[:PATTERNS_TRIED])
+            return Proposal(hall, (*doubts, *misfits))
+        pitch = coarser_pitch(aisles, pitch, MOST_LOCATIONS)
 
 
-def propose_hall(machines: Sequence[Machine], cells: Cells, wishes: Wishes) -> Hall:
-    """Return a hall in metres whose aisles suit these cells. Every machine must have a size."""
-    clearance = CLEARANCE if wishes.clearance is None else wishes.clearance
-    footprints = [Footprint.of(machine, clearance) for machine in machines]
-    needs = _needs(machines, footprints, cells, wishes)
-    if wishes.size is None:
-        plan = min(_plans_that_fit(needs), key=lambda plan: plan.width + plan.depth)
-        width, depth = _with_room_for_fixed_machines(plan, machines, footprints)
-    else:
-        width, depth = wishes.size
-        plan = max(_plans_within(width, depth, needs), key=lambda plan: _merit(plan, needs))
-    aisles = tuple(_aisles(plan, needs))
-    pitch = wishes.pitch or pitch_for(aisles)
-    fields = {"width": width, "depth": depth, "pitch": pitch, "clearance": clearance, "aisles": aisles}
-    return Hall.from_dict(fields, "the proposed hall")
+class _Proposer:
+    """Proposes halls for one shop on one pitch."""
+
+    def __init__(self, machines: Sequence[Machine], cells: Cells, wishes: Wishes, pitch: float) -> None:
+        self.wishes = wishes
+        self.pitch = pitch
+        self.stock = _stock(machines, cells, wishes.clearance, pitch)
+        self.fixed = {each: each.fixed_location for each in machines if isinstance(each.fixed_location, Position)}
+        self.fixed_envelopes = [Footprint.of(each, wishes.clearance).envelope(at) for each, at in self.fixed.items()]
+
+    def free_patterns(self) -> tuple[list[Pattern], list[str]]:
+        """List the patterns for a hall of any size, the best first. There is no doubt that they are large enough."""
+        return self._patterns(self.stock.generous_rooms()), []
+
+    def patterns_within(self, size: Size) -> tuple[list[Pattern], list[str]]:
+        """List the patterns for a hall of this size, the best first, with a doubt if none is sure to hold the cells."""
+        too_long: list[Pattern] = []
+        for rooms in (self.stock.generous_rooms(), self.stock.tight_rooms(2), self.stock.tight_rooms(1)):
+            patterns = [pattern for pattern in self._patterns(rooms) if pattern.fits_across(size)]
+            if fitting := [pattern.fitted_to(size, self.pitch) for pattern in patterns if pattern.fits(size)]:
+                return fitting, []
+            too_long += [pattern.fitted_to(size, self.pitch) for pattern in patterns]
+        roomy = " x ".join(map(amount, self.free_patterns()[0][0].size))
+        remedy = f"{option('hall', 'auto')} would take {roomy} m"
+        hall = f"a hall of {amount(size[0])} x {amount(size[1])} m"
+        if not too_long:
+            raise InputError(f"{option('hall')}: {hall} has no room for the deepest machine beside an aisle; {remedy}")
+        too_long.sort(key=lambda pattern: -pattern.frontage)
+        return too_long, [f"{hall} may be too small for these cells; {remedy}"]
+
+    def around_fixed_machines(self, patterns: Sequence[Pattern]) -> tuple[Hall, list[str]]:
+        """Return the hall that best suits the fixed machines, with the rules that they still break in it."""
+        if not self.fixed:
+            return self._hall(patterns[0], (0.0, 0.0)), []
+        halls = []
+        for pattern in patterns:
+            for origin in self._origins():
+                hall = self._hall(pattern, origin)
+                merit = len(self._misfits(hall)), self._intruders(pattern, origin), hall.width + hall.depth
+                halls.append((merit, hall))
+        best = min(halls, key=lambda each: each[0])[1]
+        return best, [f"in the proposed hall, the fixed machine {misfit}" for misfit in self._misfits(best)]
+
+    def _patterns(self, rooms: Sequence[Room]) -> list[Pattern]:
+        """List the patterns for these rooms, each both ways round, by the length of their walls."""
+        patterns = list(patterns_for(rooms, self.wishes.aisle_width, self.pitch))
+        patterns += [pattern.turned() for pattern in patterns]
+        return sorted(patterns, key=lambda pattern: round(sum(pattern.size), 6))
+
+    def _origins(self) -> Iterator[Size]:
+        """Yield where a pattern may start: in the corner, or if the hall can grow, past a fixed machine or past all."""
+        yield 0.0, 0.0
+        if self.wishes.size is None:
+            east = [rounded_up(max(each.x.high, 0.0), self.pitch) for each in self.fixed_envelopes]
+            north = [rounded_up(max(each.y.high, 0.0), self.pitch) for each in self.fixed_envelopes]
+            yield from ((min(east), 0.0), (max(east), 0.0), (0.0, min(north)), (0.0, max(north)))
+
+    def _hall(self, pattern: Pattern, origin: Size) -> Hall:
+        """Make the hall of a pattern. Unless its size is given, its walls take in the fixed machines too."""
+        around = Rectangle.around([_area(pattern, origin), *self.fixed_envelopes])
+        width, depth = self.wishes.size or (rounded_up(span.high, ROUND_DEPTH) for span in around)
+        fields = {"width": width, "depth": depth, "pitch": self.pitch, "clearance": self.wishes.clearance}
+        return Hall.from_dict(fields | {"aisles": tuple(pattern.aisles(origin))}, "the proposed hall")
+
+    def _misfits(self, hall: Hall) -> list[str]:
+        """List the rules that the fixed machines break in this hall."""
+        geometry = HallGeometry(hall, 1.0, list(self.fixed))
+        return [misfit for machine, at in self.fixed.items() for misfit in geometry.misfits(machine, at)]
+
+    def _intruders(self, pattern: Pattern, origin: Size) -> int:
+        """Count the fixed machines that stand on the floor which the pattern means for its cells."""
+        return len([each for each in self.fixed_envelopes if each.overlaps(_area(pattern, origin))])
 
 
-def _needs(machines: Sequence[Machine], footprints: Sequence[Footprint], cells: Cells, wishes: Wishes) -> Needs:
-    """Measure the largest cell that there may be, with its part of the shared machines beside it."""
-    step = wishes.pitch or PITCH
-    in_cells: list[float] = []
-    shared: list[float] = []
-    for machine, footprint in zip(machines, footprints, strict=True):
-        widths = shared if machine.shared else in_cells
-        widths += [_rounded_up(footprint.envelope_width, step)] * machine.count
-    largest_cell = math.ceil(LARGEST_CELL_OVER_MEAN * len(in_cells) / cells.count)
-    largest_cell = min(largest_cell, cells.max_size or largest_cell)
-    standing = _widest(in_cells, largest_cell) + _widest(shared, math.ceil(len(shared) / cells.count))
-    # Load points keep to the pitch, which may leave one step unused at the end of a row.
-    cell_length = _longer_of_two_rows(standing) + step
-    row_depth = max(footprint.envelope_depth for footprint in footprints)
-    aisle_width = AISLE_WIDTH if wishes.aisle_width is None else wishes.aisle_width
-    return Needs(cells.count, _rounded_up(cell_length, PITCH), _rounded_up(row_depth, PITCH), aisle_width)
+def _stock(machines: Sequence[Machine], cells: Cells, clearance: float | Clearance, pitch: float) -> Stock:
+    """Measure every copy of every machine, and deal them to cells."""
+    in_cells: list[Envelope] = []
+    shared: list[Envelope] = []
+    for machine in machines:
+        footprint = Footprint.of(machine, clearance)
+        group = shared if machine.shared else in_cells
+        group.extend(Envelope(footprint.envelope_width, footprint.envelope_depth) for _ in range(machine.count))
+    return stock_of(in_cells, shared, cells, pitch)
 
 
-def _widest(widths: list[float], count: int) -> list[float]:
-    """Return so many of the greatest widths."""
-    return sorted(widths, reverse=True)[:count]
-
-
-def _longer_of_two_rows(widths: list[float]) -> float:
-    """Deal the machines to two rows, each to the shorter so far and the widest first, and return the longer row."""
-    rows = [0.0, 0.0]
-    for width in sorted(widths, reverse=True):
-        rows = sorted([rows[0] + width, rows[1]])
-    return rows[1]
-
-
-def _rounded_up(length: float, step: float) -> float:
-    """Return the least multiple of the step that is no shorter than the length."""
-    return round(step * math.ceil(length / step - 1e-9), 9)
-
-
-def _plans_that_fit(needs: Needs) -> Iterator[Plan]:
-    """Yield plans that are just large enough for the cells, with one or more cells on each stretch of aisle."""
-    yield Plan(needs.cells * needs.cell_length, needs.bay, spurs=0, sides=1)
-    for cells_in_a_row in range(1, needs.cells + 1):
-        for sides in (1, 2):
-            spurs = math.ceil(needs.cells / (cells_in_a_row * sides))
-            depth = needs.aisle_width + sides * cells_in_a_row * needs.cell_length
-            yield Plan(spurs * needs.bay, depth, spurs, sides)
-
-
-def _plans_within(width: float, depth: float, needs: Needs) -> Iterator[Plan]:
-    """Yield the plans that a hall of this size allows, with the main aisle along either of its sides."""
-    for along, across, turned in ((width, depth, False), (depth, width, True)):
-        if across >= needs.aisle_width or not turned:
-            yield Plan(along, across, spurs=0, sides=1, turned=turned)
-        if across > needs.aisle_width:
-            for spurs in range(1, min(int(along / needs.bay), needs.cells + 1) + 1):
-                yield from (Plan(along, across, spurs, sides, turned) for sides in (1, 2))
-
-
-def _merit(plan: Plan, needs: Needs) -> tuple[float, ...]:
-    """Rank a plan for a hall of a given size: by the cells that it is sure to hold, and then by its frontage."""
-    stretches, length = plan.stretches(needs)
-    cells_held = stretches * int(length / needs.cell_length)
-    frontage = 2 * stretches * length
-    if plan.spurs == 0 and plan.depth < needs.bay:
-        # The aisle then runs along the wall, and has machines on one side only.
-        return cells_held // 2 >= needs.cells, frontage / 2
-    return cells_held >= needs.cells, frontage
-
-
-def _with_room_for_fixed_machines(
-    plan: Plan, machines: Sequence[Machine], footprints: Sequence[Footprint]
-) -> tuple[float, float]:
-    """Return the plan's width and depth, enlarged so that every fixed machine is within the walls."""
-    width = plan.width
-    depth = plan.depth
-    for machine, footprint in zip(machines, footprints, strict=True):
-        if isinstance(machine.fixed_location, Position):
-            envelope = footprint.envelope(machine.fixed_location)
-            width = max(width, _rounded_up(envelope.x.high, PITCH))
-            depth = max(depth, _rounded_up(envelope.y.high, PITCH))
-    return width, depth
-
-
-def _aisles(plan: Plan, needs: Needs) -> Iterator[Aisle]:
-    """Yield the main aisle, and then the spurs, which are evenly spaced."""
-
-    def aisle(name: str, start: tuple[float, float], end: tuple[float, float]) -> Aisle:
-        if plan.turned:
-            start, end = start[::-1], end[::-1]
-        return Aisle(name=name, start=start, end=end, width=needs.aisle_width)
-
-    has_two_sides = plan.sides == 2 if plan.spurs else plan.depth >= needs.bay
-    main = plan.depth / 2 if has_two_sides else needs.aisle_width / 2
-    yield aisle("Main", (0.0, main), (plan.width, main))
-    for number in range(plan.spurs):
-        along = round((number + 0.5) * plan.width / plan.spurs, 9)
-        yield aisle(f"Spur {number + 1}", (along, 0.0 if has_two_sides else main), (along, plan.depth))
-
-
-def pitch_for(aisles: tuple[Aisle, ...], usual: float = PITCH) -> float:
-    """Return the usual pitch, or a coarser one if that would give too many locations."""
-    if count_locations(aisles, usual) <= MOST_LOCATIONS:
-        return usual
-    return coarser_pitch(aisles, usual, MOST_LOCATIONS)
+def _area(pattern: Pattern, origin: Size) -> Rectangle:
+    """Return the floor that a pattern covers when its lower left corner is at this point."""
+    x, y = (Span(start, start + extent) for start, extent in zip(origin, pattern.size, strict=True))
+    return Rectangle(x, y)

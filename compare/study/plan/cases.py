@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ....files.designs import published_value
 from ....files.matrices import load_matrix, transposed
-from ....files.shops import load_shop
+from ....files.shops import Loaded, load_shop, overridden
 from ....instances.design import Design
 from ....instances.errors import InputError
 from ....instances.generator import generate
@@ -45,6 +45,7 @@ class Case:
     origin: str  # equal for the points of one shop's sweep, and for one shop under two names
     overrides: Overrides
     entry: ShopEntry
+    recorded: Overrides  # those that its results save, with any hall that was proposed or read
     given: Given | None = None
     known: KnownSolution | None = None
 
@@ -93,20 +94,19 @@ def _load(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[C
     """Read or generate one case, under its shop's own name, and return it with what the reader said."""
     if settings.on_matrices:
         matrix, said = _load_matrix(entry, overrides, settings)
-        return Case(matrix.name, GroupingProblem(matrix), matrix.fingerprint(), overrides, entry), said
+        return Case(matrix.name, GroupingProblem(matrix), matrix.fingerprint(), overrides, entry, overrides), said
     design = None
-    said = ()
     if entry.generate is not None:
         shop, design = _generate(entry.generate, overrides)
+        loaded = Loaded(shop, overrides=overrides.with_hall_of(shop))
     elif isinstance(entry.shop, Shop):
-        shop = overrides.apply(entry.shop)
+        loaded = overridden(Loaded(entry.shop), overrides)
     else:
         loaded = load_shop(entry.shop, overrides, entry.read or settings.read)
-        shop = loaded.shop
-        said = (*loaded.reading, *loaded.notes)
-    problem = ShopProblem(shop)
+    problem = ShopProblem(loaded.shop)
     known = KnownSolution("the planted design", _checked(problem, design)) if design else None
-    return Case(shop.name, problem, problem.fingerprint, overrides, entry, known=known), said
+    case = Case(loaded.shop.name, problem, problem.fingerprint, overrides, entry, loaded.overrides, known=known)
+    return case, (*loaded.reading, *loaded.notes)
 
 
 def _load_matrix(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[Matrix, tuple[str, ...]]:

@@ -176,7 +176,7 @@ def _reference_task(case: Case, settings: Settings) -> Task:
         time_limit=settings.reference_time_limit or DEFAULT_SECONDS,
         threads=settings.threads,
     )
-    return Task(identity, case.problem, case.overrides, f"{case.label}: reference")
+    return Task(identity, case.problem, case.recorded, f"{case.label}: reference")
 
 
 def _runs(case: Case, variant: Variant, plan: StudyPlan) -> list[PlannedRun]:
@@ -199,7 +199,7 @@ def _runs(case: Case, variant: Variant, plan: StudyPlan) -> list[PlannedRun]:
             # A heuristic's design may depend on its thread count, which must therefore not depend on the machine.
             threads=settings.threads or (None if variant.exact else 1),
         )
-        task = Task(identity, case.problem, case.overrides, f"{case.label}: {variant.label}", packed)
+        task = Task(identity, case.problem, case.recorded, f"{case.label}: {variant.label}", packed)
         runs.append(PlannedRun(case, variant, task))
     return runs
 

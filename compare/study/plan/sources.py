@@ -9,6 +9,8 @@ from typing import Any
 
 from ....files.options import ReadOptions
 from ....instances.errors import InputError
+from ....instances.hall_choice import is_drawing
+from ....instances.overrides import Overrides
 from ....instances.records import Record
 from ....instances.text import listed, option, suggestion
 from .published import TABLE_SUFFIXES
@@ -73,7 +75,21 @@ def _read(path: Path) -> Settings:
     folder = path.parent
     shops = tuple(_shop_in(folder, entry) for entry in settings.shops)
     methods = None if settings.methods is None else tuple(_method_in(folder, entry) for entry in settings.methods)
-    return _with(settings, shops=shops, methods=methods, read=_read_options_in(folder, settings.read))
+    sweep = dict(settings.sweep)
+    if isinstance(sweep.get("hall"), list | tuple):
+        sweep["hall"] = [_drawing_in(folder, hall) for hall in sweep["hall"]]
+    files = {"read": _read_options_in(folder, settings.read), "overrides": _overrides_in(folder, settings.overrides)}
+    return _with(settings, shops=shops, methods=methods, sweep=sweep, **files)
+
+
+def _overrides_in(folder: Path, overrides: Overrides) -> Overrides:
+    """Make any drawing that the overrides name relative to this folder."""
+    return _with(overrides, hall=_drawing_in(folder, overrides.hall))
+
+
+def _drawing_in(folder: Path, hall: Any) -> Any:
+    """Make a choice of hall relative to this folder if it is a drawing, and return any other as it is."""
+    return str(folder / hall) if is_drawing(hall) else hall
 
 
 def _shop_in(folder: Path, entry: ShopEntry) -> ShopEntry:
@@ -84,7 +100,9 @@ def _shop_in(folder: Path, entry: ShopEntry) -> ShopEntry:
         # A name with no suffix is a bundled example.
         if isinstance(value, str) and Path(value).suffix:
             files[key] = str(folder / value)
-    return _with(entry, **files, read=_read_options_in(folder, entry.read))
+    return _with(
+        entry, **files, read=_read_options_in(folder, entry.read), overrides=_overrides_in(folder, entry.overrides)
+    )
 
 
 def _method_in(folder: Path, entry: MethodEntry) -> MethodEntry:

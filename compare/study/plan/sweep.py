@@ -19,7 +19,7 @@ Axis = list[dict[str, Any]]
 
 SWEEPABLE = [name for name in Overrides.model_fields if name != "relocation"]
 # What stands between the items of an override in a label. Lists of machines have a bar.
-_SEPARATORS = {"grid": "x", "weights": ","}
+_SEPARATORS = {"grid": "x", "hall": "x", "machine_size": "x", "weights": ","}
 
 
 def sweep_size(settings: Settings) -> int:
@@ -55,6 +55,8 @@ def point_label(point: Overrides) -> str:
 
 def _assignment(name: str, value: Any) -> str:
     """Word one override as `NAME=VALUE`, or one that goes by machine as several of those."""
+    if name == "hall" and isinstance(value, dict):
+        value = [value["width"], value["depth"]]
     if isinstance(value, dict):
         return " ".join(_assignment(name if key == EVERY_MACHINE else f"{name}={key}", value[key]) for key in value)
     items = value if isinstance(value, list) else [value]
