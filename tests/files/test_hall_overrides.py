@@ -3,11 +3,11 @@
 import json
 
 import pytest
-from support.cases import case
 
 import cellwright as cw
 from cellwright.files.shops import load_shop
 from cellwright.instances.overrides import Overrides
+from support.cases import case
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellwright.InputWarning")
 
