@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ..cells import Cells
 from ..errors import InputError
-from ..hall import Clearance, Hall, coarser_pitch, count_locations
+from ..hall import Aisle, Clearance, Hall, coarser_pitch, count_locations
 from ..machine import Machine
 from ..position import Position
 from ..rectangles import Rectangle, Span
@@ -56,10 +56,17 @@ def propose_hall(machines: Sequence[Machine], cells: Cells, wishes: Wishes) -> P
         proposer = _Proposer(machines, cells, wishes, pitch)
         patterns, doubts = proposer.free_patterns() if wishes.size is None else proposer.patterns_within(wishes.size)
         aisles = tuple(patterns[0].aisles())
-        if wishes.pitch or count_locations(aisles, pitch) <= MOST_LOCATIONS:
+        if wishes.pitch or pitch_for(aisles, pitch) == pitch:
             hall, misfits = proposer.around_fixed_machines(patterns[:PATTERNS_TRIED])
             return Proposal(hall, (*doubts, *misfits))
-        pitch = coarser_pitch(aisles, pitch, MOST_LOCATIONS)
+        pitch = pitch_for(aisles, pitch)
+
+
+def pitch_for(aisles: tuple[Aisle, ...], usual: float = PITCH) -> float:
+    """Return the usual pitch, or a coarser one if that would give too many locations."""
+    if count_locations(aisles, usual) <= MOST_LOCATIONS:
+        return usual
+    return coarser_pitch(aisles, usual, MOST_LOCATIONS)
 
 
 class _Proposer:
