@@ -69,7 +69,7 @@ def _label_cell(canvas: Canvas, cell: int, area: Rectangle, members: Sequence[tu
     back = area[axis].low if sign > 0 else area[axis].high
     room, body = max((min(abs(edge - back) for edge in body[axis]), body) for body, _ in members)
     text = f"Cell {cell}"
-    greatest = min(canvas.letter, max(0.6 * room, _LEAST_CELL_LETTER * canvas.letter))
+    greatest = min(canvas.letter, max(0.5 * room, _LEAST_CELL_LETTER * canvas.letter))
     height = fitting_height(text.replace(" ", "_"), area[1 - axis].length, area[axis].length / 5, greatest)
     at = point_on(axis, back + sign * 0.85 * height, body.centre[1 - axis])
     canvas.text(Layer.CELLS, text, at, height, Anchor.MIDDLE_CENTER, axis=1 - axis, colour=INK)

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import cellwright
+from support.cases import CASES
 from support.studies import SHOP
 
 pytestmark = pytest.mark.compiled
@@ -90,3 +91,32 @@ def test_a_study_whose_disk_is_full_is_still_returned(tmp_path, monkeypatch):
     with pytest.warns(RuntimeWarning, match="No space left"):
         study = cellwright.run_study(SHOP, "tuned", **STUDY, out=tmp_path / "full")
     assert len(study.runs) == 2
+
+
+SOLVE_HALL = ["solve", CASES / "hall-1.json", "--method", "tuned", "--evaluations", "500"]
+
+
+def test_a_failed_out_leaves_the_drawing(run):
+    status, _, _ = run(*SOLVE_HALL, "--out", "full/result.json", "--dxf", "plan.dxf")
+    assert status == 2
+    assert Path("plan.dxf").exists()
+
+
+def test_a_failed_drawing_leaves_the_result_and_the_verdict(run):
+    status, _, errors = run(*SOLVE_HALL, "--out", "result.json", "--dxf", "full/plan.dxf")
+    assert status == 2
+    assert "plan.dxf: cannot be written: No space left" in errors
+    status, out, _ = run("check", SOLVE_HALL[1], "result.json", "--dxf", "full/plan.dxf", "--json")
+    assert status == 2
+    assert json.loads(out)["feasible"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [([*SOLVE, "--dxf", "plan.dxf"], "needs a hall"), ([*SOLVE_HALL, "--dxf", "plan.dwg"], "must end in .dxf")],
+)
+def test_a_drawing_that_cannot_be_made_is_refused_before_solving(run, words, message):
+    status, out, errors = run(*words)
+    assert status == 2
+    assert message in errors
+    assert out == ""
