@@ -147,10 +147,14 @@ class Hall(Record):
         return self
 
 
+def decimals_of(hall: Hall) -> int:
+    """Return how many decimals of the hall's unit make a millimetre or so."""
+    return {"mm": 0, "cm": 1, "in": 2}.get(hall.unit, 3)
+
+
 def length_in(hall: Hall, length: float) -> str:
     """Word a length in the hall's unit, to a millimetre or so. One that is above 0 is never shown as 0."""
-    decimals = {"mm": 0, "cm": 1, "in": 2}.get(hall.unit, 3)
-    rounded = round(length, decimals) or float(f"{length:.2g}")
+    rounded = round(length, decimals_of(hall)) or float(f"{length:.2g}")
     return f"{rounded:,.9f}".rstrip("0").rstrip(".") + f" {hall.unit}"
 
 

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..instances.design import Design
 from ..instances.floors import HallGeometry, hall_geometry_of
+from ..instances.gaps import same_cost
 from ..instances.hall import METRES_PER_UNIT, Hall
 from ..instances.shop import Shop
 from ..instances.text import amount
 from . import hall_plan
+from .measures import Flow
+from .wording import share
 
 NO_AISLE = "no aisle"
 # The unit in which the travel of a whole period is given, for each unit of a hall.
@@ -17,6 +22,7 @@ TRAVEL_UNITS = {"m": "m", "cm": "m", "mm": "m", "ft": "ft", "in": "ft"}
 # From here on, a distance travelled is given without decimals.
 LEAST_WHOLE_TRAVEL = 100
 COORDINATE_DECIMALS = 3
+MOST_HAULS = 10  # that the report lists
 
 
 class Coordinates(NamedTuple):
@@ -30,6 +36,27 @@ class Coordinates(NamedTuple):
     y: str
     facing: str
     size: str  # its width by its depth
+
+
+class Haul(NamedTuple):
+    """All the trips from one machine to another."""
+
+    origin: str
+    destination: str
+    trips: float
+    distance: float  # of one trip
+
+
+def longest_hauls(geometry: HallGeometry, design: Design, flows: Iterable[Flow]) -> list[Haul]:
+    """The few hauls that add most to the distance travelled, the greatest first."""
+    trips: dict[tuple[str, str], float] = defaultdict(float)
+    for flow in flows:
+        trips[flow.origin, flow.destination] += flow.volume
+    hauls = []
+    for names, count in trips.items():
+        origin, destination = (hall_plan.position_of(design.machines[name]) for name in names)
+        hauls.append(Haul(*names, count, geometry.distance(origin, destination)))
+    return sorted(hauls, key=lambda haul: -haul.trips * haul.distance)[:MOST_HAULS]
 
 
 def coordinates(shop: Shop, design: Design) -> list[Coordinates]:
@@ -54,6 +81,17 @@ def whereabouts(geometry: HallGeometry, design: Design, name: str) -> str:
     position = hall_plan.position_of(design.machines[name])
     aisle = geometry.standing(name, position).aisle
     return f"{NO_AISLE if aisle is None else aisle.name}, {geometry.describe_location(position, name)}"
+
+
+def change(before: float, after: float) -> str:
+    """Say how a distance has changed, such as "36% less"."""
+    if same_cost(before, after):
+        return "the same"
+    if not before:
+        return "more"
+    if after < before:
+        return f"{share(1 - after / before)} less"
+    return f"{after / before - 1:.0%} more" if after >= 1.005 * before else "<1% more"
 
 
 def figure(length: float) -> str:

@@ -30,6 +30,16 @@ def sizes(shop: Shop) -> str:
     return f"{machines}, {parts}, {cells}, {floor}"
 
 
+def counts_trips(shop: Shop) -> bool:
+    """Say whether flows are spoken of as trips. On a grid where each piece travels alone, they have a volume."""
+    return bool(shop.features() & {"hall", "trips"})
+
+
+def flow_measure(shop: Shop) -> str:
+    """The word for how great a flow is."""
+    return "trips" if counts_trips(shop) else "volume"
+
+
 def is_warning(note: str) -> bool:
     return severity_of(note) is Severity.WARNING
 

@@ -99,7 +99,14 @@ class DesignPictures:
     @cached_property
     def floor(self) -> FloorDrawing:
         """How this shop's kind of floor is drawn."""
-        return GridDrawing(self.shop)
+        if self.shop.floor.hall is None:
+            return GridDrawing(self.shop)
+        from .hall import HallDrawing
+
+        plans = [(self.design, self.flows)]
+        if self.start is not None:
+            plans.append((self.start.design, self.flows_before))
+        return HallDrawing(self.shop, plans)
 
     @cached_property
     def flow_widths(self) -> FlowWidths:

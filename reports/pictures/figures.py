@@ -14,14 +14,28 @@ from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
-from matplotlib import font_manager, patches, rc_context
+from matplotlib import font_manager, patches, patheffects, rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D, Transform
 
 from ...runtime.atomic import replacing
-from .shapes import DASHES, INK, Box, Diagram, Group, Label, Line, Marks, Polygon, Shape
+from .shapes import (
+    DASHES,
+    EDGE_DASHES,
+    HALO_WIDTH,
+    INK,
+    Box,
+    Diagram,
+    Group,
+    Label,
+    Line,
+    Marks,
+    Polygon,
+    Polyline,
+    Shape,
+)
 
 PIXELS_PER_INCH = 96
 POINTS_PER_PIXEL = 0.75
@@ -57,7 +71,7 @@ def _draw(axes: Axes, shape: Shape, transform: Transform) -> None:
             _draw_box(axes, shape, placing)
         case Label():
             _draw_label(axes, shape, placing)
-        case Line():
+        case Line() | Polyline():
             _draw_line(axes, shape, placing)
         case Polygon():
             axes.add_artist(patches.Polygon(shape.corners, facecolor=shape.colour, linewidth=0, **placing))
@@ -75,6 +89,7 @@ def _draw_box(axes: Axes, box: Box, placing: dict[str, Any]) -> None:
         facecolor=box.look.fill,
         edgecolor=box.look.edge,
         linewidth=box.look.edge_width * POINTS_PER_PIXEL,
+        linestyle=(0, EDGE_DASHES) if box.look.dashed else "-",
         hatch=box.look.hatch * 3,  # repeating the sign makes the hatch denser
         **placing,
     )
@@ -83,7 +98,7 @@ def _draw_box(axes: Axes, box: Box, placing: dict[str, Any]) -> None:
 
 def _draw_label(axes: Axes, label: Label, placing: dict[str, Any]) -> None:
     """Add a line of text."""
-    axes.text(
+    text = axes.text(
         label.x,
         label.y,
         label.text,
@@ -96,13 +111,19 @@ def _draw_label(axes: Axes, label: Label, placing: dict[str, Any]) -> None:
         rotation_mode="anchor",
         **placing,
     )
+    if label.halo:
+        text.set_path_effects([patheffects.withStroke(linewidth=HALO_WIDTH * POINTS_PER_PIXEL, foreground=label.halo)])
 
 
-def _draw_line(axes: Axes, line: Line, placing: dict[str, Any]) -> None:
-    """Add a line as a quadratic curve, which is straight if its control point is its start."""
-    points = [line.start, line.control or line.start, line.end]
+def _draw_line(axes: Axes, line: Line | Polyline, placing: dict[str, Any]) -> None:
+    """Add a line with corners, or else a quadratic curve, which is straight if its control point is its start."""
+    if isinstance(line, Polyline):
+        outline = Outline(line.corners)
+    else:
+        points = [line.start, line.control or line.start, line.end]
+        outline = Outline(points, [Outline.MOVETO, Outline.CURVE3, Outline.CURVE3])
     patch = patches.PathPatch(
-        Outline(points, [Outline.MOVETO, Outline.CURVE3, Outline.CURVE3]),
+        outline,
         fill=False,
         edgecolor=line.colour,
         linewidth=line.width * POINTS_PER_PIXEL,

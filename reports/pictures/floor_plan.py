@@ -8,14 +8,15 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any, Protocol
 
-from ...instances.design import Design, Placement
+from ...instances.design import Design
 from ...instances.shop import Shop
 from ...instances.text import amount
+from .. import wording
 from ..measures import Flow, FlowKind
-from .arrows import MOST_FLOWS, FlowWidths, curved_arrow
+from .arrows import FlowWidths, Pens, curved_arrow
 from .machines import relocation_mark
 from .shapes import MUTED, Diagram, Group, Label, Point, Shape
-from .style import SWATCH_WIDTH, LegendEntry, cell_swatches, legend
+from .style import SWATCH_WIDTH, LegendEntry, cell_swatches, columns, legend
 
 NARROWEST_PLAN = 640  # in pixels, which leaves room for the legend
 
@@ -26,23 +27,30 @@ class FloorDrawing(Protocol):
     size: Point  # of the floor
     margin: Point  # beside the floor and above it
     widest_line: float  # for the greatest flow
+    pens: Pens
     caveat: str  # a sentence for the footnote, or nothing
     scripts: Sequence[str]  # the editor's files for this kind of floor
 
-    def below_flows(self, design: Design) -> list[Shape]:
-        """The floor itself, and for each machine a group `area` in the colour of its cell."""
+    def below_flows(self, design: Design, relocated: Collection[str]) -> list[Shape]:
+        """The floor itself, with groups `area` in the colours of the cells."""
 
-    def arrow(self, origin: Placement, destination: Placement, width: float, kind: FlowKind) -> Group:
-        """A flow between two placed machines."""
+    def arrows(self, design: Design, flows: Sequence[Flow], widths: FlowWidths) -> dict[Flow, Group]:
+        """The arrows of the flows that are drawn. `flows` are all the design's, the greatest first."""
 
     def above_flows(self, design: Design, relocated: Collection[str]) -> list[Shape]:
-        """All that has text, with a group `machine` for each machine."""
+        """What no arrow may hide. Either this or what lies below the flows has a group `machine` for each machine."""
 
-    def legend_entries(self) -> list[LegendEntry]:
+    def legend_entries(self, design: Design) -> list[LegendEntry]:
         """The entries that explain the floor itself."""
+
+    def numbered_names(self) -> list[LegendEntry]:
+        """An entry for each machine that shows a number, because it has no room for its name."""
 
     def editor_data(self) -> dict[str, Any]:
         """What its `scripts` need to know."""
+
+    def editor_spares(self, design: Design, relocated: Collection[str]) -> list[Shape]:
+        """The shapes that its `scripts` copy into the plan when an edit calls for them."""
 
 
 def floor_plan(
@@ -54,51 +62,59 @@ def floor_plan(
     relocated: Collection[str] = (),
 ) -> Diagram:
     """Draw the design's floor, with a legend and a footnote below it. `flows` are the design's, the greatest first."""
-    arrows = [
-        drawing.arrow(
-            design.machines[flow.origin], design.machines[flow.destination], widths.of(flow.volume), flow.kind
-        )
-        for flow in flows[:MOST_FLOWS]
+    arrows = drawing.arrows(design, flows, widths)
+    layers = [
+        *drawing.below_flows(design, relocated),
+        Group("flows", list(arrows.values())),
+        *drawing.above_flows(design, relocated),
     ]
-    layers = [*drawing.below_flows(design), Group("flows", arrows), *drawing.above_flows(design, relocated)]
 
     floor_width, floor_height = drawing.size
     side_margin, top_margin = drawing.margin
     width = max(floor_width + 2 * side_margin, NARROWEST_PLAN)
     floor = Group("floor", layers, at=((width - floor_width) / 2, top_margin))
 
-    entries = _legend_entries(shop, design, widths) + drawing.legend_entries()
+    entries = _legend_entries(shop, design, widths, drawing.pens) + drawing.legend_entries(design)
     if relocated:
         entries.append(([Group("", [relocation_mark(5)], at=(16, 0))], "machine is relocated"))
     key, bottom = legend(entries, width, top=floor_height + 2 * top_margin)
 
-    words = f"{_about_flows(flows)} {drawing.caveat}".strip()
+    words = f"{_about_flows(flows, list(arrows), wording.flow_measure(shop))} {drawing.caveat}".strip()
     footnote = Group("footnote", [Label(width / 2, bottom + 10, words, 10.5, "middle", MUTED)])
-    return Diagram("Floor plan", width, bottom + 22, [floor, key, footnote])
+    shapes = [floor, key, footnote]
+    height = bottom + 22
+    if numbered := drawing.numbered_names():
+        names, height = columns(numbered, width, top=height + 4)
+        shapes.append(names)
+    return Diagram("Floor plan", width, height, shapes)
 
 
-def _legend_entries(shop: Shop, design: Design, widths: FlowWidths) -> list[LegendEntry]:
+def _legend_entries(shop: Shop, design: Design, widths: FlowWidths, pens: Pens) -> list[LegendEntry]:
     """List the entries that explain the cells' colours, the kinds of arrow and their widths."""
     entries = cell_swatches(placement.cell or 0 for placement in design.machines.values())
-    entries.append((_sample_arrow(FlowKind.INTRACELL), "intracell flow"))
-    entries.append((_sample_arrow(FlowKind.INTERCELL), "intercell flow"))
+    entries.append((_sample_arrow(pens, FlowKind.INTRACELL), "intracell flow"))
+    entries.append((_sample_arrow(pens, FlowKind.INTERCELL), "intercell flow"))
     if any(machine.shared for machine in shop.machines):
-        entries.append((_sample_arrow(FlowKind.SHARED), "to or from a shared machine"))
-    widest = _sample_arrow(FlowKind.INTRACELL, widths.widest_line)
-    entries.append((widest, f"a volume of {amount(widths.greatest_volume)}"))
+        entries.append((_sample_arrow(pens, FlowKind.SHARED), "to or from a shared machine"))
+    widest = _sample_arrow(pens, FlowKind.INTRACELL, widths.widest_line)
+    greatest = amount(widths.greatest_volume)
+    entries.append((widest, f"{greatest} trips" if wording.counts_trips(shop) else f"a volume of {greatest}"))
     return entries
 
 
-def _sample_arrow(kind: FlowKind, width: float = 2) -> list[Shape]:
+def _sample_arrow(pens: Pens, kind: FlowKind, width: float = 2) -> list[Shape]:
     """Draw a short, straight arrow for the legend."""
-    return [curved_arrow((0, 0), (1, 0), (SWATCH_WIDTH, 0), width, kind)]
+    return [curved_arrow((0, 0), (1, 0), (SWATCH_WIDTH, 0), width, kind, pens)]
 
 
-def _about_flows(flows: Sequence[Flow]) -> str:
+def _about_flows(flows: Sequence[Flow], drawn: list[Flow], measure: str) -> str:
     """Say in a sentence how to read the arrows, or how many flows are left out."""
     if not flows:
         return "No part moves."
-    if len(flows) <= MOST_FLOWS:
-        return "Width shows volume."
-    share = sum(flow.volume for flow in flows[:MOST_FLOWS]) / sum(flow.volume for flow in flows)
-    return f"The {MOST_FLOWS} greatest of {len(flows):,} flows are drawn ({share:.0%} of the volume)."
+    if len(drawn) == len(flows):
+        return f"Width shows {measure}."
+    fraction = sum(flow.volume for flow in drawn) / sum(flow.volume for flow in flows)
+    share = f"{fraction:.0%} of the {measure}"
+    if drawn == list(flows[: len(drawn)]):
+        return f"The {len(drawn)} greatest of {len(flows):,} flows are drawn ({share})."
+    return f"Arrows show {len(drawn)} of {len(flows):,} flows ({share}): the greatest that have room."

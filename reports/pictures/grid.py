@@ -10,11 +10,12 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from ...instances.design import Design, Placement
+from ...instances.position import number_of
 from ...instances.shop import Machine, Shop
-from ..measures import FlowKind
-from .arrows import curved_arrow
+from ..measures import Flow, FlowKind
+from .arrows import MOST_FLOWS, FlowWidths, Pen, Pens, curved_arrow
 from .machines import LARGEST_NAME, machine_box, relocation_mark
-from .shapes import FAINT, MUTED, PAGE_WIDTH, WHITE, Box, Group, Label, Look, Point, Shape
+from .shapes import FAINT, MUTED, PAGE_WIDTH, RED, WHITE, Box, Group, Label, Look, Point, Shape
 from .squares import squares
 from .style import LegendEntry, cell_look, swatch, text_width
 
@@ -26,6 +27,11 @@ LONGEST_REACH = (0.36, 0.26)  # from a machine's centre to where its arrows end,
 GAP = 2  # between a machine's box and its arrows, in pixels
 EMPTY = Look(WHITE, FAINT)
 BLOCKED = Look("#e3e3e3", "#8a8a8a", hatch="x")
+GRID_PENS = {
+    FlowKind.INTRACELL: Pen("#455a64"),
+    FlowKind.INTERCELL: Pen(RED, dashed=True),
+    FlowKind.SHARED: Pen("#737a84", dashed=True),
+}
 
 
 class Bow(NamedTuple):
@@ -44,6 +50,7 @@ class GridDrawing:
     """The `FloorDrawing` of a grid, or of a floor that is given by its distances."""
 
     scripts: Sequence[str] = ("grid.js", "grid-drawing.js")
+    pens: Pens = GRID_PENS
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
@@ -63,7 +70,7 @@ class GridDrawing:
         self.widest_line = self.square_width / 22
         self.caveat = "" if shop.floor.has_grid else "Positions are a sketch from the distances."
 
-    def below_flows(self, design: Design) -> list[Shape]:
+    def below_flows(self, design: Design, relocated: Collection[str]) -> list[Shape]:
         """Every location's square, and over it the colour of the cell whose machine stands there."""
         shapes: list[Shape] = []
         for location in self.centres:
@@ -71,7 +78,7 @@ class GridDrawing:
             shapes.append(self._square("location", location, look))
         for machine in self.shop.machines:
             placement = design.machines[machine.name]
-            shapes.append(self._square("area", placement.location, cell_look(placement.cell or 0)))
+            shapes.append(self._square("area", number_of(placement.location), cell_look(placement.cell or 0)))
         return shapes
 
     def above_flows(self, design: Design, relocated: Collection[str]) -> list[Shape]:
@@ -81,16 +88,17 @@ class GridDrawing:
             shapes.append(self._machine(machine, design.machines[machine.name], machine.name in relocated))
         return shapes
 
-    def arrow(self, origin: Placement, destination: Placement, width: float, kind: FlowKind) -> Group:
-        """An arrow from box to box. It bends to the right, so that a flow in the other direction has room."""
-        start = self.centres[origin.location]
-        end = self.centres[destination.location]
-        bend = _bend_between(start, end, kind)
-        return curved_arrow(self._box_edge(start, bend), self._in_pixels(bend), self._box_edge(end, bend), width, kind)
+    def arrows(self, design: Design, flows: Sequence[Flow], widths: FlowWidths) -> dict[Flow, Group]:
+        """The arrows curve from box to box."""
+        return {flow: self._arrow(design, flow, widths.of(flow.volume)) for flow in flows[:MOST_FLOWS]}
 
-    def legend_entries(self) -> list[LegendEntry]:
+    def legend_entries(self, design: Design) -> list[LegendEntry]:
         """The look of a blocked location, if the floor has one."""
         return [swatch(BLOCKED, "blocked")] if self.shop.floor.blocked else []
+
+    def numbered_names(self) -> list[LegendEntry]:
+        """There are none, since every box has room for a name."""
+        return []
 
     def editor_data(self) -> dict[str, Any]:
         """The measurements by which the script places machines and bends arrows."""
@@ -102,6 +110,23 @@ class GridDrawing:
             "reach": self.reach,
             "bows": {name: bow._asdict() for name, bow in bows.items()},
         }
+
+    def editor_spares(self, design: Design, relocated: Collection[str]) -> list[Shape]:
+        """There are none, since a box looks the same on every square."""
+        return []
+
+    def _centre(self, placement: Placement) -> Point:
+        """Return the centre of a placement's square, in squares."""
+        return self.centres[number_of(placement.location)]
+
+    def _arrow(self, design: Design, flow: Flow, width: float) -> Group:
+        """Draw an arrow from box to box. It bends to the right, so that a flow in the other direction has room."""
+        start = self._centre(design.machines[flow.origin])
+        end = self._centre(design.machines[flow.destination])
+        bend = _bend_between(start, end, flow.kind)
+        return curved_arrow(
+            self._box_edge(start, bend), self._in_pixels(bend), self._box_edge(end, bend), width, flow.kind, self.pens
+        )
 
     def _in_pixels(self, point: Point) -> Point:
         """Convert a point from squares to pixels."""
@@ -148,7 +173,7 @@ class GridDrawing:
         if is_relocated:
             mark = relocation_mark(3 + self.square_width / 50)
             shapes.append(Group("relocated", [mark], at=self._in_pixels((0.42, -0.38))))
-        return Group("machine", shapes, at=self._in_pixels(self.centres[placement.location]), tooltip=machine.name)
+        return Group("machine", shapes, at=self._in_pixels(self._centre(placement)), tooltip=machine.name)
 
 
 def _bend_between(start: Point, end: Point, kind: FlowKind) -> Point:

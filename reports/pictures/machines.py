@@ -23,14 +23,11 @@ def machine_box(machine: Machine, cell: int, width: float, height: float, tag_si
     if cell == SHARED_CELL:
         look = SHARED
         name_colour = tag_colour = WHITE
-        tag = "shared"
     else:
         look = FIXED if is_fixed else MOVABLE
         name_colour = INK
         tag_colour = MUTED
-        tag = f"cell {cell}"
-    if is_fixed:
-        tag += ", fixed"
+    tag = cell_tag(machine, cell)
 
     shapes: list[Shape] = [Box(-width / 2, -height / 2, width, height, look, radius=0 if is_fixed else 6)]
     lines, size = _fit_name(machine.name, width - 4, height - tag_size - 4)
@@ -40,6 +37,12 @@ def machine_box(machine: Machine, cell: int, width: float, height: float, tag_si
         shapes.append(Label(0, y, line, size, "middle", name_colour))
     tag_label = Label(0, text_height / 2 - tag_size / 2, tag, tag_size, "middle", tag_colour, bold=is_fixed)
     return [*shapes, Group("tag", [tag_label])]
+
+
+def cell_tag(machine: Machine, cell: int) -> str:
+    """The words below a machine's name, such as "cell 2" or "shared, fixed"."""
+    tag = "shared" if cell == SHARED_CELL else f"cell {cell}"
+    return tag if machine.fixed_location is None else f"{tag}, fixed"
 
 
 def relocation_mark(radius: float) -> Polygon:

@@ -13,6 +13,8 @@ RED = "#b3261e"
 PAGE_WIDTH = 960.0
 TEXT_SIZE = 12.0
 DASHES = (2.2, 1.1)  # on and off, in widths of the line
+EDGE_DASHES = (4.0, 3.0)  # the same for the edge of a box
+HALO_WIDTH = 2.5
 
 Point = tuple[float, float]
 
@@ -24,6 +26,7 @@ class Look(NamedTuple):
     edge: str = "none"
     edge_width: float = 1.0
     hatch: str = ""
+    dashed: bool = False  # the edge
 
 
 class Box(NamedTuple):
@@ -46,6 +49,7 @@ class Label(NamedTuple):
     colour: str = INK
     bold: bool = False
     turned: bool = False
+    halo: str = ""  # the colour of a rim around the letters, which sets them off from what lies beneath
 
 
 class Line(NamedTuple):
@@ -57,6 +61,15 @@ class Line(NamedTuple):
     width: float = 1.0
     dashed: bool = False
     control: Point | None = None
+
+
+class Polyline(NamedTuple):
+    """Straight pieces from each corner to the next."""
+
+    corners: Sequence[Point]
+    colour: str
+    width: float = 1.0
+    dashed: bool = False
 
 
 class Polygon(NamedTuple):
@@ -82,7 +95,7 @@ class Group(NamedTuple):
     tooltip: str = ""
 
 
-Shape = Box | Label | Line | Polygon | Marks | Group
+Shape = Box | Label | Line | Polyline | Polygon | Marks | Group
 
 
 class Diagram(NamedTuple):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 
 from rich.cells import cell_len, chop_cells
@@ -16,6 +17,7 @@ HATCHES = ("", "/", ".", "\\", "x")
 MOST_CELLS_IN_LEGEND = 20
 LEGEND_TEXT_SIZE = 11.0
 LEGEND_LINE_HEIGHT = 19.0
+COLUMN_LINE_HEIGHT = 14.0
 SWATCH_WIDTH = 24.0  # of the sample beside each entry of a legend
 
 # A sample, drawn to the right of (0, 0), and what it means.
@@ -64,6 +66,20 @@ def legend(entries: Iterable[LegendEntry], width: float, top: float) -> tuple[Gr
         y = top + (number + 0.5) * LEGEND_LINE_HEIGHT
         centred.append(Group("", line, at=(x, y)))
     return Group("legend", centred), top + len(lines) * LEGEND_LINE_HEIGHT
+
+
+def columns(entries: Sequence[LegendEntry], width: float, top: float) -> tuple[Group, float]:
+    """Set the entries below `top`, down as many columns as fit. Return them, and the y at which they end."""
+    column_width = SWATCH_WIDTH + 22 + max(text_width(meaning, LEGEND_TEXT_SIZE) for _, meaning in entries)
+    lines = math.ceil(len(entries) / max(1, int(width / column_width)))
+    left = (width - math.ceil(len(entries) / lines) * column_width) / 2 + 8
+    groups = []
+    for number, (sample, meaning) in enumerate(entries):
+        column, line = divmod(number, lines)
+        label = Label(SWATCH_WIDTH + 6, 0, meaning, LEGEND_TEXT_SIZE)
+        at = (left + column * column_width, top + (line + 0.5) * COLUMN_LINE_HEIGHT)
+        groups.append(Group("", [*sample, label], at=at))
+    return Group("names", groups), top + lines * COLUMN_LINE_HEIGHT + 4
 
 
 def text_width(text: str, size: float) -> float:

@@ -8,7 +8,22 @@ from typing import Any
 from markupsafe import Markup, escape
 
 from ...instances.text import printable
-from .shapes import DASHES, Box, Diagram, Group, Label, Line, Look, Marks, Point, Polygon, Shape
+from .shapes import (
+    DASHES,
+    EDGE_DASHES,
+    HALO_WIDTH,
+    Box,
+    Diagram,
+    Group,
+    Label,
+    Line,
+    Look,
+    Marks,
+    Point,
+    Polygon,
+    Polyline,
+    Shape,
+)
 
 # Each hatch on a tile of 8 by 8.
 HATCH_PATHS = {"/": "M0 8L8 0", "\\": "M0 0L8 8", "x": "M0 8L8 0M0 0L8 8", ".": "M3.5 3.5h1v1h-1z"}
@@ -51,6 +66,8 @@ def _element(shape: Shape, pattern_ids: dict[Look, str]) -> str:
             return _label(shape)
         case Line():
             return _line(shape)
+        case Polyline():
+            return _stroke(f"M{_points(*shape.corners)}", shape, {"stroke-linejoin": "round"})
         case Polygon():
             return _tag("polygon", {"points": _points(*shape.corners), "fill": shape.colour})
         case Marks():
@@ -77,6 +94,8 @@ def _box(box: Box, pattern_ids: dict[Look, str]) -> str:
         fill = f"url(#{pattern_ids[look]})"
     outline = {"x": box.x, "y": box.y, "width": box.width, "height": box.height, "rx": box.radius}
     paint = {"fill": fill, "stroke": look.edge, "stroke-width": look.edge_width}
+    if look.dashed:
+        paint["stroke-dasharray"] = _dashes(EDGE_DASHES, look.edge_width)
     return _tag("rect", outline | paint)
 
 
@@ -92,6 +111,9 @@ def _label(label: Label) -> str:
     }
     if label.turned:
         attributes["transform"] = f"rotate(-90 {_points((label.x, label.y))})"
+    if label.halo:
+        attributes |= {"stroke": label.halo, "stroke-width": HALO_WIDTH}
+        attributes |= {"stroke-linejoin": "round", "paint-order": "stroke"}
     return _tag("text", attributes, _escaped(label.text))
 
 
@@ -101,10 +123,20 @@ def _line(line: Line) -> str:
         outline = f"M{_points(line.start)}L{_points(line.end)}"
     else:
         outline = f"M{_points(line.start)}Q{_points(line.control, line.end)}"
-    attributes = {"d": outline, "fill": "none", "stroke": line.colour, "stroke-width": line.width}
+    return _stroke(outline, line, {})
+
+
+def _stroke(outline: str, line: Line | Polyline, more_attributes: dict[str, str]) -> str:
+    """Write an outline as a `<path>` in the colour, width and dashes of a line."""
+    attributes = {"d": outline, "fill": "none", "stroke": line.colour, "stroke-width": line.width, **more_attributes}
     if line.dashed:
-        attributes["stroke-dasharray"] = " ".join(_number(length * line.width) for length in DASHES)
+        attributes["stroke-dasharray"] = _dashes(DASHES, line.width)
     return _tag("path", attributes)
+
+
+def _dashes(pattern: tuple[float, float], width: float) -> str:
+    """Write the lengths of the dashes and the gaps of a line of this width."""
+    return " ".join(_number(length * width) for length in pattern)
 
 
 def _marks(marks: Marks) -> str:

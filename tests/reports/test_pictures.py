@@ -13,30 +13,16 @@ from cellwright.instances.floor import Floor
 from cellwright.reports import measures
 from cellwright.reports.pictures.drawing import PICTURES, DesignPictures, save_pictures
 from cellwright.reports.pictures.matrix import matrix_diagram
-from cellwright.reports.pictures.shapes import Box, Group, Label, Marks
+from cellwright.reports.pictures.shapes import Box, Group, Marks
 from cellwright.reports.pictures.squares import squares
 from cellwright.reports.pictures.style import text_width, wrapped
 from cellwright.reports.pictures.svg import to_svg
 from support.designs import busy_shop, result_of
+from support.pictures import groups, texts, within
 from support.shops import shop_of
 
 SHOP = shop_of(["ABC", "CD", "A", "BA", "AB"], count=2, demand=10)
 DESIGN = complete(SHOP, range(4), [0, 0, 1, 1])
-
-
-def within(holder):
-    for shape in holder.shapes:
-        yield shape
-        if isinstance(shape, Group):
-            yield from within(shape)
-
-
-def groups(holder, role):
-    return [shape for shape in within(holder) if isinstance(shape, Group) and shape.role == role]
-
-
-def texts(holder):
-    return [shape.text for shape in within(holder) if isinstance(shape, Label)]
 
 
 def busy_pictures():

@@ -15,7 +15,7 @@ from cellwright.instances.text import amount
 from cellwright.reports.design import write_report
 from cellwright.reports.editor import SCRIPT_FOLDER
 from cellwright.reports.pictures.figures import inline_svg
-from support.browser import chromium, opened
+from support.browser import chromium, opened, press, saved, shown_costs
 from support.designs import NAMES, busy_shop, result_of
 from support.shops import shop_of
 
@@ -70,29 +70,11 @@ def by_menus(page, machine, location):
     page.select_option("[name=location]", str(location))
 
 
-def press(page, machine, *keys):
-    page.locator("#editor .machine").nth(machine).focus()
-    for key in keys:
-        page.keyboard.press(key)
-
-
 def placements(page):
     """Each machine's location and cell, as a screen reader hears them."""
     labels = page.locator("#editor .machine").evaluate_all("all => all.map(each => each.ariaLabel)")
     found = (re.search(r"location (\d+), (?:cell (\d+)|shared)", label) for label in labels)
     return [(int(each[1]), int(each[2] or 0)) for each in found]
-
-
-def shown_costs(page):
-    cards = "all => all.map(each => [each.dataset.component, each.querySelector('b').textContent])"
-    return {key: float(text.replace(",", "")) for key, text in page.locator("[data-component]").evaluate_all(cards)}
-
-
-def saved(page, folder):
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save design").click()
-    download.value.save_as(folder / "edited.json")
-    return folder / "edited.json"
 
 
 def flows(page):
@@ -237,6 +219,17 @@ def test_choosing_a_part_or_a_machine_shows_only_its_flows(report):
         assert flows(page) == ["D → E: 10"]
         page.mouse.click(*centre(page, "machine", 4))
         assert len(flows(page)) == 5
+
+
+def test_flows_and_costs_count_trips_where_pieces_travel_together(report, tmp_path):
+    data = PLAIN.to_dict()
+    data["parts"][0]["pieces_per_trip"] = 4
+    shop = cellwright.Shop.from_dict(data)
+    with report(shop, result_of(shop, PLAIN_RESULT.design, format=3)) as page:
+        assert flows(page)[:2] == ["A → B: 2.5", "B → A: 10"]
+        assert "10 trips" in page.locator("#editor .legend text").all_text_contents()
+        by_mouse(page, 0, 6)
+        assert shown_costs(page) == pytest.approx(cellwright.check(shop, saved(page, tmp_path)).cost.to_dict())
 
 
 def test_a_saved_design_is_a_start(report, tmp_path):

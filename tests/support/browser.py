@@ -35,3 +35,21 @@ def opened(path, browser=None, **options):
             yield page
         assert [url for url in asked if not url.startswith(("data:", "blob:"))] == [path.as_uri()]
         assert errors == []
+
+
+def press(page, machine, *keys):
+    page.locator("#editor .machine").nth(machine).focus()
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def shown_costs(page):
+    cards = "all => all.map(each => [each.dataset.component, each.querySelector('b').textContent])"
+    return {key: float(text.replace(",", "")) for key, text in page.locator("[data-component]").evaluate_all(cards)}
+
+
+def saved(page, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save design").click()
+    download.value.save_as(folder / "edited.json")
+    return folder / "edited.json"

@@ -1,5 +1,7 @@
 """Shops in halls with designs made by hand, for the tests of what is shown."""
 
+import random
+
 from cellwright import Design, Shop
 
 from .designs import result_of
@@ -57,3 +59,46 @@ def workshop():
     }
     today = machines | {"Drill": {"x": 11, "y": 8, "facing": "east", "cell": 1}}
     return shop, result_of(shop, design_of(shop, machines), design_of(shop, today), format=3)
+
+
+def lined_up(count, names=None, unit="m", factor=1, aisle_width=3, sides=None, seed=0):
+    """A shop of so many machines, and a result that has them shoulder to shoulder and an untidy start.
+
+    They stand on `sides` sides of parallel aisles, which a cross aisle joins. Lengths are metres times `factor`.
+    """
+    rng = random.Random(seed)
+    names = names or [f"M{number + 1}" for number in range(count)]
+    sides = sides or 2 * round((count / 14) ** 0.5 + 0.3)
+    cells = max(1, count // 6)
+    centres = [(7 + aisle_width) * number + 3.5 + aisle_width / 2 for number in range((sides + 1) // 2)]
+    machines, placements = [], {}
+    ends = [4.0] * sides
+    for number, name in enumerate(names):
+        side = number * sides // count
+        width, depth = rng.choice([1.5, 2, 3, 4.5]), rng.choice([1.5, 2, 2.5])
+        machines.append({"name": name, "width": width * factor, "depth": depth * factor})
+        x = ends[side] + width / 2 + 0.5
+        y = centres[side // 2] + (aisle_width / 2 if side % 2 else -aisle_width / 2)
+        facing = "south" if side % 2 else "north"
+        placements[name] = {"x": x * factor, "y": y * factor, "facing": facing, "cell": number * cells // count + 1}
+        ends[side] += width + 1
+    length, depth = max(ends) + 1, centres[-1] + aisle_width / 2 + (0 if sides % 2 else 3.5)
+    lines = {f"Aisle {number + 1}": ([0, y], [length, y]) for number, y in enumerate(centres)}
+    if len(centres) > 1:
+        lines["Cross"] = ([2, 0], [2, depth])
+    aisles = [
+        {"name": name, "start": [factor * at for at in start], "end": [factor * at for at in end]}
+        | {"width": aisle_width * factor}
+        for name, (start, end) in lines.items()
+    ]
+    hall = {"width": length * factor, "depth": depth * factor, "unit": unit, "aisles": aisles}
+    parts = []
+    for number in range(3 * count):
+        near = rng.randrange(count)
+        route = [names[(near + rng.randint(0, 5)) % count] for _ in range(3)] + rng.sample(names, number % 2)
+        parts.append(part(f"P{number + 1}", route, round(rng.lognormvariate(4, 1)) + 1))
+    floor = {"hall": hall | {"pitch": 0.25 * factor, "clearance": 0.5 * factor}}
+    shop = Shop.from_dict({"floor": floor, "cells": {"count": cells}, "machines": machines, "parts": parts})
+    places = rng.sample(list(placements.values()), count)
+    today = {name: place | {"cell": placements[name]["cell"]} for name, place in zip(names, places, strict=True)}
+    return shop, result_of(shop, design_of(shop, placements), design_of(shop, today), format=3)

@@ -1,7 +1,7 @@
 // A layout's cost and broken rules. The messages are those of instances/checker.py, and a test holds them to it.
 
 import { cells, machineNamed, machines, moveRules, processing } from "./data.js";
-import { distance, handlingCost, installationCost, isContiguous, misplacedMachines } from "./grid.js";
+import { collisions, distance, handlingCost, installationCost, misplacedMachines, whyNotContiguous } from "./grid.js";
 import { allMoves, FlowKind, kindOf } from "./moves.js";
 import { counted, listed } from "./words.js";
 
@@ -22,9 +22,20 @@ export function costOf(layout) {
   return { total, installation, processing, intracell, intercell };
 }
 
+// Returns the distance that the layout's trips travel in a period.
+export function distanceTravelled(layout) {
+  return allMoves.reduce((sum, { from, to, volume }) => sum + volume * distance(layout[from], layout[to]), 0);
+}
+
 // Lists a message for each rule that the layout breaks.
 export function brokenRules(layout) {
-  return [...wrongCellSizes(layout), ...misplacedMachines(layout), ...brokenPairs(layout), ...scatteredCells(layout)];
+  return [
+    ...collisions(layout),
+    ...wrongCellSizes(layout),
+    ...misplacedMachines(layout),
+    ...brokenPairs(layout),
+    ...scatteredCells(layout),
+  ];
 }
 
 // Maps each cell, empty or not, to the list of its machines. Shared machines are in none.
@@ -67,6 +78,7 @@ function* brokenPairs(layout) {
 function* scatteredCells(layout) {
   if (!cells.contiguous) return;
   for (const [cell, members] of membersByCell(layout)) {
-    if (!isContiguous(layout, members)) yield `cell ${cell} (${namesOf(members)}) must be contiguous, but is scattered`;
+    const fault = whyNotContiguous(layout, members);
+    if (fault) yield `cell ${cell} (${namesOf(members)}) must be contiguous, but ${fault}`;
   }
 }

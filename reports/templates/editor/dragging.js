@@ -32,7 +32,7 @@ export function continueDrag(event) {
   }
   const point = pointOnFloor(event);
   translate(drag.ghost, point);
-  const location = locationUnder(point) ?? presentLayout()[drag.machine].location;
+  const location = locationUnder(drag.machine, point) ?? presentLayout()[drag.machine].location;
   if (location !== drag.location) show(withMachineAt(presentLayout(), drag.machine, location));
   drag.location = location;
 }

@@ -1,23 +1,39 @@
 // A floor drawn as equal squares, as pictures/grid.py draws it, and where a pointer or a key takes a machine on it.
-// Another kind of floor has a file that exports the same names. Points are in squares unless they are said to be pixels.
+// The files of a hall export the same names. Points are in squares unless they are said to be pixels.
 
-import { curvedArrow } from "./arrows.js";
-import { drawing, machines } from "./data.js";
+import { curvedArrow, flowWidth } from "./arrows.js";
+import { answer, drawing, flowStyle, machines } from "./data.js";
 import { FlowKind } from "./moves.js";
-import { areas, boxes, translate } from "./page.js";
+import { areas, boxes, chosen, controls, translate } from "./page.js";
 
 const centreOf = ({ location }) => drawing.centres[location - 1];
 const inPixels = ([x, y]) => [x * drawing.squareWidth, y * drawing.squareHeight];
+// A shape in each cell's colours, to be copied when a machine joins that cell.
+const areaOfCell = new Map(answer.map(({ cell }, machine) => [cell, areas[machine].firstChild]));
 
-// Moves a machine's box and its coloured area to the square of its placement.
-export function drawMachineAt(machine, placement) {
-  const centre = inPixels(centreOf(placement));
-  translate(boxes[machine], centre);
-  translate(areas[machine], centre);
+// Moves each machine's box to the square of its placement, and gives that square the colour of its cell.
+export function drawFloor(layout, _flows) {
+  for (const [machine, placement] of layout.entries()) {
+    const centre = inPixels(centreOf(placement));
+    translate(boxes[machine], centre);
+    translate(areas[machine], centre);
+    areas[machine].replaceChildren(areaOfCell.get(placement.cell).cloneNode());
+  }
+}
+
+// Sets the menu of locations to a placement, or disables it if there is none.
+export function showPlace(placement) {
+  controls.location.value = placement?.location;
+  controls.location.disabled = !placement;
+}
+
+// Calls `move` with each location that is chosen in the menu.
+export function onPlaceChosen(move) {
+  controls.location.onchange = () => move(chosen(controls.location));
 }
 
 // Says where a placement is, for a screen reader.
-export function describePlace({ location }) {
+export function describePlace(_machine, { location }) {
   return `location ${location}`;
 }
 
@@ -26,8 +42,14 @@ export function isRelocated(machine, { location }) {
   return location !== machines[machine].locationToday;
 }
 
+// Maps each flow that is drawn to the shapes of its arrow. `flows` has the greatest first.
+export function arrowsOf(layout, flows) {
+  const arrowOf = ({ from, to, volume, kind }) => arrowBetween(layout[from], layout[to], flowWidth(volume), kind);
+  return new Map(flows.slice(0, flowStyle.mostDrawn).map((flow) => [flow, arrowOf(flow)]));
+}
+
 // Returns the shapes of an arrow between the boxes of two placed machines.
-export function arrowBetween(origin, destination, width, kind) {
+function arrowBetween(origin, destination, width, kind) {
   const start = centreOf(origin);
   const end = centreOf(destination);
   const bend = bendBetween(start, end, kind);
@@ -55,7 +77,7 @@ function boxEdge([x, y], bend) {
 }
 
 // Returns the location whose square holds a point that is given in pixels, or null if none does.
-export function locationUnder(pixels) {
+export function locationUnder(_machine, pixels) {
   const x = pixels[0] / drawing.squareWidth;
   const y = pixels[1] / drawing.squareHeight;
   const index = drawing.centres.findIndex((centre) => Math.abs(centre[0] - x) <= 0.5 && Math.abs(centre[1] - y) <= 0.5);
@@ -64,7 +86,7 @@ export function locationUnder(pixels) {
 
 // Returns the nearest location in a direction from a placement, or null if there is none.
 // A step aside counts as two steps ahead.
-export function locationTowards(placement, [dx, dy]) {
+export function locationTowards(_machine, placement, [dx, dy]) {
   const [x0, y0] = centreOf(placement);
   let nearest = null;
   let fewestSteps = Infinity;

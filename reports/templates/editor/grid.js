@@ -1,5 +1,5 @@
 // A floor of numbered locations, given as a grid or by its distances: its costs and its rules.
-// Another kind of floor has a file that exports the same names.
+// hall.js exports the same names for a hall.
 
 import { floor, machines } from "./data.js";
 
@@ -19,7 +19,7 @@ export function distance(origin, destination) {
   return floor.metric === "euclidean" ? Math.hypot(down, across) : down + across;
 }
 
-// Returns the cost of moving one piece one unit of distance between two placements.
+// Returns the cost of one trip over one unit of distance between two placements.
 export function handlingCost(origin, destination) {
   const cost = floor.handling_cost;
   return Array.isArray(cost) ? cost[origin.location - 1][destination.location - 1] : cost;
@@ -29,6 +29,11 @@ export function handlingCost(origin, destination) {
 export function installationCost(machine, { location }) {
   const cost = machines[machine].installCost;
   return Array.isArray(cost) ? cost[location - 1] : cost;
+}
+
+// Lists the collisions between machines. There are none, since a machine that is put on another swaps places with it.
+export function collisions(_layout) {
+  return [];
 }
 
 // Yields a message for each machine that stands where it may not.
@@ -42,8 +47,9 @@ export function* misplacedMachines(layout) {
   }
 }
 
-// Tells whether all of a cell's machines can be reached from its first, by steps between squares that share an edge.
-export function isContiguous(layout, members) {
+// Says how a cell fails to be in one piece, or returns null if it is in one. All its machines must be reached from its
+// first, by steps between squares that share an edge.
+export function whyNotContiguous(layout, members) {
   const reached = new Set(members.slice(0, 1));
   // A loop over a set also visits what is added on the way.
   for (const machine of reached) {
@@ -52,7 +58,7 @@ export function isContiguous(layout, members) {
       if (rows + columns === 1) reached.add(other);
     }
   }
-  return reached.size === members.length;
+  return reached.size === members.length ? null : "is scattered";
 }
 
 // Returns the layout with a machine at `location`. One that stood there takes the place that is left.

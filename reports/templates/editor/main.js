@@ -3,7 +3,7 @@
 import { answer, document } from "./data.js";
 import { cancelDrag, continueDrag, finishDrag, isDragging, startDrag } from "./dragging.js";
 import { choose, commit, endWalk, setCell, toggleChoice, undo, walkTo } from "./edits.js";
-import { locationTowards } from "./grid-drawing.js";
+import { locationTowards, onPlaceChosen } from "./grid-drawing.js";
 import { presentLayout } from "./history.js";
 import { boxes, chosen, controls, form, svg } from "./page.js";
 import { save } from "./saving.js";
@@ -15,7 +15,7 @@ const DIRECTIONS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], A
 function onMachineKey(machine, event) {
   if (isDragging() || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key in DIRECTIONS) {
-    const location = locationTowards(presentLayout()[machine], DIRECTIONS[event.key]);
+    const location = locationTowards(machine, presentLayout()[machine], DIRECTIONS[event.key]);
     if (location !== null) walkTo(machine, location);
   } else if (/^\d$/.test(event.key)) {
     setCell(machine, Number(event.key));
@@ -50,11 +50,12 @@ svg.addEventListener("pointermove", continueDrag);
 svg.addEventListener("pointerup", finishDrag);
 svg.addEventListener("pointercancel", cancelDrag);
 form.addEventListener("focusout", endWalk);
+form.addEventListener("submit", (event) => event.preventDefault());
 document.addEventListener("keydown", onPageKey);
 
 controls.machine.onchange = () => choose(controls.machine.value);
 controls.part.onchange = () => choose("", controls.part.value);
-controls.location.onchange = () => walkTo(chosen(controls.machine), chosen(controls.location));
+onPlaceChosen((location) => walkTo(chosen(controls.machine), location));
 controls.cell.onchange = () => setCell(chosen(controls.machine), chosen(controls.cell));
 controls.undo.onclick = undo;
 controls.restore.onclick = () => commit(answer);

@@ -1,16 +1,16 @@
-// The parts' moves from machine to machine, each as { from, to, family, volume }.
+// The parts' moves from machine to machine, each as { from, to, family, volume }. A volume counts trips.
 
 import { machineNamed, moveRules, parts, SHARED_CELL } from "./data.js";
 
 export const FlowKind = Object.freeze({ INTRACELL: "intracell", INTERCELL: "intercell", SHARED: "shared" });
 
 // Lists a part's moves. Two operations in a row on one machine make none.
-function movesOf({ demand, routing }) {
+function movesOf({ trips, routing }) {
   const moves = [];
   for (const { share = 1, family, route } of routing.shares ?? [routing]) {
     const stops = route.map((name) => machineNamed.get(name));
     for (let step = 1; step < stops.length; step++) {
-      moves.push({ from: stops[step - 1], to: stops[step], family, volume: share * demand });
+      moves.push({ from: stops[step - 1], to: stops[step], family, volume: share * trips });
     }
   }
   return moves.filter(({ from, to, volume }) => from !== to && volume > 0);

@@ -6,7 +6,7 @@ export const form = document.getElementById("editor");
 export const controls = form.elements;
 export const svg = form.querySelector("svg");
 export const floorGroup = svg.querySelector(".floor");
-// Each machine's box, and the coloured area beneath it.
+// Each machine's box, and the areas in the colours of the answer's cells.
 export const boxes = [...svg.querySelectorAll(".machine")];
 export const areas = [...svg.querySelectorAll(".area")];
 

@@ -1,29 +1,29 @@
 // Showing a layout: its flows and machines, the menus and buttons, its cost and its broken rules.
 
-import { flowWidth } from "./arrows.js";
-import { brokenRules, costOf } from "./checker.js";
-import { answer, document, flowStyle, machines } from "./data.js";
-import { arrowBetween, describePlace, drawMachineAt, isRelocated } from "./grid-drawing.js";
+import { brokenRules, costOf, distanceTravelled } from "./checker.js";
+import { answer, document, flowStyle, hall, machines } from "./data.js";
+import { arrowsOf, describePlace, drawFloor, isRelocated, showPlace } from "./grid-drawing.js";
 import { canUndo, isSameLayout } from "./history.js";
 import { allMoves, kindOf, mergedBy, movesOfPart } from "./moves.js";
-import { areas, boxes, chosen, controls, form, svg, svgElement } from "./page.js";
+import { boxes, chosen, controls, form, svg, svgElement } from "./page.js";
 import { amount } from "./words.js";
 
 const answerCost = costOf(answer);
-// A shape in each cell's colours, to be copied when a machine joins that cell.
-const areaOfCell = new Map(answer.map(({ cell }, machine) => [cell, areas[machine].firstChild]));
+const answerTravel = distanceTravelled(answer);
 
 // Brings the whole editor up to date with a layout, and with the machine or part that is chosen.
 export function show(layout) {
   const chosenMachine = chosen(controls.machine);
   const chosenPart = chosen(controls.part);
   const flows = flowsOf(layout, chosenMachine, chosenPart);
-  showFlows(layout, flows);
-  showFootnote(flows, chosenMachine, chosenPart);
+  drawFloor(layout, flows);
+  const drawn = showFlows(layout, flows);
+  showFootnote(flows, drawn, chosenMachine, chosenPart);
   for (const [machine, placement] of layout.entries()) showMachine(machine, placement);
   showChoice(flows, chosenMachine, chosenPart);
   showControls(layout, chosenMachine);
   showCost(layout);
+  if (hall) showTravel(layout);
   showBrokenRules(layout);
 }
 
@@ -35,47 +35,51 @@ function flowsOf(layout, chosenMachine, chosenPart) {
   return mergedBy("kind", withKinds).sort((one, other) => other.volume - one.volume);
 }
 
-// Draws the greatest flows as arrows, each with a tooltip, in place of those that were there.
+// Draws the greatest flows as arrows, each with a tooltip, in place of those that were there. Returns those flows.
 function showFlows(layout, flows) {
-  const arrows = flows.slice(0, flowStyle.mostDrawn).map(({ from, to, kind, volume }) => {
+  const arrows = arrowsOf(layout, flows);
+  const groups = [...arrows].map(([{ from, to, kind, volume }, shapes]) => {
     const tooltip = svgElement("title", {}, [`${machines[from].label} → ${machines[to].label}: ${amount(volume)}`]);
-    const shapes = arrowBetween(layout[from], layout[to], flowWidth(volume), kind);
     return svgElement("g", { class: kind }, [tooltip, ...shapes]);
   });
-  svg.querySelector(".flows").replaceChildren(...arrows);
+  svg.querySelector(".flows").replaceChildren(...groups);
+  return [...arrows.keys()];
 }
 
 // Says below the plan whose flows are drawn, and how many are left out.
-function showFootnote(flows, chosenMachine, chosenPart) {
+function showFootnote(flows, drawn, chosenMachine, chosenPart) {
   const sentences = [];
   const count = flows.length || "none";
   if (chosenPart !== null) sentences.push(`Only the flows of this part: ${count}.`);
   else if (chosenMachine !== null) sentences.push(`Only the flows of this machine: ${count}.`);
-  else sentences.push("Width shows volume.");
-  if (flows.length > flowStyle.mostDrawn) {
-    const drawn = flows.slice(0, flowStyle.mostDrawn);
-    const share = Math.round(100 * totalVolume(drawn) / totalVolume(flows));
-    sentences.push(
-      `The ${drawn.length} greatest of ${amount(flows.length)} flows are drawn (${share}% of the volume).`,
-    );
-  }
+  else sentences.push(`Width shows ${flowStyle.measure}.`);
+  if (drawn.length < flows.length) sentences.push(aboutFlowsLeftOut(flows, drawn));
   if (flowStyle.caveat) sentences.push(flowStyle.caveat);
   svg.querySelector(".footnote text").textContent = sentences.join(" ");
+}
+
+// Says how many of the flows are drawn, and what share of the whole they are.
+function aboutFlowsLeftOut(flows, drawn) {
+  const share = `${Math.round(100 * totalVolume(drawn) / totalVolume(flows))}% of the ${flowStyle.measure}`;
+  if (drawn.every((flow, rank) => flow === flows[rank])) {
+    return `The ${drawn.length} greatest of ${amount(flows.length)} flows are drawn (${share}).`;
+  }
+  return `Arrows show ${drawn.length} of ${amount(flows.length)} flows (${share}): the greatest that have room.`;
 }
 
 function totalVolume(flows) {
   return flows.reduce((sum, flow) => sum + flow.volume, 0);
 }
 
-// Draws a machine at its placement, with its cell's colour and number, and the mark of relocation if that is due.
+// Gives a machine the tag of its cell, if it has room for one, and the mark of relocation if that is due.
 function showMachine(machine, placement) {
   const box = boxes[machine];
-  drawMachineAt(machine, placement);
-  areas[machine].replaceChildren(areaOfCell.get(placement.cell).cloneNode());
-  const tag = box.querySelector(".tag text");
-  tag.textContent = tag.textContent.replace(/\d+/, placement.cell);
+  const { label, isShared, fixedLocation } = machines[machine];
+  let tag = isShared ? "shared" : `cell ${placement.cell}`;
+  if (fixedLocation) tag += ", fixed";
+  box.querySelector(".tag text")?.replaceChildren(tag);
   box.querySelector(".relocated")?.setAttribute("display", isRelocated(machine, placement) ? "inline" : "none");
-  box.setAttribute("aria-label", `${machines[machine].label}, ${describePlace(placement)}, ${tag.textContent}`);
+  box.setAttribute("aria-label", `${label}, ${describePlace(machine, placement)}, ${tag}`);
 }
 
 // Highlights the chosen machine. If a machine or a part is chosen, fades the machines that its flows do not touch.
@@ -91,11 +95,10 @@ function showChoice(flows, chosenMachine, chosenPart) {
 
 // Sets the menus to the chosen machine's location and cell, and disables the controls that have nothing to do.
 function showControls(layout, chosenMachine) {
-  const placement = chosenMachine === null ? {} : layout[chosenMachine];
-  controls.location.value = placement.location;
-  controls.location.disabled = !placement.location;
-  controls.cell.value = placement.cell;
-  controls.cell.disabled = !placement.cell; // a shared machine's cell is 0, and cannot be changed
+  const placement = chosenMachine === null ? null : layout[chosenMachine];
+  showPlace(placement);
+  controls.cell.value = placement?.cell;
+  controls.cell.disabled = !placement?.cell; // a shared machine's cell is 0, and cannot be changed
   const isEdited = !isSameLayout(layout, answer);
   controls.undo.disabled = !canUndo();
   controls.restore.disabled = !isEdited;
@@ -113,17 +116,32 @@ function showCost(layout) {
   }
 }
 
+// Writes the distance travelled on its card, with how much it differs from the answer's.
+function showTravel(layout) {
+  const [figure, difference] = form.querySelector("#travelled").children;
+  const value = distanceTravelled(layout);
+  figure.textContent = travelled(value);
+  showDifference(difference, value, answerTravel, travelled);
+}
+
+// Writes a distance travelled in metres or in feet, as reports/hall_tables.py does.
+function travelled(distance) {
+  const { factor, leastWhole, unit } = hall.travel;
+  const converted = distance * factor;
+  return `${amount(converted >= leastWhole ? Math.round(converted) : converted)} ${unit}`;
+}
+
 // Says in an element how much more or less `value` is than the answer's. The noise of arithmetic is no difference.
-function showDifference(element, value, answerValue) {
+function showDifference(element, value, answerValue, worded = amount) {
   const change = value - answerValue;
   if (Math.abs(change) <= 1e-5 + 1e-9 * answerValue) {
     element.textContent = "as in the answer";
     element.className = "";
   } else if (change > 0) {
-    element.textContent = `${amount(change)} more`;
+    element.textContent = `${worded(change)} more`;
     element.className = "dearer";
   } else {
-    element.textContent = `${amount(-change)} less`;
+    element.textContent = `${worded(-change)} less`;
     element.className = "cheaper";
   }
 }

@@ -23,8 +23,9 @@ export function counted(count, noun) {
   return count === 1 ? `1 ${noun}` : `${amount(count)} ${noun}s`;
 }
 
-// Writes two or more words as "a, b and c", cut short after `most` of them.
+// Writes words as "a, b and c", cut short after `most` of them.
 export function listed(words, most = 12) {
+  if (words.length < 2) return words.join("");
   const shown = words.slice(0, most);
   if (words.length > most) shown.push(`${amount(words.length - most)} more`);
   return `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}`;
