@@ -14,6 +14,7 @@ from typing import NamedTuple
 from . import limits
 from .design import SHARED_CELL, Placement
 from .floors import proposal
+from .floors.cell_rooms import rounded_up
 from .floors.footprint import Footprint
 from .hall import Aisle, Clearance, Hall, Obstacle, count_locations
 from .machine import Machine
@@ -68,17 +69,18 @@ class _Builder:
         self.slot = math.ceil(max(self.widths.values()) + pitch)
         self.sides = 1 if cells <= MOST_CELLS_ON_ONE_SIDE else 2
         self.spurs = min(math.ceil(cells / self.sides), MOST_SPURS)
+        self.width = round(self.spurs * self.bay, 9)
         # A stretch is the part of a spur on one side of the main aisle.
         self.stretches: list[list[Spot]] = [[] for _ in range(self.spurs * self.sides)]
         for number, (cell, names) in enumerate(_groups(machines, cells)):
             self._line_up(self.stretches[number % len(self.stretches)], cell, names)
         needed = max(self._first_pillar + PILLAR, *map(self._end_of, self.stretches))
-        self.length = _rounded_up(math.ceil(needed * (1 + SPARE_LENGTH)), pitch)
-        self.main = self.length if self.sides == 2 else _rounded_up(measures.aisle_width / 2, pitch)
+        self.length = rounded_up(math.ceil(needed * (1 + SPARE_LENGTH)), pitch)
+        self.main = self.length if self.sides == 2 else rounded_up(measures.aisle_width / 2, pitch)
 
     def hall(self) -> Hall:
         """Return the hall. A contiguous cell may have a gap as wide as a pillar can force."""
-        size = {"width": self.spurs * self.bay, "depth": self.main + self.length}
+        size = {"width": self.width, "depth": self.main + self.length}
         rules = {"pitch": self.pitch, "clearance": self.measures.clearance, "max_gap": self.slot + PILLAR + self.pitch}
         built = {"aisles": self.aisles(), "obstacles": tuple(self._obstacles())}
         return Hall.from_dict(size | rules | built, "the generated hall")
@@ -87,7 +89,7 @@ class _Builder:
         """Return the main aisle, and then the spurs from west to east."""
         width = self.measures.aisle_width
         south = 0.0 if self.sides == 2 else self.main
-        aisles = [Aisle(name="Main", start=(0.0, self.main), end=(self.spurs * self.bay, self.main), width=width)]
+        aisles = [Aisle(name="Main", start=(0.0, self.main), end=(self.width, self.main), width=width)]
         for spur in range(self.spurs):
             x = self._centre_of(spur)
             aisles.append(
@@ -102,9 +104,9 @@ class _Builder:
             side, spur = divmod(number, self.spurs)
             for name, cell, facing, distance in stretch:
                 edge = self.measures.aisle_width / 2
-                x = self._centre_of(spur) + (edge if facing == "west" else -edge)
-                y = self.main + (distance if side == 0 else -distance)
-                placements[name] = Placement.from_dict({"x": x, "y": round(y, 9), "facing": facing, "cell": cell})
+                x = round(self._centre_of(spur) + (edge if facing == "west" else -edge), 9)
+                y = round(self.main + (distance if side == 0 else -distance), 9)
+                placements[name] = Placement.from_dict({"x": x, "y": y, "facing": facing, "cell": cell})
         return placements
 
     @property
@@ -124,11 +126,11 @@ class _Builder:
             for y in (self.main + distance, self.main - distance - PILLAR)[: self.sides]:
                 for spur in range(self.spurs):
                     x = self._centre_of(spur) - self.measures.aisle_width / 2 - PILLAR_SETBACK - PILLAR
-                    yield Obstacle(name="Pillar", x=x, y=y, width=PILLAR, depth=PILLAR)
+                    yield Obstacle(name="Pillar", x=round(x, 9), y=round(y, 9), width=PILLAR, depth=PILLAR)
 
     def _centre_of(self, spur: int) -> float:
         """Return the x of a spur's centre line."""
-        return (spur + 0.5) * self.bay
+        return round((spur + 0.5) * self.bay, 9)
 
     def _end_of(self, stretch: Sequence[Spot]) -> float:
         """Return how far from the main aisle's centre line a stretch is taken."""
@@ -152,10 +154,10 @@ class _Builder:
 
     def _load_point_after(self, start: float, width: float) -> float:
         """Return the first load point on the pitch at which an envelope is past the start and beside no pillar."""
-        distance = _rounded_up(start + width / 2, self.pitch)
+        distance = rounded_up(start + width / 2, self.pitch)
         pillars = self._pillars()
         while (pillar := next(pillars)) < distance + width / 2:
-            distance = max(distance, _rounded_up(pillar + PILLAR + width / 2, self.pitch))
+            distance = max(distance, rounded_up(pillar + PILLAR + width / 2, self.pitch))
         return distance
 
 
@@ -165,8 +167,3 @@ def _groups(machines: Sequence[Machine], cells: int) -> list[tuple[int, list[str
     shared = [name for machine in machines if machine.shared for name in machine.copy_names()]
     groups = [(cell + 1, in_cells[cell::cells]) for cell in range(min(cells, len(in_cells)))]
     return groups + [(SHARED_CELL, [name]) for name in shared]
-
-
-def _rounded_up(length: float, step: float) -> float:
-    """Return the least multiple of the step that is no shorter than the length."""
-    return round(step * math.ceil(length / step - 1e-9), 9)

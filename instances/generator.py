@@ -114,7 +114,7 @@ def generate_with_optimum(
         return planted(sizes.machines, parts, seed, DEFAULT_HARDNESS if hardness is None else hardness, wanted)
     if hardness is not None:
         raise InputError(f"{option('hardness')} goes only with {option('kind', 'planted')}")
-    shop = wanted.apply(_random_shop(label, shop_kind, sizes, seed))
+    shop = wanted.apply(_random_shop(label, shop_kind, sizes, seed, wanted))
     if shop_kind is Kind.HALL:
         shop = _with_hall_rebuilt(shop, wanted)
     if reason := counting_argument(shop):
@@ -122,13 +122,13 @@ def generate_with_optimum(
     return shop, None
 
 
-def _random_shop(label: str, kind: Kind, sizes: Sizes, seed: int) -> Shop:
+def _random_shop(label: str, kind: Kind, sizes: Sizes, seed: int, wanted: Overrides) -> Shop:
     """Draw a shop of any kind but the planted one."""
     draws = Draws(f"{sizes.machines} {sizes.parts} {seed}")
     if kind is Kind.CAPACITY:
         data = _job_shop(draws, sizes)
     elif kind is Kind.HALL:
-        data = _job_shop_in_hall(draws, sizes)
+        data = _job_shop_in_hall(draws, sizes, _measures(wanted))
     else:
         data = _paper_shop(draws, sizes, costs_vary=kind is Kind.TABLE2)
     data["name"] = f"{label}-{kind}-seed{seed}"
@@ -340,7 +340,7 @@ def _loads_on_first_plans(parts: list[dict[str, Any]]) -> Counter[str]:
 # Job shops in halls
 
 
-def _job_shop_in_hall(draws: Draws, sizes: Sizes) -> dict[str, Any]:
+def _job_shop_in_hall(draws: Draws, sizes: Sizes, measures: Measures) -> dict[str, Any]:
     """Draw a job shop, give its machines sizes and its parts pieces per trip, and build a hall for it."""
     data = _job_shop(draws, sizes)
     for machine in data["machines"]:
@@ -348,14 +348,19 @@ def _job_shop_in_hall(draws: Draws, sizes: Sizes) -> dict[str, Any]:
         machine["depth"] = draws.between(*MACHINE_DEPTH) / 10
     for part in data["parts"]:
         part["pieces_per_trip"] = draws.pick(PIECES_PER_TRIP)
-    hall, _ = hall_with_layout([Machine.from_dict(machine) for machine in data["machines"]], sizes.cells, Measures())
+    hall, _ = hall_with_layout([Machine.from_dict(machine) for machine in data["machines"]], sizes.cells, measures)
     data["floor"] = {"hall": hall, "handling_cost": HALL_HANDLING}
     return data
 
 
+def _measures(wanted: Overrides) -> Measures:
+    """Take the pitch, the clearance and the aisles' width from the overrides that are set."""
+    return Measures(**{key: getattr(wanted, key) for key in wanted.keys_among(Measures._fields)})
+
+
 def _with_hall_rebuilt(shop: Shop, wanted: Overrides) -> Shop:
     """Build the hall again for the shop as overridden, which may need more room. Keep a floor that was asked for."""
-    if shop.floor.hall is None:
+    if wanted.hall is not None or wanted.grid is not None:
         return shop
-    hall, _ = hall_with_layout(shop.machines, shop.cells.count, Measures())
+    hall, _ = hall_with_layout(shop.machines, shop.cells.count, _measures(wanted))
     return Shop.from_dict(dict(shop) | {"floor": dict(shop.floor) | {"hall": hall}}, "the generated shop")

@@ -90,7 +90,7 @@ def _check_design(
     from .show import show_assessment
 
     if dxf is not None:
-        require_drawing_path(dxf, [shop, design])
+        require_drawing_path(dxf, [shop, design, flags.hall])
     recorded = recorded_overrides(design)
     solved = flags.load(shop, recorded).shop
     if dxf is not None:

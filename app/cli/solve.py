@@ -84,7 +84,7 @@ def solve(
     destinations = _Destinations(out, report, pictures, picture_format, dxf)
     _require_usable(destinations, shop)
     if dxf is not None:
-        require_drawing_path(dxf, [shop, start])
+        require_drawing_path(dxf, [shop, start, flags.hall])
     loaded = flags.load(shop)
     if dxf is not None:
         require_hall(loaded.shop, dxf)

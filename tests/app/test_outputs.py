@@ -120,3 +120,10 @@ def test_a_drawing_that_cannot_be_made_is_refused_before_solving(run, words, mes
     assert status == 2
     assert message in errors
     assert out == ""
+
+
+def test_the_drawing_that_gives_the_hall_is_not_written_over(run):
+    cellwright.write("plan.dxf", cellwright.read(SOLVE_HALL[1]))
+    status, _, errors = run(*SOLVE_HALL, "--hall", "plan.dxf", "--dxf", "plan.dxf")
+    assert status == 2
+    assert "is the input" in errors

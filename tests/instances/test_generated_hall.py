@@ -33,6 +33,20 @@ def test_the_hall_suits_the_shop_as_overridden(overrides):
     assert faults_of_built_layout(shop, Measures()) == ()
 
 
+@pytest.mark.parametrize(
+    "measures",
+    [{"pitch": 0.7}, {"pitch": 4}, {"clearance": 0}, {"clearance": 3}, {"aisle_width": 0}, {"aisle_width": 7}],
+)
+def test_the_hall_is_built_to_the_measures_that_are_asked_for(measures):
+    shop = cellwright.generate(kind="hall", machines=17, parts=5, **measures)
+    assert faults_of_built_layout(shop, Measures(**measures)) == ()
+
+
+def test_a_floor_that_is_asked_for_is_kept():
+    assert cellwright.generate(kind="hall", machines=6, hall="50x30").floor.hall.width == 50
+    assert cellwright.generate(kind="hall", machines=6, grid="2x4").floor.size == 8
+
+
 def test_the_built_layout_can_be_completed_within_the_capacities():
     shop = cellwright.generate(kind="hall", machines=9, parts=8)
     _, layout = hall_with_layout(shop.machines, shop.cells.count, Measures())
