@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ COMFORTABLE_NAME = 9  # a name is turned, or set over the clearance, before it g
 NAME_BEHIND = 10
 TAG_SIZE = 8.5
 LONGEST_NAME_BEHIND = 28  # in letters
+WORD = re.compile(r"\S+(?: [-&/](?= ))?")  # a lone sign stays on the line of the word before it
 FRONT_WIDTH = 3.0  # of the bar that marks a machine's front, in pixels
 FRONT_SHARE = 0.6  # of the machine's width that the bar takes
 
@@ -190,7 +192,7 @@ class MachineDrawing:
 def whole_lines(name: str, width: float, height: float, size: float) -> list[str]:
     """The name's lines in letters of this size, with no word broken. There are none if it does not fit the space."""
     lines: list[str] = []
-    for word in printable(name).split():
+    for word in WORD.findall(printable(name)):
         if lines and text_width(f"{lines[-1]} {word}", size) <= width:
             lines[-1] += f" {word}"
         else:

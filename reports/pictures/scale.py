@@ -13,7 +13,7 @@ from .style import text_width
 # All of these are in pixels.
 USUAL_HEIGHT = 640  # of a plan whose machines are large enough at this
 GREATEST_HEIGHT = 1150  # at which a plan still fits a printed page
-ROOMY_FRONTAGE = 70  # of a typical machine, at which it has room for its name and its cell
+ROOMY_FRONTAGE = 115  # of a typical machine, at which it has room for its name and its cell
 LEAST_FRONTAGE = 13  # below which a plan grows beyond the page, and is scrolled
 LONGEST_SIDE = 5 * PAGE_WIDTH  # of a plan that has grown so
 RULER_TEXT_SIZE = 9.5
