@@ -28,17 +28,18 @@ MOST_PITCHES = limits.HALL_LOCATIONS // 2 - 1
 Flows = dict[tuple[int, int], float]
 
 
-def parse_rows(text: str, name: str, label: str, rows: int, clearance: float, notes: list[str]) -> Shop:
+def parse_rows(text: str, name: str, label: str, rows: int, clearance: float | None, notes: list[str]) -> Shop:
     """Read the shop, with room on one side of its aisle or on both. The clearance is added at the sides only."""
     tokens = Tokens(text, label, separators=SEPARATORS)
     size = tokens.whole("the number of machines", 1, limits.MACHINES)
     lengths = [_length(tokens, number) for number in range(1, size + 1)]
     what = f"an entry of the {size} x {size} matrix of flows"
     matrix = [[tokens.amount(what) for _ in range(size)] for _ in range(size)]
-    shape = {"depth": DEPTH, "clearance": {"sides": clearance} if clearance else None}
+    # A clearance of the machines' own takes the place of the hall's, which would be on all four sides.
+    shape = {"depth": DEPTH, "clearance": None if clearance is None else {"sides": clearance}}
     shop = {
         "name": name,
-        "floor": {"hall": _hall(lengths, rows, clearance, notes)},
+        "floor": {"hall": _hall(lengths, rows, clearance or 0.0, notes)},
         "cells": {"count": 1},
         "moves": {"intracell_weight": 1, "intercell_weight": 1, "intracell_rule": "machines"},
         "machines": [{"name": f"M{number}", "width": each} | shape for number, each in enumerate(lengths, 1)],
@@ -104,12 +105,11 @@ def _hall(lengths: list[float], rows: int, clearance: float, notes: list[str]) -
     widths = [Fraction(str(length)) + 2 * Fraction(str(clearance)) for length in lengths]
     pitch = _pitch(widths, notes)
     length = float(_row_length(widths, pitch))
-    middle = DEPTH if rows == 2 else 0.0
     return {
         "width": length,
         "depth": rows * DEPTH,
         "pitch": float(pitch),
-        "aisles": [{"name": "Aisle", "start": [0.0, middle], "end": [length, middle], "width": 0.0}],
+        "aisles": [{"name": "Aisle", "start": [0.0, DEPTH], "end": [length, DEPTH], "width": 0.0}],
     }
 
 

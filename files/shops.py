@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..instances.design import Design
 from ..instances.errors import InputError
 from ..instances.floors.grid import GridGeometry
+from ..instances.hall import Clearance
 from ..instances.overrides import Overrides
 from ..instances.position import number_of
 from ..instances.shop import Shop
@@ -182,7 +183,7 @@ def _read_rows(source: Source, overrides: Overrides, options: ReadOptions, rows:
     if options.machines:
         notes.append(f"{option('machines')} was not used: a row-layout file gives its own machines.")
     text = decode(source, options.encoding, notes)
-    clearance = overrides.to_dict().get("clearance", 0.0)
+    clearance = overrides.clearance.sides if isinstance(overrides.clearance, Clearance) else overrides.clearance
     return Loaded(parse_rows(text, source.stem, source.label, rows, clearance, notes), notes=tuple(notes))
 
 

@@ -54,10 +54,13 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
 
 
 def _sweep(shop: Shop, run: Run) -> Outcome:
-    """Give the sweep all the time. It finds good designs of its own on the way to its proof."""
+    """Give the sweep all the time, since it finds good designs of its own. If its memory runs out, go on without it."""
     from ...models.sweep import prover
 
-    return prover.solve(shop, run.phase(stage="sweep"), prover.Parameters())
+    best = prover.solve(shop, run.phase(stage="sweep"), prover.Parameters())
+    if _is_proved(best) or run.should_stop(best.cost):
+        return best
+    return _merged(shop, best, _design_and_prove(shop, run.phase(start=best.design or run.start)))
 
 
 def _design_and_prove(shop: Shop, run: Run) -> Outcome:

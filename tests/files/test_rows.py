@@ -2,7 +2,7 @@
 
 import pytest
 
-from cellwright import InputError, InputWarning, read, solve
+from cellwright import InputError, InputWarning, read, run_study, solve
 
 SYMMETRIC = "3\n2 4 6\n0 1 5\n1 0 2\n5 2 0\n"
 
@@ -22,8 +22,11 @@ def file(tmp_path):
     [
         # The shortest machine stands between the others: 1 x 3 + 5 x 4 + 2 x 7.
         ({"rows": 1}, 37),
+        ({"rows": 1, "clearance": 0.25}, 37 + 0.5 * (1 + 5 + 2 * 2)),
         # The first and the third stand opposite each other, and the second beside the first.
         ({"rows": 2}, 1 * 3 + 2 * 3),
+        ({"rows": 2, "clearance": 1}, 1 * 5 + 2 * 5),
+        ({"rows": 2, "clearance": {"sides": 1, "front": 2}}, 1 * 5 + 2 * 5),
     ],
 )
 def test_each_pair_costs_its_flow_times_the_distance_along_the_row(file, options, cost):
@@ -65,6 +68,13 @@ def test_a_faulty_file_is_refused_with_the_place(file, text, message):
 def test_a_row_file_that_is_read_as_something_else_names_the_option(file):
     with pytest.raises(InputError, match="add rows=1 for a single row"):
         read(file(SYMMETRIC))
+
+
+def test_a_study_reads_row_files_with_each_clearance(file, tmp_path):
+    study = tmp_path / "study.toml"
+    lines = [f'shops = ["{file(SYMMETRIC).name}"]', 'methods = ["sweep"]', "read.rows = 2", "sweep.clearance = [0, 1]"]
+    study.write_text("\n".join(lines))
+    assert sorted(row.cost for row in run_study(study).runs) == [9, 15]
 
 
 def test_there_are_no_more_than_two_rows(file):

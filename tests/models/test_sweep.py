@@ -7,10 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from cellwright import InputError, Shop, check, solve
+from cellwright import InputError, Shop, check, read, solve
 from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.runner import run_method
-from cellwright.files.rows import parse_rows
 from cellwright.models.sweep import layers, prover, search, table
 from cellwright.models.sweep.cases import cases_of
 from cellwright.models.sweep.formulations import Anchored, CellRules, Free
@@ -64,6 +63,17 @@ def test_auto_proves_a_line_by_the_sweep(name):
 
 
 @pytest.mark.compiled
+def test_auto_goes_on_without_the_sweep_when_its_memory_runs_out(monkeypatch):
+    def run_out(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(Pass, "run", run_out)
+    result = solve(three_in_a_row(widths=(1, 3, 2)))
+    assert result.cost.total == pytest.approx(PROCESSING + 50)
+    assert "GB of memory" in result.notes[0]
+
+
+@pytest.mark.compiled
 @pytest.mark.parametrize("rows", [1, 2])
 @pytest.mark.parametrize("seed", range(15))
 def test_no_bound_cuts_off_the_optimum_and_a_free_sweep_agrees_with_an_anchored_one(seed, rows, means):
@@ -99,8 +109,7 @@ def test_it_proves_the_published_optima():
         is_single = line["file"].startswith("single")
         if int(line["machines"]) <= (20 if is_single else 13):
             clearance = 5 if "Cl" in line["file"] else 0
-            text = shared(f"data/rows/{line['file']}").read_text()
-            shop = parse_rows(text, "rows", line["file"], 1 if is_single else 2, clearance, [])
+            shop = read(shared(f"data/rows/{line['file']}"), rows=1 if is_single else 2, clearance=clearance)
             outcome = sweep(shop)
             assert outcome.status == "optimal", line
             assert check(shop, outcome.design).cost.total == pytest.approx(float(line["value"])), line
