@@ -170,7 +170,7 @@ METHODS = {
             exact=False,
             summary="simulated annealing, the best heuristic here",
             kernels=(_TUNED,),
-            supports=WITH_CAPACITY_AND_SHARED | {"hall"},
+            supports=WITH_HALLS,
         ),
         Method(
             "sequential",

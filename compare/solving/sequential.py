@@ -16,6 +16,8 @@ from ...instances.shop import Shop
 from ...instances.text import listed, option
 from ...runtime.run import Outcome, Run
 from . import auto
+from .methods import METHODS
+from .warmup import warm_up
 
 # Of the time, the most that choosing the cells may take. The layout gets all that is left.
 CELLS_SHARE = 0.4
@@ -30,19 +32,23 @@ def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     run = run.phase(run.remaining() if run.time_limit else auto.DEFAULT_SECONDS, start=None, evaluations=None)
     run = run.not_showing("bound")
     first = run.phase(CELLS_SHARE * run.remaining(), trace=[], target=None).not_showing("cost")
-    cells = auto.solve(level_shop(shop), first, auto.Parameters())
+    cells = _solve_stage(level_shop(shop), first)
     if cells.design is None:
         # The level shop has only some of the rules, so if it has no design, neither has the real one.
         return Outcome(cells.status)
-    layout = auto.solve(
-        _with_cells(shop, cells.design), replace(run, start=_along_the_tour(shop, cells.design)), auto.Parameters()
-    )
+    layout = _solve_stage(_with_cells(shop, cells.design), replace(run, start=_along_the_tour(shop, cells.design)))
     if layout.status == "infeasible":
         groups = "; ".join(listed(names) for names in cells.design.cells().values())
         note = f"The cells that were chosen first ({groups}) cannot be placed on this floor, though others may be."
         return Outcome("unknown", notes=(note,))
     status: Status = "unknown" if layout.design is None else "feasible"
     return replace(layout, status=status, bound=None, notes=(_what_is_proved(cells, layout),))
+
+
+def _solve_stage(shop: Shop, run: Run) -> Outcome:
+    """Run `auto` on a stage's shop. Its floor may need other kernels than the real one, and compiling is not timed."""
+    run.leave_out(warm_up(METHODS["auto"], shop, run.on_progress))
+    return auto.solve(shop, run, auto.Parameters())
 
 
 def _what_is_proved(cells: Outcome, layout: Outcome) -> str:
