@@ -32,7 +32,7 @@ WITH_START: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
 # A proof in a hall is likely only with at most this many machines that are not fixed.
-MOST_MOVABLE_IN_A_HALL = 6
+MOST_MOVABLE_IN_A_HALL = 5
 
 
 def size(shop: Shop) -> int:

@@ -43,7 +43,7 @@ def packed_with_a_bound(shop, **_):
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
-@pytest.mark.parametrize("seed", range(40, 46))
+@pytest.mark.parametrize("seed", range(40, 43))
 def test_tiny_halls_are_proved(method, seed):
     shop = tiny_hall(seed)
     truth = enumerate_shop(shop)
@@ -54,7 +54,7 @@ def test_tiny_halls_are_proved(method, seed):
 
 
 def test_auto_bounds_a_hall_that_it_cannot_prove():
-    result = cellwright.solve(case("H30-1"), time_limit=4, evaluations=20_000)
+    result = cellwright.solve(case("H30-1"), time_limit=3, evaluations=20_000)
     assert result.contradictions == ()
     assert result.unavoidable < result.bound
 

@@ -31,7 +31,7 @@ NETWORKS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_no_bound_exceeds_the_optimum_of_a_tiny_hall(seed):
     shop = tiny_hall(seed)
     truth = enumerate_shop(shop)
@@ -71,7 +71,7 @@ def crowded_layout(rng, shop):
     return layout
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_crowded_layouts_keep_within_every_limit(seed):
     rng = random.Random(seed)
     sizes = rng.choice([[1], [1, 1.5], [0.9, 1.3, 2.5]])

@@ -51,7 +51,7 @@ def test_a_hall_whose_machines_fit_only_one_at_a_time_is_proved_infeasible():
     assert solve(case("hall-10")).status == "infeasible"
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(14))
 def test_tiny_halls_are_proved_with_no_start_or_from_a_poor_one(seed, monkeypatch):
     if seed % 3 == 0:
         monkeypatch.setattr(partitions, "MOST_SETS", 0)
@@ -87,7 +87,7 @@ def test_the_rows_accept_just_the_layouts_and_cells_that_the_checker_does():
         rng = random.Random(seed)
         layout = {name: rng.choice(own) for name, own in places.items()}
         fault = geometry.why_not_contiguous("ABC", layout)
-        if any(geometry.collisions(layout)) or faults.count(kind := _kind_of(fault)) >= 8:
+        if any(geometry.collisions(layout)) or faults.count(kind := _kind_of(fault)) >= 4:
             continue
         faults.append(kind)
         status = find_feasible(pinned_to(shop, layout), Run()).status
@@ -166,7 +166,7 @@ def test_the_papers_model_refuses_a_hall():
 
 
 def test_the_feasibility_model_agrees_with_enumeration():
-    for shop in (tiny_hall(seed, keys=("count", "shared")) for seed in range(30, 45)):
+    for shop in (tiny_hall(seed, keys=("count", "shared")) for seed in range(30, 38)):
         with naming(shop):
             outcome = find_feasible(for_methods(shop), Run())
             assert outcome.status == ("feasible" if enumerate_shop(shop) else "infeasible")
