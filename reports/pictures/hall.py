@@ -79,10 +79,14 @@ class HallDrawing:
             Group("area", [self.scale.box(rectangle, cell_look(cell))], tooltip=f"cell {cell}")
             for cell, rectangle in hall_plan.cell_areas(self.geometry, design)
         ]
+        band = self.lanes.band(self.traffic[self.designs.index(design)], self.greatest_traffic)
+        # Beside a narrow aisle the band lies on the cells' areas, unless it would then show through a machine.
+        ground = [Group("areas", areas), band]
+        if any(each.is_bare for each in self.machines):
+            ground.reverse()
         return [
             *building.aisles(self.hall, self.scale),
-            Group("areas", areas),
-            self.lanes.band(self.traffic[self.designs.index(design)], self.greatest_traffic),
+            *ground,
             *(building.obstacle(obstacle, self.scale) for obstacle in self.hall.obstacles),
             Group("walls", [self.scale.box(self.hall.rectangle, building.WALLS)]),
             *(self._machine(each, design, each.machine.name in relocated) for each in self.machines),

@@ -25,6 +25,7 @@ NAME_BEHIND = 10
 TAG_SIZE = 8.5
 LONGEST_NAME_BEHIND = 28  # in letters
 WORD = re.compile(r"\S+(?: [-&/](?= ))?")  # a lone sign stays on the line of the word before it
+LEAST_VISIBLE_CLEARANCE = 2.5  # in pixels
 FRONT_WIDTH = 3.0  # of the bar that marks a machine's front, in pixels
 FRONT_SHARE = 0.6  # of the machine's width that the bar takes
 
@@ -67,6 +68,11 @@ class MachineDrawing:
         return lettering is not None and lettering.size >= COMFORTABLE_NAME
 
     @property
+    def is_bare(self) -> bool:
+        """Whether it has too little clearance for its cell's colour to be seen around it."""
+        return max(self.in_pixels.sides, self.in_pixels.front, self.in_pixels.back) < LEAST_VISIBLE_CLEARANCE
+
+    @property
     def length_of_name_behind(self) -> float:
         """How many pixels its name takes when that is written behind it."""
         return text_width(shortened(self.machine.name, LONGEST_NAME_BEHIND), NAME_BEHIND) + 8
@@ -89,10 +95,11 @@ class MachineDrawing:
         return [*shapes, *self._name(facing, cell)]
 
     def _look(self, cell: int) -> Look:
-        """Choose the look of the machine's own rectangle."""
+        """Choose the look of the machine's own rectangle. A bare one lets its cell's colour show through."""
         if cell == SHARED_CELL:
             return SHARED
-        return MOVABLE if self.machine.fixed_location is None else FIXED
+        look = MOVABLE if self.machine.fixed_location is None else FIXED
+        return look._replace(fill="none") if self.is_bare else look
 
     def _front(self, facing: str) -> Line:
         """Draw a bar just outside the middle of the machine's front."""
@@ -165,7 +172,7 @@ class MachineDrawing:
         is_dark = cell == SHARED_CELL
         colour = WHITE if is_dark else INK
         # A halo keeps letters legible where they cross the machine's outline.
-        halo = "" if tag else self._look(cell).fill
+        halo = "" if tag or self.is_bare else self._look(cell).fill
         x, y = _offset(facing, lettering.room.behind_centre, 0.0)
         line_height = LINE_SPACING * lettering.size
         height = len(lettering.lines) * line_height + (LINE_SPACING * TAG_SIZE if tag else 0.0)
@@ -180,12 +187,15 @@ class MachineDrawing:
         return shapes
 
     def _name_behind(self, facing: str) -> Label:
-        """Write the name on one line that begins behind the machine and runs away from its aisle."""
+        """Write the name on one line behind the machine. One that is too long to be level runs away from the aisle."""
         back = max(self.in_pixels.envelope_depth, self.intrusion) + 4
         x, y = _offset(facing, back - self.in_pixels.front - self.in_pixels.depth / 2, 0.0)
         size = min(max(self.in_pixels.envelope_width, SMALLEST_NAME), NAME_BEHIND)
         name = shortened(self.machine.name, LONGEST_NAME_BEHIND)
         is_turned = facing in ("north", "south")
+        if is_turned and text_width(name, size) < self.in_pixels.envelope_width:
+            _, down = _offset(facing, size / 2, 0.0)
+            return Label(x, y + down, name, size, "middle")
         return Label(x, y, name, size, "start" if facing in ("south", "west") else "end", turned=is_turned)
 
 

@@ -38,6 +38,14 @@ def test_machines_and_the_scale_bar_are_to_the_scale_of_the_walls():
     assert sum(shape.width for shape in bar.shapes if isinstance(shape, Box)) == pytest.approx(5 * metre)
 
 
+def test_a_machine_with_no_clearance_does_not_hide_the_colour_of_its_cell():
+    shop, result = workshop()
+    data = shop.to_dict()
+    data["floor"]["hall"]["clearance"] = 0
+    plan = DesignPictures(cellwright.Shop.from_dict(data), result.design).diagram("floor")
+    assert groups(plan, "machine")[0].shapes[0].look.fill == "none"
+
+
 def test_only_the_untidy_start_shows_an_overlap():
     assert "overlap" in texts(PICTURES.diagram("before"))
     assert "overlap" not in texts(PICTURES.diagram("floor"))
