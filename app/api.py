@@ -60,8 +60,8 @@ def read(
         decimal: A table's decimal mark, "point" or "comma".
         sheet: The sheet of a workbook that has the routings, or the job shop in a file that has several.
         demand: A second table, as a file or a data frame, with each part's demand.
-        machines: A table, as a file or a data frame, with each machine's count, pool and capacity, and whether it
-            is shared.
+        machines: A table, as a file or a data frame, with each machine's count, pool, capacity, size, clearance and
+            position, and whether it is shared or fixed.
         dates: "day-first" or "month-first", where a log's dates could be either.
         rows: 1 or 2, to read the file as a single-row or double-row layout benchmark.
         **overrides: What replaces the file's own values: `cells=3`, `min_size=2`, `max_size=4`, `grid=(3, 4)`,
@@ -95,7 +95,8 @@ def read_design(path: File, shop: Shop) -> Design:
     """Read a design.
 
     Args:
-        path: A result, a bare design, a QAPLIB solution, or a workbook with a floor drawn in it.
+        path: A result, a bare design, a QAPLIB solution, a workbook with today's layout, or for a hall a table with
+            X, Y and Facing.
         shop: The shop that it is for.
 
     Returns:

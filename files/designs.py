@@ -7,9 +7,11 @@ from typing import Any
 
 from ..instances.design import Design
 from ..instances.errors import InputError
+from ..instances.hall import Hall
 from ..instances.overrides import Overrides
 from ..instances.result import Cost, Result
 from ..instances.shop import Shop
+from ..instances.units import Conversion
 from ..runtime.atomic import write_text
 from .decoding import decode
 from .jsontext import format_json, parse_json
@@ -30,7 +32,7 @@ __all__ = [
 
 
 def load_design(path: File, shop: Shop) -> LoadedDesign:
-    """Read a result, a whole or partial design, a QAPLIB solution, or the floor drawn in a shop's workbook."""
+    """Read a result, a whole or partial design, a QAPLIB solution, or the layout in a workbook or a table."""
     source = open_source(path)
     notes: list[str] = []
     with collector_paused():
@@ -42,6 +44,10 @@ def load_design(path: File, shop: Shop) -> LoadedDesign:
             from .workbooks.design_reader import read_design
 
             found = read_design(source, shop, notes)
+        elif source.kind is FileKind.TABLE and shop.floor.hall is not None:
+            from .table_design import design_in_table
+
+            found = design_in_table(source, shop, shop.floor.hall, notes)
         else:
             found = _json_design(source, notes)
     if isinstance(found, Design):
@@ -49,6 +55,10 @@ def load_design(path: File, shop: Shop) -> LoadedDesign:
     if found.design is None:
         cause = f"the result has no design; its status is {found.status}"
         raise InputError(f"{cause}. Solve again with more time or looser rules", source.label)
+    solved_in = found.overrides.hall
+    if isinstance(solved_in, Hall) and shop.floor.hall is not None and solved_in.unit != shop.floor.hall.unit:
+        notes.append(f"Converted the design's positions from {solved_in.unit} to {shop.floor.hall.unit}.")
+        return LoadedDesign(Conversion(solved_in.unit, shop.floor.hall.unit).design(found.design), None, tuple(notes))
     return LoadedDesign(found.design, found, tuple(notes))
 
 

@@ -14,6 +14,7 @@ from ..instances.text import listed, suggestion
 from ..runtime.atomic import write_text
 from .decoding import decode
 from .jsontext import format_json, parse_json
+from .machine_measures import has_positions
 from .options import ReadOptions
 from .shops import output_suffix
 from .source import File, FileKind, open_source
@@ -89,7 +90,8 @@ def holds_grouping(path: File) -> bool:
     """Tell whether the file plainly has a grouping, and not a shop's design: a table in text, or one of our results."""
     source = open_source(path)
     if source.kind is FileKind.TABLE:
-        return _has_header(read_sheets(source, ReadOptions(), [])[0])
+        sheet = read_sheets(source, ReadOptions(), [])[0]
+        return _has_header(sheet) and not has_positions(sheet)
     return (source.kind is FileKind.WORKBOOK or b"grouping" in source.content) and recorded_result(path) is not None
 
 

@@ -11,11 +11,13 @@ from ..instances.hall_choice import AUTO, is_drawing
 from ..instances.hall_overrides import proposal_for
 from ..instances.notes import warning
 from ..instances.overrides import Overrides
+from ..instances.position import same_location
 from ..instances.shop import Shop
 from ..instances.text import counted, listed, on_command_line, option
 from ..instances.units import Conversion, unit_of
 from .assumptions import assumed
 from .loaded import Loaded
+from .spots import layout_of, with_fixed_machines
 
 
 def with_hall_settled(loaded: Loaded, overrides: Overrides) -> Loaded:
@@ -32,6 +34,9 @@ def with_hall_settled(loaded: Loaded, overrides: Overrides) -> Loaded:
     if settled is not overrides:
         notes += _notes_on_change(loaded, shop)
     start = _carried_over(loaded, shop, notes)
+    if loaded.spots and shop.floor.hall is not None:
+        shop = with_fixed_machines(shop, loaded.spots, unit_of(loaded.shop))
+        start = _start_of_spots(loaded, shop, notes)
     return replace(
         loaded, shop=shop, start=start, notes=tuple(notes), lacks_floor=False, overrides=settled.with_hall_of(shop)
     )
@@ -54,7 +59,8 @@ def _drawn_hall(shop: Shop, overrides: Overrides, notes: list[str]) -> Hall:
 
 def _proposed_hall(loaded: Loaded, overrides: Overrides, notes: list[str]) -> Hall:
     """Propose a hall, and note it as an assumption with the ways to change it."""
-    hall, doubts = proposal_for(overrides.apply_to_cells_and_machines(loaded.shop), overrides)
+    fixed = {spot.machine: spot.centre for spot in loaded.spots if spot.is_fixed}
+    hall, doubts = proposal_for(overrides.apply_to_cells_and_machines(loaded.shop), overrides, fixed)
     spurs = len(hall.aisles) - 1
     aisles = f"a main aisle and {counted(spurs, 'spur')}" if spurs else "one straight aisle"
     size = f"{hall.width:,.10g} x {length_in(hall, hall.depth)}"
@@ -68,6 +74,8 @@ def _proposed_hall(loaded: Loaded, overrides: Overrides, notes: list[str]) -> Ha
         f"To move an aisle or add pillars, save the shop with {save} as a workbook and edit its sheet Hall, "
         f"or as a drawing for {option('hall', 'plan.dxf')}."
     )
+    if not all(spot.is_fixed for spot in loaded.spots):
+        notes.append("Today's layout is measured along the proposed aisles. For a true saving, give today's own hall.")
     notes += [warning(f"{doubt}.") for doubt in doubts]
     return hall
 
@@ -111,3 +119,14 @@ def _carried_over(loaded: Loaded, shop: Shop, notes: list[str]) -> Design | None
         notes.append("Today's layout is on another kind of floor, so it is not used as a start.")
         return None
     return Conversion(unit_of(loaded.shop), unit_of(shop)).design(loaded.start)
+
+
+def _start_of_spots(loaded: Loaded, shop: Shop, notes: list[str]) -> Design | None:
+    """Return today's layout as a table gives it. One that has only fixed machines is none."""
+    start = layout_of(loaded.spots, unit_of(loaded.shop), shop)
+    fixed = {machine.name: machine.fixed_location for machine in shop.machines}
+    if all(same_location(position, fixed.get(name)) for name, position in start.layout().items()):
+        return None
+    if missing := [name for each in shop.machines for name in each.copy_names() if name not in start.machines]:
+        notes.append(f"Today's layout has no place for {listed(missing)}.")
+    return start

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ..instances.design import SHARED_CELL
+from ..instances.hall import Hall
 from .tables.header import SEARCHED_ROWS
 from .tables.machine_names import identifier
 from .tables.numbers import NumberReader, marks_shown
@@ -68,6 +69,7 @@ class CellReader:
     messages: Messages
     decimal: str | None = None
     literal: bool = True
+    hall: Hall | None = None  # the shop's, in whose unit lengths are returned; with none they are in metres
 
     def name(self, cell: str) -> str:
         return identifier(cell, self.literal)
@@ -134,6 +136,10 @@ class Listing:
         """Note the rows and columns that are not read."""
         above = (row.number for row in self.sheet.rows if row.number < self.header.number)
         self.messages.left_out(self.sheet, above, "above the header")
+        self.announce_columns()
+
+    def announce_columns(self) -> None:
+        """Note the columns that are not read."""
         filled = {column for row in self.rows for column in row.filled()}
         unused = sorted(filled.difference(self.columns.values()))
         self.messages.ignored(self.sheet, [self.title(column) for column in unused])

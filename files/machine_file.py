@@ -7,9 +7,23 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ..instances.errors import InputError
+from ..instances.hall import Hall
 from ..instances.text import listed, option, suggestion
 from .listing import CellReader, Heading, Listing, columns_of
-from .machine_table import MACHINE, MACHINES_SHEET, POOL, PROPERTIES, RATE, MachineTable, is_no_pool, read_machines
+from .machine_measures import MEASURES, has_positions
+from .machine_table import (
+    CELL_TODAY,
+    FIXED,
+    MACHINE,
+    MACHINES_SHEET,
+    POOL,
+    PROPERTIES,
+    RATE,
+    MachineTable,
+    copy_named,
+    is_no_pool,
+    read_machines,
+)
 from .names import folded
 from .options import ReadOptions
 from .source import TABULAR_KINDS, open_source
@@ -24,14 +38,15 @@ _MOST_NAMES_SHOWN = 12
 
 
 class MachineFile:
-    """The file or data frame that `options.machines` gives."""
+    """The file or data frame that `options.machines` gives. Its lengths are read in the unit of any `hall`."""
 
-    def __init__(self, options: ReadOptions) -> None:
+    def __init__(self, options: ReadOptions, hall: Hall | None = None) -> None:
         source = open_source(options.machines or "")
         if source.kind not in TABULAR_KINDS:
             raise InputError(f"{option('machines')} takes a table, such as one headed Machine,Count", source.label)
         self.label = source.label
         self._decimal = options.decimal
+        self._hall = hall
         self._notes_on_text: list[str] = []
         self._sheets = read_sheets(source, ReadOptions(encoding=options.encoding), self._notes_on_text)
 
@@ -39,15 +54,22 @@ class MachineFile:
         """Tell whether any row that could be a header has a column of rates."""
         return any(columns_of(row, [RATE]) for sheet in self._sheets for row in sheet.rows[:SEARCHED_ROWS])
 
+    def has_positions(self) -> bool:
+        """Tell whether any sheet has X, Y and Facing."""
+        return any(map(has_positions, self._sheets))
+
     def table_for(self, machines: Sequence[str], notes: list[str], takes_rates: bool = True) -> MachineTable:
         """Read the rows about these machines and their pools, and note all that does not match or is not used."""
         messages = Messages(self.label, list(self._notes_on_text))
-        shop = _ShopMachines(machines)
-        headings = [heading for heading in PROPERTIES if takes_rates or heading != RATE]
+        shop = _ShopMachines(machines, with_copies=self.has_positions())
+        headings = [heading for heading in (*PROPERTIES, *MEASURES) if takes_rates or heading != RATE]
+        if shop.with_copies:
+            headings += [FIXED, CELL_TODAY]
         listing = self._likeliest_listing(shop, headings, messages)
         messages.notes += listing.sheet.notes
         listing = _rows_that_concern(shop, listing)
-        table = read_machines(listing, CellReader(messages, self._decimal, literal=False), shop.name_for)
+        reader = CellReader(messages, self._decimal, literal=False, hall=self._hall)
+        table = read_machines(listing, reader, shop.name_for, machines.__contains__)
         messages.raise_problems()
         self._note_what_is_lacking(table, machines, messages.notes)
         if added := [name for name in table.rows if name not in machines]:
@@ -77,7 +99,10 @@ class MachineFile:
         if others := [f"'{sheet.name}'" for sheet in self._sheets if sheet is not table.listing.sheet]:
             notes.append(f"Took the machines from sheet '{table.listing.sheet.name}', not {listed(others)}.")
         if len(table.listing.columns) == 1:
-            notes.append("No column is headed Count, Pool, Capacity or Shared, so the table changes nothing.")
+            notes.append(
+                "No column is headed Count, Pool, Capacity or Shared, and no two are Width and Depth, "
+                "so the table changes nothing."
+            )
         elif unlisted := [name for name in machines if name not in table.rows]:
             notes.append(f"There is no row for {listed(unlisted)}, so nothing changes there.")
 
@@ -85,15 +110,24 @@ class MachineFile:
 class _ShopMachines:
     """The names of a shop's machines, which a second table may spell with other case, spacing or leading zeros."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], with_copies: bool) -> None:
+        """`with_copies` says that a row may be about one copy, such as `Lathe #2`."""
         self.names = names
+        self.with_copies = with_copies
         self._exact = set(names)
         self._alike: dict[str, list[str]] = defaultdict(list)
         for name in names:
             self._alike[folded(name).lstrip("0")].append(name)
 
     def named_by(self, cell: str) -> str | None:
-        """Return the one machine that the cell names, if there is one."""
+        """Return the one machine that the cell names, or names a copy of, if there is one."""
+        if name := self._spelled_as(cell):
+            return name
+        copy = copy_named(cell) if self.with_copies else None
+        return self._spelled_as(copy[0]) if copy else None
+
+    def _spelled_as(self, cell: str) -> str | None:
+        """Return the one machine whose name the cell is, if there is one."""
         if cell in self._exact:
             return str(cell)
         try:
@@ -107,7 +141,7 @@ class _ShopMachines:
 
     def name_for(self, cell: str) -> str:
         """Return the shop's spelling of the cell's machine, or the cell's own if the shop lacks it."""
-        return self.named_by(cell) or identifier(cell)
+        return self._spelled_as(cell) or identifier(cell)
 
 
 def _listings_on(
@@ -132,7 +166,7 @@ def _listings_on(
 
 def _likeness_to_a_header(row: Row) -> tuple[int, int]:
     """Rank a row by how many known headers it has, and then by how many cells."""
-    return len(columns_of(row, [MACHINE, *PROPERTIES])), len(row.filled())
+    return len(columns_of(row, [MACHINE, *PROPERTIES, *MEASURES])), len(row.filled())
 
 
 def _merit(listing: Listing, shop: _ShopMachines) -> tuple[bool, bool, int, bool, int]:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..instances import limits
+from ..instances.position import Position
 from ..instances.text import listed
 from .listing import CellReader, Heading, Listing, find_listing, says_yes, truth
+from .machine_measures import EXACT_KEYS, MEASURES, MeasureReader, X, with_measures_settled
 from .names import folded
+from .spots import Spot
 from .tables.sheet import Messages, Row, Sheet
 from .tables.times import Unit, basis_of
 from .tables.vocabulary import Role
@@ -43,7 +46,10 @@ CELL_TODAY = Heading("cell", "cell|celltoday|(?:todays|current)cell")
 PROPERTIES = (COUNT, POOL, CAPACITY, IS_SHARED, RATE, INSTALL_COST)
 # What refers to the floor that a workbook draws.
 PLACEMENT = (FIXED, FIXED_LOCATION, CELL_TODAY)
+# All that a workbook's sheet may have beside the machines' names.
+ON_A_SHEET = (*EXACT_KEYS, *PROPERTIES, *PLACEMENT, *MEASURES)
 
+_COPY = re.compile(r"(.+?) ?# ?([1-9][0-9]{0,3})")
 # A unit in the header of a capacity that shows it to be no time.
 _NO_TIME = re.compile(r"(?i)%|\b(?:pcs?|pieces|parts|units|kg|lbs?|t|tons?|tonnes?|kn|kw|mm|litres|liters)\b")
 
@@ -59,6 +65,8 @@ class MachineRow:
         is_fixed: Whether it stays where it is drawn, unless `keys` has a fixed location.
         cells: Today's cell, of all its copies or of each.
         rate: The cost of a unit of its time.
+        centres: The middle of each copy that has a position, by its number from 0.
+        highest_copy: The highest number of a copy that has a row of its own.
     """
 
     row: Row
@@ -67,10 +75,12 @@ class MachineRow:
     is_fixed: bool
     cells: list[int | None]
     rate: float | None
+    centres: dict[int, Position] = field(default_factory=dict)
+    highest_copy: int = 1
 
     @property
     def count(self) -> int:
-        return int(self.keys.get("count", 1))
+        return int(self.keys.get("count", self.highest_copy))
 
     def cell(self, copy: int) -> int | None:
         """Return today's cell of a copy, which is counted from 0."""
@@ -92,6 +102,14 @@ class MachineTable:
     def counts(self) -> dict[str, int]:
         """Return the counts that the table gives."""
         return {name: row.count for name, row in self.rows.items() if "count" in row.keys}
+
+    def spots(self) -> tuple[Spot, ...]:
+        """Return where each copy stands today, as far as the table says."""
+        return tuple(
+            Spot(name, copy, centre, row.cell(copy), row.is_fixed)
+            for name, row in self.rows.items()
+            for copy, centre in row.centres.items()
+        )
 
     def with_capacities_in(self, unit: Unit | None, notes: list[str]) -> MachineTable:
         """Convert the capacities from the unit in their header to that of the routings' times, if both are known."""
@@ -118,13 +136,15 @@ class MachineTable:
         by_name = {machine["name"]: machine for machine in machines}
         for name, row in self.rows.items():
             by_name[name] = by_name.get(name, {"name": name}) | row.keys
+            if row.highest_copy > by_name[name].get("count", 1):
+                by_name[name]["count"] = row.highest_copy
         return list(by_name.values())
 
     def reading(self, origin: str) -> list[str]:
         """Return the reading's line on which properties come from which column, if any do."""
         listing = self.listing
         given = []
-        for heading in PROPERTIES:
+        for heading in (*PROPERTIES, *MEASURES):
             if any(listing.cells(heading)):
                 column = listing.columns[heading]
                 is_plain = folded(listing.header.at(column)) == folded(heading.name)
@@ -134,26 +154,103 @@ class MachineTable:
 
 def find_machines(sheet: Sheet, messages: Messages) -> Listing | None:
     """Return the listing on a workbook's sheet Machines, if a known header names the machines."""
-    return find_listing(sheet, messages, [MACHINE], [*PROPERTIES, *PLACEMENT])
+    return find_listing(sheet, messages, [MACHINE], ON_A_SHEET)
 
 
-def read_machines(listing: Listing, reader: CellReader, name_in: Callable[[str], str] | None = None) -> MachineTable:
-    """Read a row for each machine. `name_in` gives the name that a cell stands for, if that is not its own text."""
-    if complaint := limits.excess(len(listing.rows), limits.MACHINES, "machines"):
-        listing.messages.sheet_problem(listing.sheet, complaint)
+def copy_named(name: str) -> tuple[str, int] | None:
+    """Split a name such as `Lathe #2` into the machine's name and the copy's number, if it has that form."""
+    match = _COPY.fullmatch(name)
+    return (match[1], int(match[2])) if match else None
+
+
+def read_machines(
+    listing: Listing,
+    reader: CellReader,
+    name_in: Callable[[str], str] | None = None,
+    is_in_use: Callable[[str], bool] | None = None,
+) -> MachineTable:
+    """Read a row for each machine, and in a table of positions for each copy.
+
+    `name_in` gives the name that a cell stands for, if that is not its own text. `is_in_use` tells whether the shop has
+    a machine of some name, and so whether a row for `Lathe #2` with none for `Lathe` is about a copy.
+    """
+    # Each machine that has copies may have a row of its own above theirs.
+    most_rows = 3 * limits.MACHINES // 2 if X in listing.columns else limits.MACHINES
+    if len(listing.rows) > most_rows:
+        listing.messages.sheet_problem(
+            listing.sheet, str(limits.excess(len(listing.rows), limits.MACHINES, "machines"))
+        )
         raise listing.messages.error()
-    listing = _without_other_capacity(listing)
+    listing = with_measures_settled(_without_other_capacity(listing))
+    name_in = name_in or reader.name
     row_reader = _RowReader(listing, reader)
     machines: dict[str, MachineRow] = {}
     for row in listing.rows:
-        name = listing.get(row, MACHINE, name_in or reader.name, required=True)
+        name = listing.get(row, MACHINE, name_in, required=True)
         if name in machines:
             cause = f"duplicate machine '{name}'; it is also in row {machines[name].row.number}"
-            listing.problem(row, MACHINE, f"{cause}. Keep one row, and say how many there are under Count")
+            copies = f", or call the copies {name} #1 and {name} #2" if X in listing.columns else ""
+            listing.problem(row, MACHINE, f"{cause}. Keep one row, and say how many there are under Count{copies}")
         elif name is not None:
             machines[name] = row_reader.read(row, name)
+    if X in listing.columns:
+        machines = _with_copies_joined(listing, machines, name_in, is_in_use or (lambda name: False))
     listing.announce()
     return MachineTable(listing, machines)
+
+
+def _with_copies_joined(
+    listing: Listing, rows: dict[str, MachineRow], name_in: Callable[[str], str], is_in_use: Callable[[str], bool]
+) -> dict[str, MachineRow]:
+    """Join the rows of each machine's copies to its own, and report a machine that is fixed though it has copies."""
+    machines: dict[str, MachineRow] = {}
+    for name, row in rows.items():
+        written, number = copy_named(name) or (name, 0)
+        owner = name_in(written) if number else name
+        if owner in rows:
+            is_copy = rows[owner].count > 1 and 0 < number <= rows[owner].count
+        else:
+            is_copy = is_in_use(owner) and not is_in_use(name) and number <= limits.MACHINES
+        if is_copy:
+            so_far = machines.get(owner) or rows.get(owner) or MachineRow(row.row, owner, {}, False, [], None)
+            machines[owner] = _with_copy(so_far, row, number, listing)
+        else:
+            machines.setdefault(name, row)
+    for machine in machines.values():
+        if machine.is_fixed and machine.count > 1:
+            cause = f"{machine.count} copies cannot be fixed; list each as a machine of one pool"
+            listing.problem(machine.row, FIXED, cause)
+    return machines
+
+
+def _with_copy(machine: MachineRow, copy: MachineRow, number: int, listing: Listing) -> MachineRow:
+    """Add what a copy's row says to its machine. Copies are alike, so it must not contradict the others."""
+    keys = {key: value for key, value in copy.keys.items() if (key, value) != ("count", 1)}
+    differing = [key.replace("_", " ") for key, value in keys.items() if machine.keys.get(key, value) != value]
+    if None not in (machine.rate, copy.rate) and machine.rate != copy.rate:
+        differing.append("rate")
+    if differing:
+        cause = f"'{copy.name}' has another {listed(differing)} than row {machine.row.number}, but copies are alike"
+        listing.problem(copy.row, MACHINE, f"{cause}; give unlike machines names of their own and one Pool")
+    if copy.centres and number - 1 in machine.centres:
+        listing.problem(copy.row, X, f"'{copy.name}' has a position in another row too; keep one")
+    highest_copy = max(machine.highest_copy, number)
+    # A list of one cell would be taken for all copies.
+    cells = [machine.cell(index) for index in range(max(machine.count, highest_copy, 2))]
+    if copy.cells:
+        cells[number - 1] = copy.cell(0)
+    centres = dict(machine.centres)
+    if copy.centres:
+        centres[number - 1] = copy.centres[0]
+    return replace(
+        machine,
+        keys=keys | machine.keys,
+        is_fixed=machine.is_fixed or copy.is_fixed,
+        cells=cells,
+        rate=copy.rate if machine.rate is None else machine.rate,
+        centres=centres,
+        highest_copy=highest_copy,
+    )
 
 
 def _without_other_capacity(listing: Listing) -> Listing:
@@ -170,6 +267,7 @@ class _RowReader:
         self._listing = listing
         self._reader = reader
         self._numbers = {heading: reader.numbers(listing.cells(heading)) for heading in (INSTALL_COST, RATE, CAPACITY)}
+        self._measures = MeasureReader(listing, reader)
 
     def read(self, row: Row, name: str) -> MachineRow:
         listing = self._listing
@@ -182,9 +280,14 @@ class _RowReader:
             "capacity": self._number(row, CAPACITY),
             "shared": listing.get(row, IS_SHARED, truth),
         }
-        given = {key: value for key, value in keys.items() if value is not None}
+        given = {key: value for key, value in [*keys.items(), *self._measures.keys(row).items()] if value is not None}
         cells = listing.get(row, CELL_TODAY, self._cells) or []
-        return MachineRow(row, name, given, is_fixed, cells, self._number(row, RATE))
+        centre = self._measures.centre(row)
+        if is_fixed and X in listing.columns and not self._measures.has_position(row):
+            listing.problem(
+                row, FIXED, f"'{name}' is fixed, but has no position; give X, Y and Facing, or clear this cell"
+            )
+        return MachineRow(row, name, given, is_fixed, cells, self._number(row, RATE), {0: centre} if centre else {})
 
     def _fixing(self, row: Row) -> tuple[bool, int | None]:
         """Return whether the machine stays where it is drawn, and the location that it is fixed at."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..instances.design import Design
 from ..instances.errors import InputError
 from ..instances.floors.grid import GridGeometry
-from ..instances.hall import Clearance
+from ..instances.hall import Clearance, Hall
 from ..instances.overrides import Overrides
 from ..instances.position import number_of
 from ..instances.shop import Shop
@@ -19,7 +19,7 @@ from .assumptions import assume, awaits_hall
 from .decoding import decode
 from .fjs import is_fjs, is_machine_list, parse_fjs, resembles_fjs
 from .jsontext import format_json, parse_json
-from .loaded import Loaded
+from .loaded import Loaded, has_sizes
 from .names import lookalike_notes
 from .options import ReadOptions
 from .orlib import is_orlib, parse_orlib
@@ -27,6 +27,7 @@ from .questions import IncidenceMatrixError
 from .reading import reading_of
 from .rows import parse_rows, resembles_rows
 from .source import File, FileKind, Source, collector_paused, example_names, open_source
+from .spots import Spot
 
 if TYPE_CHECKING:
     from .tables.sheet import Sheet
@@ -41,7 +42,7 @@ def load_shop(source: File | Source, overrides: Overrides | None = None, options
         loaded = read_shop_file(open_source(source), overrides, options or ReadOptions())
         notes = (*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines))
         loaded = overridden(replace(loaded, notes=notes), overrides)
-    return replace(loaded, notes=(*loaded.notes, *_notes_on_ignored_sizes(loaded.shop)))
+    return replace(loaded, notes=(*loaded.notes, *_notes_on_ignored_measures(loaded)))
 
 
 def overridden(loaded: Loaded, overrides: Overrides) -> Loaded:
@@ -107,13 +108,16 @@ def read_shop_file(source: Source, overrides: Overrides, options: ReadOptions) -
     return _read_whole_shop(source, text, overrides, options, notes)
 
 
-def _notes_on_ignored_sizes(shop: Shop) -> list[str]:
-    """Note that sizes mean nothing on numbered locations, if any machine there has one."""
-    lengths = (length for machine in shop.machines for length in (machine.width, machine.depth, machine.clearance))
-    if shop.floor.hall is not None or all(length is None for length in lengths):
+def _notes_on_ignored_measures(loaded: Loaded) -> list[str]:
+    """Note that sizes and positions mean nothing on numbered locations, if any machine there has one."""
+    shop = loaded.shop
+    measures = ["sizes"] if has_sizes(shop) else []
+    if loaded.spots:
+        measures.append("positions")
+    if shop.floor.hall is not None or not measures:
         return []
     remedy = f" ({option('hall', 'auto')} proposes a hall in its place)" if shop.floor.distances is None else ""
-    return [f"Ignored the machines' sizes, since the floor has numbered locations{remedy}."]
+    return [f"Ignored the machines' {' and '.join(measures)}, since the floor has numbered locations{remedy}."]
 
 
 def _kind_of_text(source: Source, text: str, options: ReadOptions) -> FileKind:
@@ -159,7 +163,7 @@ def _read_table(source: Source, sheet: Sheet, overrides: Overrides, options: Rea
     table = read_table_shop(sheet, options, Beside(), messages)
     messages.raise_problems()
     data = {"name": source.stem, "machines": table.machines, "parts": table.parts}
-    return _on_assumed_floor(data, source.label, messages.reading, overrides, notes)
+    return replace(_on_assumed_floor(data, source.label, messages.reading, overrides, notes), spots=table.spots)
 
 
 def _read_job_shop(source: Source, text: str, overrides: Overrides, options: ReadOptions, notes: list[str]) -> Loaded:
@@ -171,8 +175,8 @@ def _read_job_shop(source: Source, text: str, overrides: Overrides, options: Rea
         instance = parse_orlib(text, source.label, options.sheet, notes)
         data = {"name": _instance_name(source, instance.name)} | instance.data
         said = [f"the OR-Library job shop {instance.name}" if instance.name else "an OR-Library job shop"]
-    data["machines"] = _with_machine_file(data["machines"], options, said, notes)
-    return _on_assumed_floor(data, source.label, said, overrides, notes)
+    data["machines"], spots = _with_machine_file(data["machines"], None, options, said, notes)
+    return replace(_on_assumed_floor(data, source.label, said, overrides, notes), spots=spots)
 
 
 def _read_rows(source: Source, overrides: Overrides, options: ReadOptions, rows: int) -> Loaded:
@@ -209,10 +213,11 @@ def _read_whole_shop(source: Source, text: str, overrides: Overrides, options: R
         if lacks_floor:
             data["floor"] = data.get("floor", {}) | {"rows": 1, "columns": 1}
         shop = Shop.from_dict({"name": source.stem} | data, source.label)
+    spots: tuple[Spot, ...] = ()
     if options.machines:
-        machines = _with_machine_file([dict(machine) for machine in shop.machines], options, notes, notes)
+        machines, spots = _with_machine_file(list(map(dict, shop.machines)), shop.floor.hall, options, notes, notes)
         shop = Shop.from_dict(dict(shop) | {"machines": machines}, f"{source.label} with {options.machines}")
-    return Loaded(shop, notes=tuple(notes), lacks_floor=lacks_floor)
+    return Loaded(shop, notes=tuple(notes), lacks_floor=lacks_floor, spots=spots)
 
 
 def _is_laid_out_as_a_shop(data: dict[str, Any]) -> bool:
@@ -222,16 +227,18 @@ def _is_laid_out_as_a_shop(data: dict[str, Any]) -> bool:
     return has_machines and isinstance(data.get("floor", {}), dict)
 
 
-def _with_machine_file(machines: Any, options: ReadOptions, said: list[str], notes: list[str]) -> list[dict[str, Any]]:
+def _with_machine_file(
+    machines: Any, hall: Hall | None, options: ReadOptions, said: list[str], notes: list[str]
+) -> tuple[list[dict[str, Any]], tuple[Spot, ...]]:
     """Apply the user's file of machines, if there is one, to a shop whose operations have their own rates."""
     if not options.machines:
-        return list(machines)
+        return list(machines), ()
     from .machine_file import MachineFile
 
-    file = MachineFile(options)
+    file = MachineFile(options, hall)
     table = file.table_for([machine["name"] for machine in machines], notes, takes_rates=False)
     said += table.reading(file.origin_of(table))
-    return table.with_capacities_in(None, notes).applied_to(machines)
+    return table.with_capacities_in(None, notes).applied_to(machines), table.spots()
 
 
 def _on_assumed_floor(

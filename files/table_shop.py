@@ -8,10 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..instances.hall import Hall
 from ..instances.text import listed
 from .machine_table import MachineTable
 from .names import folded
 from .options import ReadOptions
+from .spots import Spot, merged
 from .tables.machine_names import MachineNames, identifier
 from .tables.routings import SideSheets, read_parts
 from .tables.sheet import Messages, Sheet
@@ -27,13 +29,16 @@ class Beside:
     machines: MachineTable | None = None
     demands: Mapping[str, float] = field(default_factory=dict)
     is_literal: bool = False
+    hall: Hall | None = None
+    pieces_per_trip: Mapping[str, float] = field(default_factory=dict)
 
 
 class TableShop(NamedTuple):
-    """The parts and the machines in their JSON form."""
+    """The parts and the machines in their JSON form, and where the machines stand today."""
 
     parts: list[dict[str, Any]]
     machines: list[dict[str, Any]]
+    spots: tuple[Spot, ...] = ()
 
     def machine_names(self) -> list[str]:
         return [machine["name"] for machine in self.machines]
@@ -55,7 +60,7 @@ def _read_with_machine_file(
     """Read the routings, and give their machines what the user's file of machines says."""
     from .machine_file import MachineFile
 
-    file = MachineFile(options)
+    file = MachineFile(options, beside.hall)
     if file.may_have_rates():
         # The routings need the rates, but only the routings' machines show which rows have them. So read twice.
         trial = Messages(messages.label)
@@ -67,7 +72,7 @@ def _read_with_machine_file(
     table = file.table_for(shop.machine_names(), messages.notes)
     messages.reading += table.reading(file.origin_of(table))
     table = table.with_capacities_in(messages.time_unit, messages.notes)
-    return TableShop(shop.parts, table.applied_to(shop.machines))
+    return TableShop(shop.parts, table.applied_to(shop.machines), merged(shop.spots, table.spots()))
 
 
 def _read_routings(
@@ -77,7 +82,8 @@ def _read_routings(
     table = beside.machines
     declared = list(table.rows) if table else []
     names = _names_to_allow(declared, beside.is_literal)
-    parts = read_parts(sheet, options, SideSheets(names, rates, beside.demands, beside.is_literal), messages)
+    side = SideSheets(names, rates, beside.demands, beside.is_literal, beside.pieces_per_trip)
+    parts = read_parts(sheet, options, side, messages)
     messages.notes += names.notes()
     others = [name for name in names.in_order() if name not in declared]
     machines = [{"name": name} for name in declared + others]
@@ -87,7 +93,7 @@ def _read_routings(
         messages.notes += _notes_on_mismatch(table, others, parts)
     messages.reading += table.reading(f"sheet '{table.listing.sheet.name}'")
     table = table.with_capacities_in(messages.time_unit, messages.notes)
-    return TableShop(parts, table.applied_to(machines))
+    return TableShop(parts, table.applied_to(machines), table.spots())
 
 
 def _without_idle_capacities(shop: TableShop, notes: list[str]) -> TableShop:
@@ -97,7 +103,7 @@ def _without_idle_capacities(shop: TableShop, notes: list[str]) -> TableShop:
         return shop
     notes.append("Left out the machines' capacities: no operation has a time, so they would limit nothing.")
     machines = [{key: value for key, value in each.items() if key != "capacity"} for each in shop.machines]
-    return TableShop(shop.parts, machines)
+    return shop._replace(machines=machines)
 
 
 def _names_to_allow(declared: Sequence[str], is_literal: bool) -> MachineNames:

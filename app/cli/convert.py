@@ -16,15 +16,20 @@ from .reading import ShopFlags
 def convert(
     flags: ShopFlags,
     shop: ShopArgument,
-    out: Annotated[Path, Argument(metavar="OUT", help="The .json or .xlsx file to write.")],
+    out: Annotated[Path, Argument(metavar="OUT", help="The .json or .xlsx file to write, or for a hall .dxf.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Write a shop of any format as JSON or as a workbook."""
+    """Write a shop of any format as JSON or as a workbook, or its hall as a drawing."""
     from ..files.shops import save_shop
+    from ..reports.cad import write_drawing
 
     require_distinct(out, shop)
     loaded = flags.load(shop)
-    notes = save_shop(loaded.shop, out, loaded.start)
+    notes: tuple[str, ...] = ()
+    if out.suffix.lower() == ".dxf":
+        write_drawing(out, loaded.shop, loaded.start)
+    else:
+        notes = save_shop(loaded.shop, out, loaded.start)
     note(*notes, f"Wrote {out}")
     if as_json:
         said = {"reading": loaded.reading, "notes": [*loaded.notes, *notes]}

@@ -35,7 +35,7 @@ class ShopFlags(OverrideFlags):
     ] = None
     demand: Annotated[str | None, Option(metavar="FILE", help="A second table with each part's demand.")] = None
     machines: Annotated[
-        str | None, Option(metavar="FILE", help="A table of each machine's count, pool, capacity and if it is shared.")
+        str | None, Option(metavar="FILE", help="A table of each machine's count, capacity, size, position and more.")
     ] = None
     dates: Annotated[str | None, Option(metavar="day-first|month-first", help="What 01/02/2024 means.")] = None
     decimal: Annotated[str | None, Option(metavar="point|comma", help="A table's decimal mark.")] = None

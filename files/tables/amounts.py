@@ -21,7 +21,13 @@ from .vocabulary import Role
 class Amounts:
     """Turns what was written into numbers. `machine_rates` stand in for rates that the table leaves out."""
 
-    def __init__(self, table: RoutingTable, read: EntryReader, machine_rates: Mapping[str, float]) -> None:
+    def __init__(
+        self,
+        table: RoutingTable,
+        read: EntryReader,
+        machine_rates: Mapping[str, float],
+        pieces_per_trip: Mapping[str, float],
+    ) -> None:
         self.table = table
         self.figures = FigureReader(table, read.entries)
         self.times = TimeReader(table, read.entries, self.figures)
@@ -29,6 +35,7 @@ class Amounts:
         self.no_demand: list[str] = []
         self._demand_rows = read.demand_rows
         self._machine_rates = machine_rates
+        self._pieces_per_trip = pieces_per_trip
         self._rows_without_rate: list[int] = []
 
     def option(self, entry: Entry, choice: Choice) -> dict[str, Any]:
@@ -69,6 +76,10 @@ class Amounts:
             self.no_demand.append(part)
             return 1.0
         return demand
+
+    def trip(self, part: str) -> dict[str, float]:
+        """Return the part's pieces per trip as a key of its JSON form, or no key if none is given."""
+        return {"pieces_per_trip": self._pieces_per_trip[part]} if part in self._pieces_per_trip else {}
 
     def report(self, count: int, what: str) -> None:
         """Note what was assumed. There are `count` parts or orders that need a demand."""

@@ -52,6 +52,7 @@ class Columns:
     per: int | None = None
     setup: int | None = None
     lot: int | None = None
+    trip: int | None = None
     status: int | None = None
     # For a column of times, the column that gives their unit.
     units: dict[int | None, int] = field(default_factory=dict)
@@ -86,6 +87,7 @@ class Columns:
             Role.LOT: [self.lot],
             Role.RATE: self.rates,
             Role.DEMAND: [self.demand],
+            Role.TRIP: [self.trip],
             Role.COMPLETED: [self.completed],
             Role.STATUS: [self.status],
         }

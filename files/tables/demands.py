@@ -21,6 +21,7 @@ from .machine_names import identifier
 from .mapping import columns_in
 from .numbers import NumberReader, is_number, marks_shown
 from .sheet import Messages, Row, Sheet, carried_down
+from .trips import PiecesPerTrip
 from .vocabulary import Role, is_period, is_unrelated
 
 
@@ -52,9 +53,9 @@ class _PartNames:
 
 
 class DemandTable:
-    """The file that `options.demand` names. `column` is what the user calls the demands, here or in the routings."""
+    """The file that `options.demand` names. The columns that the user names may be here or in the routings."""
 
-    def __init__(self, options: ReadOptions, column: str | None, notes: list[str]) -> None:
+    def __init__(self, options: ReadOptions, mapping: Answers, notes: list[str]) -> None:
         source = open_source(options.demand or "")
         if source.kind not in TABULAR_KINDS:
             raise InputError(f"{option('demand')} takes a table of parts and their demands", source.label)
@@ -63,10 +64,16 @@ class DemandTable:
         sheets = read_sheets(source, ReadOptions(encoding=options.encoding), notes)
         self._sheets = [sheet for sheet in sheets if sheet.rows]
         self._sheets.sort(key=lambda sheet: "demand" not in (sheet.name or "").casefold())
+        column = mapping.get(Role.DEMAND)
         self._with_column = self._tables({Role.DEMAND: column}) if column else []
+        self._trip_title = mapping.get(Role.TRIP)
+        # Each part's pieces per trip, once the table has been read.
+        self.pieces_per_trip: dict[str, float] = {}
 
     def rest_of(self, mapping: Answers, routings: Sheet) -> Answers:
         """Return what the user said about the routing table. Refuse a column of demands that neither table has."""
+        if self._trip_title and self._tables({Role.TRIP: self._trip_title}):
+            mapping = {role: text for role, text in mapping.items() if role is not Role.TRIP}
         if self._with_column:
             return {role: text for role, text in mapping.items() if role is not Role.DEMAND}
         column = mapping.get(Role.DEMAND)
@@ -87,10 +94,28 @@ class DemandTable:
         self.messages.notes += listing.sheet.notes
         columns = self._demand_columns(listing)
         demands = self._add_up(listing, columns, names)
+        roles = {Role.PART: [listing.part], Role.DEMAND: columns}
+        if trip := self._trip_column(listing.header):
+            roles[Role.TRIP] = trip
+            self.pieces_per_trip = self._read_trips(listing, trip[0], names)
         self.messages.raise_problems()
-        roles = listing.header.roles({Role.PART: [listing.part], Role.DEMAND: columns})
-        reading.append(f"{roles}, in {self.messages.label}")
+        reading.append(f"{listing.header.roles(roles)}, in {self.messages.label}")
         return demands
+
+    def _trip_column(self, header: Header) -> list[int]:
+        """Return a list with the column of pieces per trip, or an empty one if this table has none."""
+        if self._trip_title is None:
+            return header.candidates.get(Role.TRIP, [])[:1]
+        return columns_in(header.row, self._trip_title, may_be_list=False)
+
+    def _read_trips(self, listing: _Listing, column: int, names: _PartNames) -> dict[str, float]:
+        """Read the pieces per trip of each part that has a routing."""
+        sheet, header, rows, part_column = listing
+        trips = PiecesPerTrip(sheet, header.row, rows, column, self._decimal, self.messages)
+        for row, name in zip(rows, carried_down(row.at(part_column) for row in rows), strict=True):
+            if part := names.find(name):
+                trips.add(part, row)
+        return trips.by_part
 
     def _tables(self, mapping: Answers) -> list[tuple[Sheet, Header]]:
         """Return each sheet that has the columns which the mapping names, with its header."""
@@ -114,9 +139,10 @@ class DemandTable:
     def _demand_columns(self, listing: _Listing) -> list[int]:
         """Return the column headed as demands, or else one for each period, or else the only column of numbers."""
         header = listing.header
-        if headed := [column for column in _headed_as_demands(header) if column != listing.part]:
+        taken = [listing.part, *self._trip_column(header)]
+        if headed := [column for column in _headed_as_demands(header) if column not in taken]:
             return headed[:1]
-        numeric = _columns_with_numbers(listing)
+        numeric = [column for column in _columns_with_numbers(listing) if column not in taken]
         periods = [column for column in numeric if _names_period(header.row.at(column))]
         if len(periods) > 1:
             self.messages.notes.append(

@@ -17,6 +17,7 @@ from .numbers import NumberReader, is_number, marks_shown
 from .sheet import Messages, Row, Sheet, row_ranges
 from .splitting import NO_MACHINE
 from .traffic import Parts
+from .trips import PiecesPerTrip
 from .vocabulary import Role, is_total, is_unrelated
 
 NO_FLOW = NO_MACHINE | {"x", "X", "×", "*", ".", "·", "\\", "/", "---", "−", "_"}
@@ -72,12 +73,32 @@ def flow_parts(sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str 
     volumes = {pair: sum(own) for pair, own in amounts.items() if pair[0] != pair[1]}
     limits.require_within(len(volumes), limits.PARTS, "pairs of machines with flow", messages.label)
     _check_volumes(sheet, volumes, messages)
+    trips = _pieces_per_trip(sheet, flows, machines, decimal, messages)
     messages.raise_problems()
     _note_unknown_flows(sheet, flows.entries, messages)
     if flows.header:
         merged = sum(len(amounts[pair]) - 1 for pair in volumes)
         messages.reading.append(account_line(sheet, flows.header.written, messages, len(volumes), merged, "flows"))
-    return [_flow_part(pair, volume) for pair, volume in volumes.items()]
+    parts = [_flow_part(pair, volume) for pair, volume in volumes.items()]
+    return [part | {"pieces_per_trip": trips[part["name"]]} if part["name"] in trips else part for part in parts]
+
+
+def _pieces_per_trip(
+    sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str | None, messages: Messages
+) -> dict[str, float]:
+    """Return the pieces per trip that a list gives, by the name of each flow's part."""
+    column = flows.header.first(Role.TRIP) if flows.header else None
+    if flows.header is None or column is None or messages.has_problems:
+        return {}
+    trips = PiecesPerTrip(sheet, flows.header.row, [flow.row for flow in flows.entries], column, decimal, messages)
+    for flow in flows.entries:
+        trips.add(_flow_name(machines.resolve(flow.origin), machines.resolve(flow.destination)), flow.row)
+    return trips.by_part
+
+
+def _flow_name(origin: str, destination: str) -> str:
+    """Name the part that stands for a flow."""
+    return f"{origin} > {destination}"
 
 
 def _check_volumes(sheet: Sheet, volumes: dict[tuple[str, str], float], messages: Messages) -> None:
@@ -90,7 +111,7 @@ def _check_volumes(sheet: Sheet, volumes: dict[tuple[str, str], float], messages
 
 def _flow_columns(sheet: Sheet, header: Header, rows: list[Row], messages: Messages) -> dict[Role, int]:
     """Return the columns of a list's two ends and its amounts, and ask if an unknown column may be the amounts."""
-    roles = {role: at for role in (Role.FROM, Role.TO, Role.FLOW) if (at := header.first(role)) is not None}
+    roles = {role: at for role in (Role.FROM, Role.TO, Role.FLOW, Role.TRIP) if (at := header.first(role)) is not None}
     if Role.FLOW not in roles and header.mapped.get(Role.DEMAND):
         roles[Role.FLOW] = header.candidates[Role.DEMAND][0]
     unused = [at for at in range(len(header.row.cells)) if at not in roles.values() and any(row.at(at) for row in rows)]
@@ -159,4 +180,4 @@ def _flow_part(pair: tuple[str, str], volume: float) -> dict[str, Any]:
     """Write the part that stands for one flow in its JSON form."""
     ends = zip(("from", "to"), pair, strict=True)
     operations = [{"name": end, "options": [{"machine": machine}]} for end, machine in ends]
-    return {"name": " > ".join(pair), "demand": volume, "plans": [{"name": FLOW_PLAN, "operations": operations}]}
+    return {"name": _flow_name(*pair), "demand": volume, "plans": [{"name": FLOW_PLAN, "operations": operations}]}

@@ -14,7 +14,7 @@ from .mapping import gives_only_positions, mapped_columns
 from .shape import is_data, is_title
 from .sheet import Row, Sheet
 from .titles import join_titles
-from .vocabulary import OWN_HEADER, Role, is_header_word, meaning
+from .vocabulary import OWN_HEADER, OWN_TRIP_TITLE, Role, is_header_word, meaning
 
 SEARCHED_ROWS = 100
 # A header is compared with those that start in so many rows from its own on.
@@ -115,7 +115,7 @@ def find_header(sheet: Sheet, mapping: Answers, literal: bool = False) -> Header
     rows = sheet.rows[:SEARCHED_ROWS]
     if not rows:
         return None
-    if literal and not mapping and rows[0].cells == list(OWN_HEADER):
+    if literal and not mapping and rows[0].cells in (list(OWN_HEADER), [*OWN_HEADER, OWN_TRIP_TITLE]):
         return _header(rows[0], (rows[0],), mapping)
     if gives_only_positions(mapping):
         # Any row has those positions, so only its shape can show which is the header, if any.

@@ -67,7 +67,8 @@ class LogReader:
             demand = demands.get(part)
             if demand is None and self._has_forecast:
                 demand = self.amounts.demand(part, None)
-            parts += self._parts_for_routes(part, own, demand, _route_names(part, routes))
+            for_routes = self._parts_for_routes(part, own, demand, _route_names(part, routes))
+            parts += [each | self.amounts.trip(part) for each in for_routes]
         for order in self.orders:
             moves = count_moves(booking.machines for booking in order.bookings)
             self.flow_as_booked += self.scales[order.part] * order.pieces * moves

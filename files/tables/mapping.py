@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from enum import StrEnum
 
+from ...instances import limits
 from ...instances.errors import InputError
 from ...instances.text import listed, option, suggestion
 from ..questions import column_option
@@ -46,7 +47,20 @@ def checked_mapping(columns: Mapping[str, str]) -> dict[Role, str]:
     if mapping.get(Role.RETURNS, Returns.KEEP) not in tuple(Returns):
         choices = " or ".join(column_option(Role.RETURNS, choice) for choice in Returns)
         raise InputError(f"{column_option(Role.RETURNS, mapping[Role.RETURNS])} is not known; say {choices}")
+    if pieces_for_all_trips(columns) is not None:
+        # That number is given to the parts once they are read. It names no column.
+        del mapping[Role.TRIP]
     return mapping
+
+
+def pieces_for_all_trips(columns: Mapping[str, str]) -> float | None:
+    """Return the 50 in `trip=50`, or None if the user gives no such number."""
+    text = next((text for role, text in reversed(list(columns.items())) if squeezed(role) == Role.TRIP), "").strip()
+    if not re.fullmatch(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)", text):
+        return None
+    if not 1 / limits.NUMBER <= float(text) <= limits.NUMBER:
+        raise InputError(f"{column_option(Role.TRIP, text)}: the pieces per trip must be above 0, such as 50")
+    return float(text)
 
 
 def gives_only_positions(mapping: Answers) -> bool:

@@ -82,6 +82,10 @@ class NumberReader:
             self._known[cell] = value
         return value
 
+    def signed(self, cell: str) -> float:
+        """Return the cell's value, which may be negative and is held to no limit."""
+        return self._value(cell)
+
     def _value(self, cell: str) -> float:
         """Read the cell with the decimal mark that is settled, or with either if that makes no difference."""
         if isinstance(cell, Unusable):

@@ -21,14 +21,19 @@ from .plausibility import question_lack_of_moves, question_machine_names
 from .status import doubt_marked_rows, leave_out_marked_rows
 from .table import RoutingTable
 from .traffic import Parts, total_flow
+from .trips import PiecesPerTrip
 from .unused import doubt_unused_columns
 from .vocabulary import meaning
 
 
 def routed_parts(
-    table: RoutingTable, rates: Mapping[str, float], demands: Mapping[str, float], demand_table: DemandTable | None
+    table: RoutingTable,
+    rates: Mapping[str, float],
+    demands: Mapping[str, float],
+    trips: Mapping[str, float],
+    demand_table: DemandTable | None,
 ) -> Parts:
-    """Return the parts in their JSON form. `rates` and `demands` are what a workbook's other sheets give."""
+    """Return the parts in their JSON form. `rates`, `demands` and `trips` are from a workbook's other sheets."""
     _report_ignored_columns(table)
     if not table.literal:
         _screen(table, has_demands=bool(demand_table or demands))
@@ -38,13 +43,16 @@ def routed_parts(
     by_part = reader.by_part
     said = [table.header.roles(table.columns.by_role())]
     given = demand_table.read(by_part, said) if demand_table else {}
-    amounts = Amounts(table, reader, rates)
+    pieces_per_trip = _own_pieces_per_trip(table, trips) | (demand_table.pieces_per_trip if demand_table else {})
+    amounts = Amounts(table, reader, rates, pieces_per_trip)
     table.messages.time_unit = amounts.times.unit
     if table.columns.is_log:
         parts = _log_parts(table, reader, amounts, {**demands, **given}, said)
     else:
         parts = _planned_parts(table, reader, amounts, demands, given, said)
     table.report_flaws()
+    if pieces_per_trip and not table.literal and (lacking := [name for name in by_part if name not in pieces_per_trip]):
+        table.messages.notes.append(f"Assumed 1 piece per trip where none is given: for {listed(lacking)}.")
 
     if demand_table:
         _note_missing_demands(table, {*given, *amounts.no_demand}, by_part)
@@ -52,6 +60,23 @@ def routed_parts(
     _note_unrouted_demands(table, demands, by_part)
     _check_result(table, parts)
     return parts
+
+
+def _own_pieces_per_trip(table: RoutingTable, on_sheet: Mapping[str, float]) -> dict[str, float]:
+    """Return each part's pieces per trip, from this table's column or else from the sheet of demands."""
+    columns = table.columns
+    if columns.trip is None:
+        return dict(on_sheet)
+    trips = PiecesPerTrip(
+        table.sheet, table.header.row, table.rows, columns.trip, table.options.decimal, table.messages
+    )
+    part = None
+    for row in table.rows:
+        if row.at(columns.part):
+            part = table.name(row, columns.part)
+        if part is not None:
+            trips.add(part, row)
+    return {**on_sheet, **trips.by_part}
 
 
 def _check_result(table: RoutingTable, parts: Parts) -> None:
@@ -112,7 +137,7 @@ def _planned_parts(
     parts: Parts = []
     for name, entries in reader.by_part.items():
         demand = given[name] if name in given else amounts.demand(name, on_sheet.get(name))
-        parts.append({"name": name, "demand": demand, "plans": builder.plans(entries)})
+        parts.append({"name": name, "demand": demand, "plans": builder.plans(entries)} | amounts.trip(name))
     builder.report()
     amounts.report(len(parts), "part")
 

@@ -66,6 +66,7 @@ class _Chooser(Candidates):
                 choose_moments(self, columns)
         choose_times(self, columns)
         choose_demand(self, columns)
+        columns.trip = self.take(Role.TRIP, self.header.candidates[Role.TRIP] if self.is_mapped(Role.TRIP) else None)
         return columns
 
     def _parts(self) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from ...instances.errors import InputError
-from ...instances.text import option
+from ...instances.text import amount, option
 from ..options import ReadOptions
 from ..questions import IncidenceMatrixError
 from .charts import chart_flows, find_chart
@@ -18,7 +18,7 @@ from .flows import Flows, flow_parts, listed_flows
 from .header import Header, find_header
 from .incidence import is_incidence_matrix
 from .machine_names import MachineNames
-from .mapping import checked_mapping
+from .mapping import checked_mapping, pieces_for_all_trips
 from .parts import routed_parts
 from .roles import choose_columns
 from .rows import table_rows
@@ -38,6 +38,7 @@ class SideSheets:
     rates: Mapping[str, float] = field(default_factory=dict)
     demands: Mapping[str, float] = field(default_factory=dict)
     literal: bool = False
+    pieces_per_trip: Mapping[str, float] = field(default_factory=dict)
 
 
 def read_parts(sheet: Sheet, options: ReadOptions, side: SideSheets, messages: Messages) -> Parts:
@@ -45,6 +46,9 @@ def read_parts(sheet: Sheet, options: ReadOptions, side: SideSheets, messages: M
     attempt = settle(sheet, partial(_attempt, sheet, options, side, messages), checked_mapping(options.columns))
     messages.adopt(attempt.messages)
     side.machines.adopt(attempt.machines)
+    if (pieces := pieces_for_all_trips(options.columns)) is not None:
+        messages.reading.append(f"Pieces per trip: {amount(pieces)} throughout")
+        return [part | {"pieces_per_trip": pieces} for part in attempt.parts]
     return attempt.parts
 
 
@@ -62,7 +66,7 @@ def _read(sheet: Sheet, mapping: Answers, options: ReadOptions, side: SideSheets
     """Tell what kind of table the sheet is, and read it as that."""
     demand_table = None
     if options.demand:
-        demand_table = DemandTable(options, mapping.get(Role.DEMAND), messages.notes)
+        demand_table = DemandTable(options, mapping, messages.notes)
         mapping = demand_table.rest_of(mapping, sheet)
     header = find_header(sheet, mapping, side.literal)
 
@@ -78,7 +82,7 @@ def _read(sheet: Sheet, mapping: Answers, options: ReadOptions, side: SideSheets
         rows = table_rows(sheet, header, messages, whole=side.literal)
         if columns := choose_columns(header, rows, messages.notes):
             table = RoutingTable(sheet, header, rows, columns, messages, side.machines, options, side.literal)
-            return routed_parts(table, side.rates, side.demands, demand_table)
+            return routed_parts(table, side.rates, side.demands, side.pieces_per_trip, demand_table)
     ask_for_columns(sheet, mapping, messages, header)
     raise messages.error()
 

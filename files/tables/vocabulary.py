@@ -27,6 +27,7 @@ class Role(StrEnum):
     PER = "per"  # how many pieces a time is for
     SETUP = "setup"
     LOT = "lot"  # the lot size
+    TRIP = "trip"  # the pieces that travel together
     COMPLETED = "completed"  # the pieces that one booking finished
     FROM = "from"
     TO = "to"
@@ -146,6 +147,7 @@ _PATTERNS = {
         f"(?:est|act|actual|std)?(?:setup|set|changeover){_TIME}?{_UNIT}?{_EACH}?|{_TIME}setup|rustzeit|vgw01"
     ],
     Role.LOT: [f"(?:batch|lot)(?:size|{_QTY})|losgrosse|로트크기"],
+    Role.TRIP: [f"(?:pieces|parts|pcs|units|{_QTY})(?:per|a)(?:trip|move)|transfer(?:batch|lot)(?:size|{_QTY})?"],
     Role.COMPLETED: [
         f"(?:total)?(?:completed?|good|produced|confirmed|labou?r|actrun){_QTY}|{_QTY}(?:completed?|good|produced|done)|"
         "(?:confirmed)?yield|lmnga|gutmenge"
@@ -185,6 +187,8 @@ OWN_HEADER = {
     "Time": {Role.TIME: 0},
     "Rate": {Role.RATE: 0},
 }
+# It ends with this title if the shop is in a hall, or has pieces per trip.
+OWN_TRIP_TITLE = "Pieces per trip"
 
 # Ranks from which a header says less.
 VAGUE_ROUTING = 2  # As often heads the numbers of steps.

@@ -9,18 +9,20 @@ from typing import Any
 
 from ...instances.design import Design, Routing, Share
 from ...instances.errors import InputError
+from ...instances.hall import Hall
 from ...instances.records import FrozenDict
 from ...instances.result import Result
 from ...instances.shop import Shop
 from ...instances.text import listed
 from ..jsontext import parse_json
 from ..listing import CellReader, Heading, Listing, find_listing
+from ..machine_measures import POSITION
 from ..machine_table import MACHINE, MACHINES_SHEET, MachineRow, find_machines, read_machines
 from ..source import Source
 from ..tables.sheet import Messages, Row, Sheet
 from ..tables.vocabulary import meaning
 from .book import Book
-from .floor_sheet import FLOOR_SHEETS, Copies, Drawing, place_copies, read_drawing
+from .floor_sheet import FLOOR_SHEETS, HALL_SHEET, Copies, Drawing, place_copies, read_drawing
 from .side_sheets import PART
 
 RECORD_SHEET = "Record"
@@ -49,15 +51,27 @@ def read_result(source: Source) -> Result | None:
 
 
 def read_design(source: Source, shop: Shop, notes: list[str]) -> Design | Result:
-    """Return the result in a workbook, or else the layout that its floor shows."""
+    """Return the result in a workbook, or else the layout that its floor or its list of machines shows."""
     book = Book(source)
     messages = Messages(book.label, notes)
     if is_result(book):
         return _edited_result(book, messages)
+    if shop.floor.hall is not None:
+        from ..table_design import design_in_table
+
+        return design_in_table(source, shop, _hall_of(book, messages) or shop.floor.hall, notes)
     sheet = book.find(*FLOOR_SHEETS)
     if sheet is None or not sheet.rows:
         raise InputError("is not a result, and has no sheet 'Floor'; add one with the machines drawn on it", book.label)
     return _drawn_design(sheet, _machine_rows(book, messages), shop, messages)
+
+
+def _hall_of(book: Book, messages: Messages) -> Hall | None:
+    """Read the workbook's own hall, in whose unit its lengths are, if it has one."""
+    from .hall_sheet import read_hall, shows_a_hall
+
+    sheet = book.find(HALL_SHEET)
+    return read_hall(sheet, CellReader(messages)) if sheet and shows_a_hall(sheet) else None
 
 
 def _machine_rows(book: Book, messages: Messages) -> dict[str, MachineRow]:
@@ -139,6 +153,11 @@ def _result_listing(
 
 def _placements(book: Book, saved: Design, names: Copies, reader: CellReader) -> dict[str, Any]:
     """Read where each machine stands. It can be moved on the floor or in the list: what differs from `saved` counts."""
+    if any(placement.location is None for placement in saved.machines.values()):
+        from .hall_machines import read_placements
+
+        listing = _result_listing(book, MACHINES_SHEET, reader.messages, [MACHINE, _CELL, *POSITION])
+        return read_placements(book, listing, _CELL, saved, replace(reader, hall=_hall_of(book, reader.messages)))
     listing = _result_listing(book, MACHINES_SHEET, reader.messages, [MACHINE, _CELL, _LOCATION])
     floor = book.find(*FLOOR_SHEETS)
     drawn = read_drawing(floor, names, reader.messages).locations if floor and floor.rows else {}

@@ -18,6 +18,7 @@ from ..tables.sheet import Messages, Row, Sheet, Unusable, letters
 from ..tables.vocabulary import squeezed
 
 FLOOR_SHEETS = ("Floor", "Floor plan", "Layout")
+HALL_SHEET = "Hall"
 CORNER = "Row \\ column"
 # A floor with distances but no grid is a list under this header.
 LIST_HEADER = ("Location", "Machine")

@@ -8,12 +8,17 @@ from ...instances.colours import FILL, cell_colour
 from ...instances.design import SHARED_CELL, Design
 from ...instances.floors import geometry_of
 from ...instances.gaps import gap
+from ...instances.hall import Hall, length_in
+from ...instances.position import number_of
 from ...instances.result import Cost, Result
 from ...instances.shop import Shop
 from ...instances.text import listed, percent
 from ..listing import SHARED
 from ..source import File
 from .design_reader import RECORD_EDGE, RECORD_SHEET, RECORD_TITLE
+from .floor_sheet import HALL_SHEET
+from .hall_machines import write_placements, write_reaches
+from .hall_sheet import write_hall
 from .writing import Value, Writer, writing
 
 _STATUS = {
@@ -33,11 +38,12 @@ def write_result(result: Result, shop: Shop, path: File) -> None:
         writer.table("Summary", ("Item", "Value"), _summary(result), {1: "left"})
         if result.design is not None:
             _write_costs(writer, result)
-            _write_floor(writer, shop, result.design)
-            _write_machines(writer, shop, result.design, result.start.design if result.start else None)
+            _write_layout(writer, shop, result.design, result.start.design if result.start else None)
             if result.loads:
                 _write_loads(writer, result)
             _write_parts(writer, shop, result.design)
+        if shop.floor.hall is not None:
+            write_reaches(writer, shop)
         _write_record(writer, result)
 
 
@@ -51,7 +57,10 @@ def _write_record(writer: Writer, result: Result) -> None:
 
 def _summary(result: Result) -> list[tuple[str, Value]]:
     """List the result's facts, without those that it lacks."""
-    overrides = [f"{key} {value}" for key, value in result.overrides.to_dict().items() if key != "relocation"]
+    shown = result.overrides.to_dict()
+    if isinstance(hall := result.overrides.hall, Hall):
+        shown["hall"] = f"{hall.width:.10g} x {length_in(hall, hall.depth)}"
+    overrides = [f"{key} {value}" for key, value in shown.items() if key != "relocation"]
     rows: list[tuple[str, Value]] = [
         ("Shop", result.shop),
         ("Status", _STATUS[result.status]),
@@ -102,13 +111,23 @@ def _write_costs(writer: Writer, result: Result) -> None:
     writer.table("Costs", ("Cost", *given), rows, {1: "money", 2: "money"})
 
 
+def _write_layout(writer: Writer, shop: Shop, design: Design, today: Design | None) -> None:
+    """Write the floor or the hall, and the list of where each machine stands."""
+    if shop.floor.hall is None:
+        _write_floor(writer, shop, design)
+        _write_machines(writer, shop, design, today)
+    else:
+        write_placements(writer, shop, design, today)
+        write_hall(writer, HALL_SHEET, shop.floor.hall)
+
+
 def _write_floor(writer: Writer, shop: Shop, design: Design) -> None:
     """Draw the floor, with each machine in the colour of its cell."""
     standing = {
-        placement.location: (name, cell_colour(placement.cell or 0, FILL)[1:])
+        number_of(placement.location): (name, cell_colour(placement.cell or 0, FILL)[1:])
         for name, placement in design.machines.items()
     }
-    fixed = [machine.fixed_location for machine in shop.machines if machine.fixed_location]
+    fixed = [number_of(machine.fixed_location) for machine in shop.machines if machine.fixed_location]
     writer.floor(shop.floor, standing, fixed, design.machines)
 
 
@@ -124,7 +143,7 @@ def _write_machines(writer: Writer, shop: Shop, design: Design, today: Design | 
     for name, placement in design.machines.items():
         row: list[Value] = [name, SHARED if placement.cell == SHARED_CELL else placement.cell, placement.location]
         if shop.floor.has_grid:
-            row += shop.floor.position(placement.location)
+            row += shop.floor.position(number_of(placement.location))
         before = None if today is None else today.machines.get(name)
         if before is not None and before.location != placement.location:
             row.append(geometry.describe_location(before.location))

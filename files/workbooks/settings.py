@@ -13,13 +13,13 @@ from ..tables.sheet import Row, Sheet
 from ..tables.vocabulary import spellings, squeezed
 
 # The newest. A workbook has the format of its shop.
-WORKBOOK_FORMAT = 2
+WORKBOOK_FORMAT = 3
 
 HEADER = ("Setting", "Value", "Meaning")
 
 
-_LABEL = Heading("setting", "settings?|parameter|key")
-_VALUE = Heading("value", "values?")
+LABEL = Heading("setting", "settings?|parameter|key")
+VALUE = Heading("value", "values?")
 _MEANING = Heading("meaning", "meaning|notes?|comments?")
 
 
@@ -97,6 +97,8 @@ SETTINGS = (
     ),
     Setting("Format", ("format",), ValueKind.FORMAT, "The version of this workbook's layout. Leave it as it is."),
 )
+# The paths of the settings that a shop in a hall does not have.
+PATHS_OF_A_GRID = (("floor", "row_spacing"), ("floor", "column_spacing"), ("floor", "metric"))
 # Written only for a shop that lists its blocked locations out of order, so that its fingerprint survives.
 BLOCKED_ORDER = Setting(
     "Blocked order", ("blocked_order",), ValueKind.LOCATIONS, "Only keeps the order; the floor says what is blocked."
@@ -121,11 +123,11 @@ def find_settings(sheet: Sheet, reader: CellReader) -> Listing | None:
     first = next((row for row in sheet.rows if _setting_called(row.at(row.filled()[0]))), None)
     if first is None:
         return None
-    if listing := find_listing(sheet, reader.messages, [_LABEL, _VALUE], [_MEANING]):
+    if listing := find_listing(sheet, reader.messages, [LABEL, VALUE], [_MEANING]):
         return listing
     column = first.filled()[0]
     rows = [row for row in sheet.rows if row.number >= first.number]
-    return Listing(sheet, first._replace(cells=[]), rows, {_LABEL: column, _VALUE: column + 1}, reader.messages)
+    return Listing(sheet, first._replace(cells=[]), rows, {LABEL: column, VALUE: column + 1}, reader.messages)
 
 
 def read_settings(listing: Listing, reader: CellReader) -> dict[str, Any]:
@@ -133,13 +135,13 @@ def read_settings(listing: Listing, reader: CellReader) -> dict[str, Any]:
     rows = _row_of_each_setting(listing)
     values = {}
     for setting, row in rows.items():
-        value = listing.get(row, _VALUE, _value_reader(setting, listing, reader))
+        value = listing.get(row, VALUE, _value_reader(setting, listing, reader))
         if value is not None:
             values[setting] = value
     for lower, upper in _ORDERED_PAIRS:
         if lower in values and upper in values and values[lower] > values[upper]:
             cause = f"{lower.label} {values[lower]:g} is above {upper.label.lower()} {values[upper]:g}"
-            listing.problem(rows[lower], _VALUE, f"{cause}; change one of the two")
+            listing.problem(rows[lower], VALUE, f"{cause}; change one of the two")
     listing.announce()
     return _nested(values)
 
@@ -148,15 +150,15 @@ def _row_of_each_setting(listing: Listing) -> dict[Setting, Row]:
     """Find the row that gives each setting, and report labels that are unknown or repeated."""
     rows: dict[Setting, Row] = {}
     for row in listing.rows:
-        label = listing.get(row, _LABEL, str, required=bool(listing.text(row, _VALUE)))
+        label = listing.get(row, LABEL, str, required=bool(listing.text(row, VALUE)))
         if label is None:
             continue
         setting = _setting_called(label)
         if setting is None:
             hint = suggestion(label, (known.label for known in SETTINGS))
-            listing.problem(row, _LABEL, f"unknown setting '{label:.60}'{hint}; correct it, or delete the row")
+            listing.problem(row, LABEL, f"unknown setting '{label:.60}'{hint}; correct it, or delete the row")
         elif setting in rows:
-            listing.problem(row, _LABEL, f"'{label}' is also set in row {rows[setting].number}; keep one")
+            listing.problem(row, LABEL, f"'{label}' is also set in row {rows[setting].number}; keep one")
         else:
             rows[setting] = row
     return rows
@@ -174,7 +176,7 @@ def _value_reader(setting: Setting, listing: Listing, reader: CellReader) -> Cal
     readers: dict[ValueKind, Callable[[str], Any]] = {
         ValueKind.NAME: reader.name,
         ValueKind.WHOLE: reader.whole,
-        ValueKind.AMOUNT: reader.numbers(listing.cells(_VALUE)),
+        ValueKind.AMOUNT: reader.numbers(listing.cells(VALUE)),
         ValueKind.TRUTH: truth,
         ValueKind.CHOICE: one_of(*setting.choices),
         ValueKind.FORMAT: version,

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ...instances.design import Design
 from ...instances.errors import InputError
 from ...instances.overrides import Overrides
+from ...instances.position import Position
 from ...instances.shop import Shop
 from ...instances.text import listed
 from ..assumptions import assume, awaits_hall
@@ -20,8 +22,7 @@ from ..machine_table import (
     FIXED_LOCATION,
     MACHINE,
     MACHINES_SHEET,
-    PLACEMENT,
-    PROPERTIES,
+    ON_A_SHEET,
     MachineRow,
     MachineTable,
     read_machines,
@@ -30,15 +31,16 @@ from ..names import folded
 from ..options import ReadOptions
 from ..reading import reading_of
 from ..source import Source
+from ..spots import Spot
 from ..table_shop import Beside, read_table_shop
 from ..tables.machine_names import MachineNames
 from ..tables.sheet import Messages, Sheet
 from .book import Book
 from .design_reader import is_result
-from .floor_sheet import FLOOR_SHEETS, Copies, Drawing, place_copies, read_drawing
+from .floor_sheet import FLOOR_SHEETS, HALL_SHEET, Copies, Drawing, place_copies, read_drawing
 from .routing_sheet import routing_sheet
 from .settings import find_settings, read_settings
-from .side_sheets import DEMAND_SHEETS, RULE_HEADINGS, read_demands, read_matrix, read_rules, read_square
+from .side_sheets import DEMAND_SHEETS, RULE_HEADINGS, Demands, read_demands, read_matrix, read_rules, read_square
 
 # The machines in their JSON form, by name.
 _Machines = dict[str, dict[str, Any]]
@@ -55,7 +57,7 @@ def read_shop(source: Source, overrides: Overrides, options: ReadOptions) -> Loa
     shop = Shop.from_dict({"name": source.stem} | assume(data, overrides, notes), source.label)
     label = f"sheet '{reader.routings.name}' of {source.label}"
     reading = reading_of(label, reader.messages.reading, data)
-    return Loaded(shop, start, tuple(notes), reading, reader.cells.literal, awaits_hall(data, overrides))
+    return Loaded(shop, start, tuple(notes), reading, reader.cells.literal, awaits_hall(data, overrides), reader.spots)
 
 
 class _ShopReader:
@@ -70,14 +72,18 @@ class _ShopReader:
         self.cells = CellReader(self.messages, options.decimal)
         self.routings = routing_sheet(book, options, self.messages.notes)
         self.used: set[str | None] = {"Guide"}
+        self.spots: tuple[Spot, ...] = ()
         self._use(self.routings)
 
     def read(self) -> tuple[dict[str, Any], Design | None]:
         """Return the shop in its JSON form, and today's layout if one is drawn."""
         shop = self._read_settings()
+        self._read_hall(shop)
         declared = self._read_machines()
-        beside = Beside(declared, self._read_demands(), self.cells.literal)
+        demands = self._read_demands()
+        beside = Beside(declared, demands.amounts, self.cells.literal, self.cells.hall, demands.pieces_per_trip)
         table = read_table_shop(self.routings, self.options, beside, self.messages)
+        self.spots = table.spots
         machines = {machine["name"]: machine for machine in table.machines}
         counts = {name: machine.get("count", 1) for name, machine in machines.items()}
         drawable = self._drawable(counts, declared)
@@ -85,7 +91,8 @@ class _ShopReader:
         if rules := self._listing("Rules", RULE_HEADINGS):
             shop.setdefault("cells", {}).update(read_rules(rules, Copies(counts)))
         if declared is not None:
-            for row in declared.rows.values():
+            # With no drawing, a machine that has a position is fixed there, once its hall is settled.
+            for row in (row for row in declared.rows.values() if drawing or not row.centres):
                 machines[row.name] |= _fixing(row, counts[row.name], declared.listing, drawing, drawable)
         self._add_installation_costs(machines, drawing)
         self.messages.raise_problems()
@@ -139,20 +146,46 @@ class _ShopReader:
         self.cells = replace(self.cells, literal=shop.pop("format", None) is not None)
         return shop
 
+    def _read_hall(self, shop: dict[str, Any]) -> None:
+        """Add the hall to the shop if a sheet has one. The other sheets' lengths are then in its unit."""
+        sheet = self._unread_sheet(HALL_SHEET)
+        if sheet is None:
+            return
+        from .hall_sheet import read_hall, shows_a_hall
+
+        if not self.cells.literal and not shows_a_hall(sheet):
+            return
+        self._use(sheet)
+        if floor := self._unread_sheet(*FLOOR_SHEETS):
+            self.messages.sheet_problem(
+                floor, f"draws a grid, but sheet '{sheet.name}' gives a hall; delete one of the two"
+            )
+        self.cells = replace(self.cells, hall=read_hall(sheet, self.cells))
+        shop.setdefault("floor", {})["hall"] = self.cells.hall
+
     def _read_machines(self) -> MachineTable | None:
         """Read the sheet Machines, if there is one."""
-        listing = self._listing(MACHINES_SHEET, [MACHINE], [*PROPERTIES, *PLACEMENT])
+        listing = self._listing(MACHINES_SHEET, [MACHINE], ON_A_SHEET)
         if listing is None:
             return None
         if not self.cells.literal:
             listing = _named_as_in(self.routings, listing)
-        return read_machines(listing, self.cells)
+        return read_machines(listing, self.cells, is_in_use=self._is_in_routings)
 
-    def _read_demands(self) -> dict[str, float]:
+    @cached_property
+    def _text_of_routings(self) -> str:
+        """Join the distinct cells of the routings."""
+        return "\n".join({folded(cell) for row in self.routings.rows for cell in row.cells})
+
+    def _is_in_routings(self, name: str) -> bool:
+        """Tell whether the routings mention this name."""
+        return folded(name) in self._text_of_routings
+
+    def _read_demands(self) -> Demands:
         """Read the demands that have a sheet of their own, if any do."""
         sheet = self._unread_sheet(*DEMAND_SHEETS)
-        demands = read_demands(sheet, self.cells) if sheet else {}
-        if sheet and demands:
+        demands = read_demands(sheet, self.cells) if sheet else Demands({}, {})
+        if sheet and any(demands):
             self._use(sheet)
         return demands
 
@@ -246,7 +279,7 @@ def _named_as_in(routings: Sheet, listing: Listing) -> Listing:
 def _fixing(row: MachineRow, count: int, listing: Listing, drawing: Drawing | None, drawn: Copies) -> dict[str, int]:
     """Return the key that fixes a machine where it is drawn, if it needs one. Report a machine that cannot be fixed."""
     location = row.keys.get("fixed_location")
-    if location is None and not row.is_fixed:
+    if isinstance(location, Position) or (location is None and not row.is_fixed):
         return {}
     if count > 1:
         listing.problem(row.row, COUNT, f"{count} copies cannot be fixed; list each as a machine of one pool")

@@ -3,53 +3,114 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 from operator import attrgetter
 from typing import Any
 
 from ...instances import limits
 from ...instances.design import Design
+from ...instances.floors import hall_geometry_of
+from ...instances.position import DIRECTIONS, number_of
 from ...instances.shop import Machine, Shop
 from ...instances.text import listed
 from ..cells import truth_cell
+from ..loaded import has_sizes
 from ..machine_table import MACHINES_SHEET
 from ..source import File
 from ..tables.sheet import letters
-from ..tables.vocabulary import OWN_HEADER
-from .settings import BLOCKED_ORDER, HEADER, SETTINGS, Setting, ValueKind
+from ..tables.vocabulary import OWN_HEADER, OWN_TRIP_TITLE
+from .floor_sheet import HALL_SHEET
+from .hall_machines import RARE_TITLES, Record, records_in_hall, size_record
+from .hall_sheet import write_hall
+from .settings import BLOCKED_ORDER, HEADER, PATHS_OF_A_GRID, SETTINGS, Setting, ValueKind
 from .writing import Value, Writer, writing
 
 _MACHINE_COLOUR = "DDEBF7"
-_GUIDE = (
+_GUIDE_TO_A_GRID = (
     ("Floor", "Type each machine's name where it stands today, or leave the floor empty if there is no layout yet."),
     ("Floor", "Type blocked where no machine may stand, such as at a pillar or a door."),
     ("Floor", "The numbers along the edges give the size. Add or delete numbers to change it."),
     ("Machines", "List every machine once. Fixed: yes keeps a machine where it is drawn on the floor."),
     ("Machines", "Cell today is optional. Without it, today's layout is costed with the best cells that it allows."),
     ("Machines", "Count: how many like machines there are. Draw them as Lathe #1, Lathe #2, with cells such as 1, 2."),
+)
+_GUIDE_TO_A_HALL = (
+    ("Hall", "X runs east and Y north from the hall's south-west corner. Every length is in the hall's Unit."),
+    ("Hall", "An aisle is its centre line, from start to end, and its width. It must be parallel to a wall."),
+    (
+        "Hall",
+        "Aisles join where their centre lines meet or cross, and must all be connected. Insert a row for another.",
+    ),
+    (
+        "Hall",
+        "An obstacle is where no machine may stand, such as a pillar or a door. X and Y are its south-west corner.",
+    ),
+    ("Machines", "X and Y are the middle of the machine today. Leave them empty if there is no layout yet."),
+    (
+        "Machines",
+        "Facing: north, east, south or west. It is the way that the front faces, towards the machine's aisle.",
+    ),
+    ("Machines", "Fixed: yes keeps a machine at its X and Y."),
+    ("Machines", "Cell today is optional. Without it, today's layout is costed with the best cells that it allows."),
+    ("Machines", "Count: how many like machines there are. Rows called Lathe #1, Lathe #2 say where each copy stands."),
+)
+_GUIDE_TO_SIZES = (
+    ("Machines", "Width is along a machine's front, and Depth is from its front to its back. Only a hall uses them."),
+    ("Machines", "Clearance: the room that it needs all round, or by side. If all four are empty, it has the hall's."),
+    ("Machines", "A header may name a unit of its own, as in Width [mm]."),
+)
+_GUIDE_TO_MACHINES_AND_ROUTINGS = (
     ("Machines", "Pool: machines with the same pool name can do each other's operations."),
     ("Machines", "Capacity: the time that each copy has in the period, in the unit of the routings' times."),
     ("Machines", "Shared: yes if it serves the whole shop and belongs to no cell, as an oven or a dock does."),
     ("Routings", "One row for each machine that can do an operation. Rows with the same number are alternatives."),
     ("Routings", "Operations are done in the order of their numbers. A second plan is another way to make the part."),
     ("Routings", "Give a part's demand once. An operation costs demand x time x rate, so use one unit of time."),
+)
+_GUIDE_TO_TRIPS = (
+    ("Routings", "Pieces per trip: how many of a part travel together, or 1 if empty. Moves are paid for each trip."),
+)
+_GUIDE_TO_THE_REST = (
     ("Rules", "together or apart, and two machines that must, or must not, share a cell."),
     ("Settings", "A move costs demand x distance x handling cost x weight. Use one period for all costs and demands."),
     ("Then", "Save, and run: cellwright solve WORKBOOK.xlsx --report report.html"),
 )
+# The columns of the sheet Machines that have a drop-down list.
+_CHOICES = {"Fixed": ("yes", "no"), "Shared": ("yes", "no"), "Facing": tuple(DIRECTIONS)}
 
 
 def write_shop(shop: Shop, path: File, start: Design | None) -> tuple[str, ...]:
     """Write the workbook, and return notes on what it cannot show of `start`."""
-    drawn = _drawable_locations(shop, start)
+    hall = shop.floor.hall
+    drawn = _drawable_locations(shop, start) if hall is None else {}
     with writing(path) as writer:
-        _write_floor(writer, shop, drawn)
-        _write_machines(writer, shop, drawn, start)
+        if hall is None:
+            _write_floor(writer, shop, drawn)
+        else:
+            write_hall(writer, HALL_SHEET, hall)
+        _write_machines(writer, list(_machine_records(shop, drawn, start)))
         _write_routings(writer, shop)
         _write_rules(writer, shop)
         _write_settings(writer, shop)
         _write_matrices(writer, shop)
-        writer.table("Guide", ("Sheet", "How to fill it in"), _GUIDE, {1: "left"})
+        writer.table("Guide", ("Sheet", "How to fill it in"), _guide(shop), {1: "left"})
     return () if start is None else _notes_on_start(start, drawn)
+
+
+def _guide(shop: Shop) -> list[tuple[str, str]]:
+    """List the advice on the sheets and columns that this shop's workbook has."""
+    lines = list(_GUIDE_TO_A_GRID if shop.floor.hall is None else _GUIDE_TO_A_HALL)
+    if has_sizes(shop):
+        lines += _GUIDE_TO_SIZES
+    lines += _GUIDE_TO_MACHINES_AND_ROUTINGS
+    if _shows_trips(shop):
+        lines += _GUIDE_TO_TRIPS
+    return [*lines, *_GUIDE_TO_THE_REST]
+
+
+def _shows_trips(shop: Shop) -> bool:
+    """Tell whether the routings get a column for pieces per trip. In a hall it is there to be filled in."""
+    return not shop.features().isdisjoint({"hall", "trips"})
 
 
 def _drawable_locations(shop: Shop, start: Design | None) -> dict[str, int]:
@@ -59,7 +120,7 @@ def _drawable_locations(shop: Shop, start: Design | None) -> dict[str, int]:
         wanted = {name: start.machines[name].location for name in wanted if name in start.machines}
     takers = Counter(wanted.values())
     drawable = {location for location in shop.floor.open_locations if takers[location] == 1}
-    return {name: at for name, at in wanted.items() if at is not None and at in drawable}
+    return {name: number_of(at) for name, at in wanted.items() if at in drawable}
 
 
 def _notes_on_start(start: Design, drawn: dict[str, int]) -> tuple[str, ...]:
@@ -75,27 +136,41 @@ def _notes_on_start(start: Design, drawn: dict[str, int]) -> tuple[str, ...]:
 def _write_floor(writer: Writer, shop: Shop, drawn: dict[str, int]) -> None:
     """Draw the floor with the machines that have a location."""
     standing = {location: (name, _MACHINE_COLOUR) for name, location in drawn.items()}
-    fixed = [machine.fixed_location for machine in shop.machines if machine.fixed_location]
+    fixed = [number_of(machine.fixed_location) for machine in shop.machines if machine.fixed_location]
     names = [name for machine in shop.machines for name in machine.copy_names()]
     writer.floor(shop.floor, standing, fixed, names)
 
 
-def _write_machines(writer: Writer, shop: Shop, drawn: dict[str, int], start: Design | None) -> None:
-    """Write a row for each machine. The column Fixed location is there only if some machine needs it."""
-    records = [_machine_record(machine, drawn.get(machine.name), start) for machine in shop.machines]
-    header = list(records[0])
-    if not any(record["Fixed location"] for record in records):
-        header.remove("Fixed location")
-    rows = [[record[title] for title in header] for record in records]
-    centred = {header.index(title): "centre" for title in ("Fixed", "Cell today", "Count", "Shared")}
-    yes_or_no = [letters(header.index(title)) for title in ("Fixed", "Shared")]
-    choices = {f"{column}2:{column}{limits.MACHINES + 1}": ("yes", "no") for column in yes_or_no}
+def _write_machines(writer: Writer, records: list[Record]) -> None:
+    """Write the rows of the machines. Some columns are there only if a machine needs them."""
+    rare = ("Fixed location", *RARE_TITLES)
+    header = [title for title in records[0] if title not in rare or any(record.get(title) for record in records)]
+    rows = [[record.get(title) for title in header] for record in records]
+    centred = {column: "centre" for column, title in enumerate(header) if title in ("Cell today", "Count", *_CHOICES)}
+    columns = {letters(header.index(title)): words for title, words in _CHOICES.items() if title in header}
+    choices = {f"{column}2:{column}{limits.MACHINES + 1}": words for column, words in columns.items()}
     writer.table(MACHINES_SHEET, header, rows, centred, choices)
 
 
-def _machine_record(machine: Machine, drawn_at: int | None, start: Design | None) -> dict[str, Value]:
+def _machine_records(shop: Shop, drawn: dict[str, int], start: Design | None) -> Iterator[Record]:
+    """Yield a row for each machine, and in a hall for each copy."""
+    if shop.floor.hall is None:
+        with_sizes = has_sizes(shop)
+        for machine in shop.machines:
+            record = _machine_record(machine, drawn.get(machine.name), start)
+            yield record | size_record(machine) if with_sizes else record
+        return
+    footprints = hall_geometry_of(shop).footprints
+    for machine in shop.machines:
+        # What a hall needs comes first, since that is what there is to fill in.
+        own = dict.fromkeys(("Machine", "Width", "Depth", "X", "Y", "Facing")) | _machine_record(machine, None, None)
+        yield from records_in_hall(machine, own | size_record(machine), footprints[machine.name], start)
+
+
+def _machine_record(machine: Machine, drawn_at: int | None, start: Design | None) -> Record:
     """Return the machine's value under each header. Costs that differ by location have a sheet of their own."""
-    is_fixed_as_drawn = machine.fixed_location is not None and drawn_at == machine.fixed_location
+    fixed_at = machine.fixed_location if isinstance(machine.fixed_location, int) else None
+    is_fixed_as_drawn = fixed_at is not None and drawn_at == fixed_at
     return {
         "Machine": machine.name,
         "Installation cost": None if isinstance(machine.install_cost, tuple) else machine.install_cost,
@@ -105,7 +180,7 @@ def _machine_record(machine: Machine, drawn_at: int | None, start: Design | None
         "Pool": machine.pool,
         "Capacity": machine.capacity,
         "Shared": "yes" if machine.shared else None,
-        "Fixed location": None if is_fixed_as_drawn else machine.fixed_location,
+        "Fixed location": None if is_fixed_as_drawn else fixed_at,
     }
 
 
@@ -122,13 +197,17 @@ def _write_routings(writer: Writer, shop: Shop) -> None:
     rows: list[list[Value]] = []
     for part in shop.parts:
         demand: float | None = part.demand
+        first_row = len(rows)
         for plan in part.plans:
             for step, operation in enumerate(plan.operations, 1):
                 for option in operation.options:
                     place: list[Value] = [part.name, demand, plan.name, 10 * step, operation.name]
                     rows.append([*place, option.machine, option.time, option.rate])
                     demand = None
-    writer.table("Routings", tuple(OWN_HEADER), rows, {2: "centre", 3: "centre"})
+        if part.pieces_per_trip != 1:
+            rows[first_row].append(part.pieces_per_trip)
+    header = [*OWN_HEADER, OWN_TRIP_TITLE] if _shows_trips(shop) else list(OWN_HEADER)
+    writer.table("Routings", header, rows, {2: "centre", 3: "centre"})
 
 
 def _write_rules(writer: Writer, shop: Shop) -> None:
@@ -139,9 +218,10 @@ def _write_rules(writer: Writer, shop: Shop) -> None:
 
 def _write_settings(writer: Writer, shop: Shop) -> None:
     """Write a row for each setting, with a drop-down list where it has only a few values."""
-    rows = [(setting.label, _value_of(setting, shop), setting.meaning) for setting in SETTINGS]
+    settings = [each for each in SETTINGS if shop.floor.hall is None or each.path not in PATHS_OF_A_GRID]
+    rows = [(setting.label, _value_of(setting, shop), setting.meaning) for setting in settings]
     choices = {}
-    for row_number, setting in enumerate(SETTINGS, 2):
+    for row_number, setting in enumerate(settings, 2):
         if words := ("yes", "no") if setting.kind is ValueKind.TRUTH else setting.choices:
             choices[f"B{row_number}"] = words
     if list(shop.floor.blocked) != sorted(set(shop.floor.blocked)):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from typing import NamedTuple
 
 from ...instances import limits
 from ...instances.text import listed
 from ..listing import CellReader, Heading, Listing, find_listing, one_of
 from ..tables.machine_names import MachineNames
 from ..tables.sheet import Messages, Row, Sheet
+from ..tables.trips import PiecesPerTrip
 from ..tables.vocabulary import QUANTITY, Role, squeezed
 
 _RULE = Heading("rule", "rules?|kind|type")
@@ -19,10 +21,18 @@ RULE_HEADINGS = (_RULE, _FIRST, _SECOND)
 
 PART = Heading("part", "part", Role.PART)
 _DEMAND = Heading("demand", "demand", Role.DEMAND, worst_rank=QUANTITY)
+_TRIP = Heading("pieces per trip", "piecespertrip", Role.TRIP)
 
 # A sheet with this name lists each part once, while the others list orders.
 _PARTS_SHEET = "Parts"
 DEMAND_SHEETS = ("Demand", "Demands", _PARTS_SHEET)
+
+
+class Demands(NamedTuple):
+    """What a sheet of demands says of each part."""
+
+    amounts: dict[str, float]
+    pieces_per_trip: dict[str, float]
 
 
 def read_rules(listing: Listing, machines: MachineNames) -> dict[str, list[tuple[str, str]]]:
@@ -40,22 +50,27 @@ def read_rules(listing: Listing, machines: MachineNames) -> dict[str, list[tuple
     return rules
 
 
-def read_demands(sheet: Sheet, reader: CellReader) -> dict[str, float]:
-    """Return each part's demand, or nothing if the sheet has no such table."""
-    listing = find_listing(sheet, reader.messages, [PART, _DEMAND])
+def read_demands(sheet: Sheet, reader: CellReader) -> Demands:
+    """Return each part's demand and its pieces per trip, or nothing if the sheet has no such table."""
+    listing = find_listing(sheet, reader.messages, [PART, _DEMAND], [_TRIP])
     if listing is None:
-        return {}
+        return Demands({}, {})
     number = reader.numbers(listing.cells(_DEMAND))
+    trips = PiecesPerTrip(
+        sheet, listing.header, listing.rows, listing.columns.get(_TRIP), reader.decimal, reader.messages
+    )
     entries = []
     for row in listing.rows:
         part = listing.get(row, PART, reader.name, required=True)
         demand = listing.get(row, _DEMAND, number)
+        if part is not None:
+            trips.add(part, row)
         if part is not None and demand is not None:
             entries.append((row, part, demand))
     listing.announce()
     if squeezed(sheet.name or "") == squeezed(_PARTS_SHEET):
-        return _one_demand_each(listing, entries)
-    return _added_up(listing, entries)
+        return Demands(_one_demand_each(listing, entries), trips.by_part)
+    return Demands(_added_up(listing, entries), trips.by_part)
 
 
 def _added_up(listing: Listing, entries: list[tuple[Row, str, float]]) -> dict[str, float]:

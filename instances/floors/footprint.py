@@ -48,7 +48,8 @@ class Footprint(NamedTuple):
         axis, sign = DIRECTIONS[facing]
         point = [x, y]
         point[axis] += sign * (self.depth / 2 + self.front)
-        return Position.from_dict({"x": round(point[0], 9), "y": round(point[1], 9), "facing": facing})
+        # Adding 0 turns a negative zero into 0, which a fingerprint would tell apart.
+        return Position.from_dict({"x": round(point[0], 9) + 0.0, "y": round(point[1], 9) + 0.0, "facing": facing})
 
 
 def _behind(position: Position, width: float, back: Span) -> Rectangle:

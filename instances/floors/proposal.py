@@ -1,7 +1,7 @@
 """Proposing a hall, or only its aisles, for machines that have sizes and no floor.
 
 A contiguous cell is a line or a U on one aisle, so each cell gets a stretch of aisle with room on both sides. Of the
-patterns of aisles that hold all the cells, the one with the shortest walls is taken.
+patterns of aisles that hold all the cells, the most compact is taken.
 """
 
 from __future__ import annotations
@@ -56,13 +56,13 @@ def propose_hall(machines: Sequence[Machine], cells: Cells, wishes: Wishes) -> P
         proposer = _Proposer(machines, cells, wishes, pitch)
         patterns, doubts = proposer.free_patterns() if wishes.size is None else proposer.patterns_within(wishes.size)
         aisles = tuple(patterns[0].aisles())
-        if wishes.pitch or pitch_for(aisles, pitch) == pitch:
+        if wishes.pitch or _pitch_for(aisles, pitch) == pitch:
             hall, misfits = proposer.around_fixed_machines(patterns[:PATTERNS_TRIED])
             return Proposal(hall, (*doubts, *misfits))
-        pitch = pitch_for(aisles, pitch)
+        pitch = _pitch_for(aisles, pitch)
 
 
-def pitch_for(aisles: tuple[Aisle, ...], usual: float = PITCH) -> float:
+def _pitch_for(aisles: tuple[Aisle, ...], usual: float) -> float:
     """Return the usual pitch, or a coarser one if that would give too many locations."""
     if count_locations(aisles, usual) <= MOST_LOCATIONS:
         return usual
@@ -107,16 +107,16 @@ class _Proposer:
         for pattern in patterns:
             for origin in self._origins():
                 hall = self._hall(pattern, origin)
-                merit = len(self._misfits(hall)), self._intruders(pattern, origin), hall.width + hall.depth
+                merit = len(self._misfits(hall)), self._intruders(pattern, origin), _bulk(hall.width, hall.depth)
                 halls.append((merit, hall))
         best = min(halls, key=lambda each: each[0])[1]
         return best, [f"in the proposed hall, the fixed machine {misfit}" for misfit in self._misfits(best)]
 
     def _patterns(self, rooms: Sequence[Room]) -> list[Pattern]:
-        """List the patterns for these rooms, each both ways round, by the length of their walls."""
+        """List the patterns for these rooms, each both ways round, the most compact first."""
         patterns = list(patterns_for(rooms, self.wishes.aisle_width, self.pitch))
         patterns += [pattern.turned() for pattern in patterns]
-        return sorted(patterns, key=lambda pattern: round(sum(pattern.size), 6))
+        return sorted(patterns, key=lambda pattern: _bulk(*pattern.size))
 
     def _origins(self) -> Iterator[Size]:
         """Yield where a pattern may start: in the corner, or if the hall can grow, past a fixed machine or past all."""
@@ -152,6 +152,11 @@ def _stock(machines: Sequence[Machine], cells: Cells, clearance: float | Clearan
         group = shared if machine.shared else in_cells
         group.extend(Envelope(footprint.envelope_width, footprint.envelope_depth) for _ in range(machine.count))
     return stock_of(in_cells, shared, cells, pitch)
+
+
+def _bulk(width: float, depth: float) -> float:
+    """Measure a hall by its area times its walls. Area alone would favour one endless aisle, and walls empty corners."""
+    return round(width * depth * (width + depth), 6)
 
 
 def _area(pattern: Pattern, origin: Size) -> Rectangle:
