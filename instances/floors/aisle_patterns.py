@@ -32,6 +32,7 @@ class Pattern:
         aisle_width: The width of every aisle.
         crossing: How far along them the main aisle's near edge is, or None if one straight aisle is all there is.
         axis: 0 if they run along x, and 1 if they run along y.
+        margin: The floor that is left beyond the last bay, which the main aisle runs through too.
     """
 
     bays: tuple[Bay, ...]
@@ -39,6 +40,7 @@ class Pattern:
     aisle_width: float
     crossing: float | None
     axis: int
+    margin: float = 0.0
 
     @property
     def breadth(self) -> float:
@@ -79,7 +81,8 @@ class Pattern:
         rows = sum(map(sum, self.bays))
         deepening = min((rows + size[1 - self.axis] - self.breadth) / rows, MOST_DEEPENING)
         bays = tuple((_deepened(first, deepening), _deepened(second, deepening)) for first, second in self.bays)
-        return replace(self, bays=bays, length=length, crossing=crossing)
+        fitted = replace(self, bays=bays, length=length, crossing=crossing)
+        return replace(fitted, margin=size[1 - self.axis] - fitted.breadth)
 
     def aisles(self, origin: tuple[float, float] = (0.0, 0.0)) -> Iterator[Aisle]:
         """Yield the main aisle and then any spurs, with the pattern's lower left corner at this point."""
@@ -89,7 +92,7 @@ class Pattern:
             yield self._aisle("Main", (0.0, centre), (self.length, centre), origin)
             return
         main = self.crossing + half
-        yield self._aisle("Main", (main, 0.0), (main, self.breadth), origin)
+        yield self._aisle("Main", (main, 0.0), (main, self.breadth + self.margin), origin)
         start = 0.0 if self.crossing else main
         edge = 0.0
         for number, (first_row, second_row) in enumerate(self.bays, 1):

@@ -155,7 +155,7 @@ def _stock(machines: Sequence[Machine], cells: Cells, clearance: float | Clearan
 
 
 def _bulk(width: float, depth: float) -> float:
-    """Measure a hall by its area times its walls. Area alone would favour one endless aisle, and walls empty corners."""
+    """Measure a hall by its area times the length of its walls. Area alone would favour one endless aisle."""
     return round(width * depth * (width + depth), 6)
 
 

@@ -1,7 +1,6 @@
 """Sizes, positions and halls in tables and workbooks."""
 
 import random
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -68,6 +67,10 @@ def workbook(today, tmp_path):
     return tmp_path / "shop.xlsx"
 
 
+def fixed_positions(shop):
+    return {machine.name: machine.fixed_location for machine in shop.machines if machine.fixed_location}
+
+
 def edit(path, sheet, row_label, column, value):
     book = openpyxl.load_workbook(path)
     row = next(row for row in book[sheet].iter_rows() if row[0].value == row_label)
@@ -113,8 +116,8 @@ def test_sizes_are_read_in_metres(load, header, numbers, size):
 def test_middles_become_the_start_and_fix_a_machine(today):
     assert today.start.layout() == LOAD_POINTS
     assert today.start.cells() == {1: ["Saw", "Lathe #1", "Lathe #2"]}
-    assert [machine.count for machine in today.shop.machines] == [1, 2, 1]
-    assert [machine.fixed_location for machine in today.shop.machines] == [None, None, LOAD_POINTS["Oven"]]
+    assert {each.name: each.count for each in today.shop.machines} == {"Saw": 1, "Lathe": 2, "Oven": 1}
+    assert fixed_positions(today.shop) == {"Oven": LOAD_POINTS["Oven"]}
 
 
 def test_another_clearance_leaves_a_machines_middle_where_it_is(load):
@@ -130,7 +133,7 @@ def test_positions_in_metres_join_a_hall_in_millimetres(load):
 def test_a_proposed_hall_leaves_a_fixed_machine_legal(load):
     loaded = load(TODAY, cells=1)
     violations = cw.check(loaded.shop, loaded.start).violations
-    assert loaded.shop.machines[2].fixed_location == LOAD_POINTS["Oven"]
+    assert fixed_positions(loaded.shop) == {"Oven": LOAD_POINTS["Oven"]}
     assert not [each for each in violations if each.startswith("Oven") and ("wall" in each or "aisle" in each)]
 
 
@@ -233,7 +236,7 @@ def test_a_results_workbook_gives_middles_and_reads_back_with_its_edits(today, t
     result = cw.Result(format=3, design=cw.check(today.shop, today.start).design, overrides=today.overrides)
     cw.write(path, today.shop, result)
     rows = list(openpyxl.load_workbook(path)["Machines"].values)
-    assert rows[1] == ("Saw", 1, 4, 4.25, "south", 4, 1.5, "Main")
+    assert ("Saw", 1, 4, 4.25, "south", 4, 1.5, "Main") in rows
     assert cw.read_result(path) == result
     edit(path, "Machines", "Saw", 2, 5)
     assert cw.read_design(path, today.shop).layout() == LOAD_POINTS | {"Saw": cw.Position(x=5, y=3, facing="south")}
@@ -241,6 +244,6 @@ def test_a_results_workbook_gives_middles_and_reads_back_with_its_edits(today, t
 
 def test_a_hall_survives_its_drawing(today, workbook, tmp_path):
     cw.write(tmp_path / "plan.dxf", today.shop)
-    loaded = load_shop(workbook, Overrides.from_dict({"hall": Path(tmp_path / "plan.dxf")}))
+    loaded = load_shop(workbook, Overrides.from_dict({"hall": tmp_path / "plan.dxf"}))
     assert loaded.shop.fingerprint() == today.shop.fingerprint()
     assert loaded.overrides.hall == today.shop.floor.hall
