@@ -216,11 +216,11 @@ def test_the_sheet_that_names_the_shops_machines_is_taken(tmp_path):
     assert properties(cellwright.read(path, machines=path)) == EXPECTED
 
 
-def test_a_real_table_of_sizes_changes_nothing_and_says_why():
+def test_the_groups_of_a_real_table_of_sizes_are_no_pools():
     chart = shared("data/real/Transportflow.xlsx")
     loaded = load_shop(chart, options=ReadOptions(machines=shared("data/real/Information.xlsx")))
-    assert loaded.shop == load_shop(chart).shop
-    assert "'w[mm]', 'h[mm]' and 'group' of sheet 'Departments'" in " ".join(loaded.notes)
+    assert "pools" not in loaded.shop.features()
+    assert "'group' of sheet 'Departments'" in " ".join(loaded.notes)
 
 
 def test_the_command_line_takes_the_file(tmp_path):

@@ -81,7 +81,7 @@ def test_a_drawn_layout_keeps_its_rows_and_columns_on_another_grid(tmp_path):
             {"Settings": [["Min size", 3], ["Max size", 2], ["Max size", 2], ["Cels", 1]]},
             r"(?s)above.*also set.*'Cells'",
         ),
-        ({"Settings": [["Format", 3]]}, "upgrade Cellwright"),
+        ({"Settings": [["Format", 4]]}, "upgrade Cellwright"),
         ({"Distances": [[None, 1, 2], [1, 0, "far"], [3, 1, 0, 9]]}, r"(?s)number the rows.*'far'.*beyond"),
         ({"Distances": [[None, "A", "B"], [1, 0, 1]]}, "must number the floor's locations"),
         ({"Parts": [["Part", "Demand"], ["P", 1], ["P", 2]]}, "two demands"),
