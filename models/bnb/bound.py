@@ -45,18 +45,8 @@ def bound_node(
     if not measure_pairs(problem.floor, work.domains, work.pairs, excluded):
         return pruned
 
-    # 1. Cells.
-    weigh_moves_by_cells(problem, work, frame, depth)
-
-    # 2. Capacities.
-    capacity_value = price_capacities(problem, work, frame, cutoff - parent_bound, at_newest_prices)
-
-    # 3. Parts. The simple bound takes every machine and every move at its least, and is exact at a leaf.
-    capped_parts, cheapest_parts = bound_parts(problem.routes, work, frame, cutoff)
-    base = bound_long_parts(problem, work, frame)
-    base += work.frames.constant[frame] + least_flow_cost(problem.floor, work, frame) - capacity_value
-    installation = charge_installation(problem.floor, work.assignment, excluded)
-    simple_bound = cheapest_parts + (base + installation)
+    # 1 to 3. Cells, capacities and parts.
+    simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, parent_bound, cutoff, at_newest_prices)
     if simple_bound >= cutoff or depth == len(work.node.path):
         return simple_bound, simple_bound, False
     charge_placed_pairs(problem, work, frame)
@@ -80,3 +70,31 @@ def bound_node(
     if share_gained >= 1.0:
         return pruned
     return max(simple_bound, base + shortfall * share_gained), base, True
+
+
+@inline_kernel
+def bound_routes(
+    problem: TreeProblem,
+    work: Workspace,
+    frame: int,
+    depth: int,
+    parent_bound: float,
+    cutoff: float,
+    at_newest_prices: bool,
+) -> tuple[float, float, float]:
+    """Take steps 1 to 3, which are the same on any floor once its pairs are measured.
+
+    Returns the simple bound, the base so far, and the constant of the parts that have terms, which is not in that base.
+    """
+    # 1. Cells.
+    weigh_moves_by_cells(problem, work, frame, depth)
+
+    # 2. Capacities.
+    capacity_value = price_capacities(problem, work, frame, cutoff - parent_bound, at_newest_prices)
+
+    # 3. Parts. The simple bound takes every machine and every move at its least, and is exact at a leaf.
+    capped_parts, cheapest_parts = bound_parts(problem.routes, work, frame, cutoff)
+    base = bound_long_parts(problem, work, frame)
+    base += work.frames.constant[frame] + least_flow_cost(problem.floor, work, frame) - capacity_value
+    installation = charge_installation(problem.floor, work.assignment, work.frames.excluded[frame])
+    return cheapest_parts + (base + installation), base, capped_parts

@@ -65,13 +65,20 @@ def measure_pairs(floor: FloorCosts, domains: Domains, pairs: PairCosts, exclude
             least = pairs.least_transport[pair]
             if least == np.inf:
                 return False
-            pairs.likely_excess[pair] = min(pairs.most_transport[pair] - least, floor.usual_excess)
-            pairs.last_term[pair] = OPEN
-            surcharge = machines * machines + pair
-            pairs.most_transport[surcharge] = least
-            pairs.likely_excess[surcharge] = CHANCE_OF_SURCHARGE * least
-            pairs.last_term[surcharge] = OPEN
+            start_pair(pairs, machines, pair, min(pairs.most_transport[pair] - least, floor.usual_excess))
     return True
+
+
+@inline_kernel
+def start_pair(pairs: PairCosts, machines: int, pair: int, likely_excess: float) -> None:
+    """Give a pair that has been measured its likely excess and its surcharge, and clear the terms of both."""
+    least = pairs.least_transport[pair]
+    pairs.likely_excess[pair] = likely_excess
+    pairs.last_term[pair] = OPEN
+    surcharge = machines * machines + pair
+    pairs.most_transport[surcharge] = least
+    pairs.likely_excess[surcharge] = CHANCE_OF_SURCHARGE * least
+    pairs.last_term[surcharge] = OPEN
 
 
 @inline_kernel

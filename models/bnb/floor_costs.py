@@ -40,11 +40,11 @@ def floor_costs(shop: ShopArrays) -> FloorCosts:
     spacing = np.minimum(mean_transport / usual_excess + infinite_diagonal, FARTHEST_SPACING)
     is_adjacent = (shop.neighbours[:, :, None] == np.arange(locations)).any(axis=1)
     return FloorCosts(
-        install=_pad(np.where(shop.allowed, shop.install_cost, np.inf), np.inf),
-        transport=_pad(np.array([transport, transport.T]), 0.0),
-        between=_pad(transport + infinite_diagonal, np.inf),
-        spacing=_pad(spacing, FARTHEST_SPACING).astype(np.float32),
-        not_adjacent=_pad(np.where(is_adjacent, 0.0, 1.0), 1.0).astype(np.float32),
+        install=pad(np.where(shop.allowed, shop.install_cost, np.inf), np.inf),
+        transport=pad(np.array([transport, transport.T]), 0.0),
+        between=pad(transport + infinite_diagonal, np.inf),
+        spacing=pad(spacing, FARTHEST_SPACING).astype(np.float32),
+        not_adjacent=pad(np.where(is_adjacent, 0.0, 1.0), 1.0).astype(np.float32),
         symmetric=bool(np.array_equal(transport, transport.T)),
         usual_step=usual_step,
         usual_excess=usual_excess,
@@ -65,7 +65,7 @@ def _usual_costs(transport: Floats) -> tuple[float, float]:
     return usual_step, max(0.3 * usual_step, float(mean_to_third - to_nearest.min()))
 
 
-def _pad(table: Floats, fill: float) -> Floats:
+def pad(table: Floats, fill: float) -> Floats:
     """Lengthen the table's last axis to whole blocks, with `fill` in the new entries."""
     *other_axes, length = table.shape
     extra = np.full((*other_axes, padded(length) - length), fill)

@@ -19,13 +19,7 @@ def follow_path(rules: TreeRules, work: Workspace, position: int, frame: int) ->
     Its frame gets the parent's excluded locations, and those that the path's decisions rule out.
     """
     node = work.node
-    depth = 0
-    for step in range(len(node.path)):
-        node.path[step] = work.stack.path[position, step]
-        if node.path[step] != OPEN:
-            depth += 1
-    _clear_node(node)
-    _assign_cells(rules, node)
+    depth = take_cells_from_path(rules, work, position)
     excluded = work.frames.excluded[frame]
     for machine in range(len(excluded)):
         for start in range(0, excluded.shape[1], LANES):
@@ -36,6 +30,20 @@ def follow_path(rules: TreeRules, work: Workspace, position: int, frame: int) ->
         location = node.path[step] % locations
         _exclude_for_placement(rules, node, excluded, machine, location)
         _place_machine(rules, node, machine, location)
+    return depth
+
+
+@inline_kernel
+def take_cells_from_path(rules: TreeRules, work: Workspace, position: int) -> int:
+    """Give the node in hand the path at this position of the stack, and the cells that it says. Returns its depth."""
+    node = work.node
+    depth = 0
+    for step in range(len(node.path)):
+        node.path[step] = work.stack.path[position, step]
+        if node.path[step] != OPEN:
+            depth += 1
+    _clear_node(node)
+    _assign_cells(rules, node)
     return depth
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from ...runtime.arrays import Flags, Floats, Ints, ShopArrays, to_arrays
 from .floor_costs import FloorCosts, floor_costs
 from .routes import ListedRoutes, list_routes
 from .symmetry import floor_symmetries, machine_kinds
+
+if TYPE_CHECKING:
+    from .halls.floor import HallFloor
 
 OPEN = -1  # no cell yet, no location yet, or no machine yet
 SHARED = -2  # the cell of a machine that belongs to none
@@ -68,24 +71,36 @@ class TreeProblem(NamedTuple):
     limited: Ints  # the machines whose capacity could be reached
     capacity: Floats  # [machine]
     ceiling: float  # above the cost of every design
+    hall: HallFloor | None
 
 
 def prepare(shop: Shop) -> TreeProblem:
     """Arrange the shop for the kernels."""
-    arrays = to_arrays(shop)
+    if shop.floor.hall is None:
+        arrays = to_arrays(shop)
+        return _problem(shop, arrays, floor_symmetries(arrays), hall=None)
+    from .halls.floor import arrange_hall
+
+    arranged = arrange_hall(shop)
+    return _problem(shop, arranged.arrays, arranged.symmetries, arranged.floor)
+
+
+def _problem(shop: Shop, arrays: ShopArrays, symmetries: Ints, hall: HallFloor | None) -> TreeProblem:
+    """Arrange a shop whose floor has been tabulated."""
     most_load = np.bincount(arrays.option_machine, arrays.option_load, len(arrays.capacity))
     is_limited = most_load > arrays.capacity
     floor = floor_costs(arrays)
     routes, long_parts = list_routes(arrays, floor.symmetric, is_limited)
     describing_long_parts = {name: getattr(arrays, name) for name in LongParts._fields if name != "parts"}
     return TreeProblem(
-        rules=_rules(arrays, routes, is_limited),
+        rules=_rules(arrays, routes, is_limited, symmetries, hall),
         floor=floor,
         routes=routes,
         long=LongParts(parts=long_parts, **describing_long_parts),
         limited=np.flatnonzero(is_limited),
         capacity=_generous_capacities(shop, arrays) if is_limited.any() else arrays.capacity,
         ceiling=_ceiling(arrays),
+        hall=hall,
     )
 
 
@@ -111,14 +126,16 @@ def _ceiling(shop: ShopArrays) -> float:
     return float(1.01 * dearest) or 1.0
 
 
-def _rules(shop: ShopArrays, routes: ListedRoutes, is_limited: Flags) -> TreeRules:
-    """Collect the shop's rules, and find its symmetries and the order of branching."""
+def _rules(
+    shop: ShopArrays, routes: ListedRoutes, is_limited: Flags, symmetries: Ints, hall: HallFloor | None
+) -> TreeRules:
+    """Collect the shop's rules, and find its identical machines and the order of branching."""
     machines = len(is_limited)
     pair_rule = np.full((machines, machines), NO_RULE, np.int64)
     for rule, pairs in ((TOGETHER, shop.together), (APART, shop.apart)):
         pair_rule[pairs[:, 0], pairs[:, 1]] = rule
         pair_rule[pairs[:, 1], pairs[:, 0]] = rule
-    kind = machine_kinds(shop, pair_rule, is_limited)
+    kind = machine_kinds(shop, pair_rule, is_limited, None if hall is None else hall.envelope)
     has_one_location = shop.allowed.sum(axis=1) == 1
     return TreeRules(
         order=_branching_order(shop, _bonds(shop, routes, pair_rule), kind),
@@ -131,7 +148,7 @@ def _rules(shop: ShopArrays, routes: ListedRoutes, is_limited: Flags) -> TreeRul
         pair_rule=pair_rule,
         kind=kind,
         fixed_location=np.where(has_one_location, shop.allowed.argmax(axis=1), OPEN),
-        symmetries=floor_symmetries(shop),
+        symmetries=symmetries,
         neighbours=shop.neighbours,
     )
 

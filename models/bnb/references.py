@@ -24,7 +24,8 @@ _WORD = ir.IntType(64)
 def by_reference(values: _Tuple) -> _Tuple:
     """Wrap a named tuple for a kernel. Its fields may be contiguous arrays, numbers, and more such tuples.
 
-    A kernel can use an array's shape and its length, but not its `size`, which is not passed.
+    A kernel can use an array's shape and its length, but not its `size`, which is not passed. Nor is a field that
+    is None.
     """
     if numba.config.DISABLE_JIT:
         return values
@@ -83,8 +84,9 @@ def _pack_named_tuple(values: Any, words: list[int]) -> _ReferenceType:
     start = len(words)
     fields = {}
     for name, value in values._asdict().items():
-        offset = len(words) - start
-        fields[name] = _Field(offset, _pack(value, words))
+        if value is not None:
+            offset = len(words) - start
+            fields[name] = _Field(offset, _pack(value, words))
     return _ReferenceType(type(values).__name__, fields)
 
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ...instances.shop import Shop
 from .problem import OPEN, TreeProblem
 from .references import by_reference
 from .tree import explore
-from .workspace import FIRST_FRAME, MOST_SUBTREES_AT_ONCE, new_workspace
+from .workspace import FIRST_FRAME, MOST_SUBTREES_AT_ONCE, Workspace, new_workspace
 
 if TYPE_CHECKING:
     from ...instances.allocation import Allocation
@@ -62,13 +62,57 @@ def just_under(cost: float) -> float:
     return cost - tolerance(cost) / 10
 
 
+class Tree(Protocol):
+    """One thread's compiled search, for one kind of floor. Layouts are written by the indices of the geometry."""
+
+    work: Workspace
+
+    def explore(self, cutoff: float, most_nodes: int, at_newest_prices: bool) -> tuple[int, bool]:
+        """Call the kernel on the stack. Returns how many nodes it bounded, and whether it stopped at a leaf."""
+
+    def decisions_for(self, location_of: tuple[int, ...]) -> list[int] | None:
+        """Return the part of a path that leads from the cells to this layout, or None if there is none."""
+
+    def layout_of_leaf(self) -> tuple[int, ...]:
+        """Return each machine's location at the leaf where the kernel stopped."""
+
+
+class GridTree:
+    """The `Tree` of a floor with numbered locations."""
+
+    def __init__(self, problem: TreeProblem) -> None:
+        self.work = new_workspace(problem)
+        self._problem = problem
+        self._kernel_arguments = by_reference(problem), by_reference(self.work)
+
+    def explore(self, cutoff: float, most_nodes: int, at_newest_prices: bool) -> tuple[int, bool]:
+        return explore(*self._kernel_arguments, cutoff, most_nodes, at_newest_prices)
+
+    def decisions_for(self, location_of: tuple[int, ...]) -> list[int] | None:
+        locations = len(self._problem.floor.between)
+        movable = np.flatnonzero(self._problem.rules.fixed_location == OPEN).tolist()
+        return [machine * locations + location_of[machine] for machine in movable]
+
+    def layout_of_leaf(self) -> tuple[int, ...]:
+        return tuple(self.work.node.location_of.tolist())
+
+
+def _new_tree(problem: TreeProblem) -> Tree:
+    """Return the tree that suits the problem's floor."""
+    if problem.hall is None:
+        return GridTree(problem)
+    from .halls.tree import HallTree
+
+    return HallTree(problem, problem.hall)
+
+
 class Searcher:
     """Runs the compiled search for one thread, and the linear programs of its leaves if machines have capacities."""
 
     def __init__(self, shop: Shop, problem: TreeProblem) -> None:
         self.problem = problem
-        self.work = new_workspace(problem)
-        self._kernel_arguments = by_reference(problem), by_reference(self.work)
+        self._tree = _new_tree(problem)
+        self.work = self._tree.work
         self._nodes_in_call = 1
         self.allocator = None
         self._allocation: Allocation | None = None  # of the leaf that was costed last
@@ -113,17 +157,17 @@ class Searcher:
     def cost(self, location_of: tuple[int, ...], cell_of: tuple[int, ...]) -> Incumbent | None:
         """Cost a layout and cells as a leaf of the tree. Returns None if the tree rules them out."""
         rules = self.problem.rules
-        locations = len(self.problem.floor.between)
         cells = [cell_of[machine] for machine in rules.order[: rules.in_cells]]
-        movable = np.flatnonzero(rules.fixed_location == OPEN).tolist()
-        placements = [machine * locations + location_of[machine] for machine in movable]
+        placements = self._tree.decisions_for(location_of)
+        if placements is None:
+            return None
         self._fill_stack([ROOT._replace(path=(*cells, *placements))])
         _, is_at_leaf = self._explore(self.problem.ceiling, most_nodes=1)
         return self._cost_leaf() if is_at_leaf else None
 
     def _explore(self, cutoff: float, most_nodes: int, at_newest_prices: bool = False) -> tuple[int, bool]:
         """Call the kernel on the stack. Returns how many nodes it bounded, and whether it stopped at a leaf."""
-        return explore(*self._kernel_arguments, float(cutoff), most_nodes, at_newest_prices)
+        return self._tree.explore(float(cutoff), most_nodes, at_newest_prices)
 
     def _explore_briefly(self, cutoff: float, most_nodes: float) -> tuple[int, bool]:
         """Call the kernel once, and halve or double the next call's nodes so that it takes `SECONDS_IN_KERNEL`."""
@@ -159,7 +203,7 @@ class Searcher:
     def _cost_leaf(self) -> Incumbent:
         """Return the design of the leaf on top of the stack. With capacities, a linear program gives its cost."""
         stack = self.work.stack
-        location_of = tuple(self.work.node.location_of.tolist())
+        location_of = self._tree.layout_of_leaf()
         cell_of = tuple(np.maximum(self.work.node.cell_of, -1).tolist())
         if self.allocator is None:
             return Incumbent(float(stack.bound[stack.size[0] - 1]), location_of, cell_of)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.arrays import Flags, Ints, ShopArrays
+from ...runtime.arrays import Flags, Floats, Ints, ShopArrays
 
 
 def floor_symmetries(shop: ShopArrays) -> Ints:
@@ -33,12 +33,16 @@ def _changes_nothing(shop: ShopArrays, image: Ints) -> bool:
     )
 
 
-def machine_kinds(shop: ShopArrays, pair_rule: Ints, is_limited: Flags) -> Ints:
-    """Return each machine's kind, which is the first machine that is identical to it."""
+def machine_kinds(shop: ShopArrays, pair_rule: Ints, is_limited: Flags, envelopes: Floats | None = None) -> Ints:
+    """Return each machine's kind, which is the first machine that is identical to it.
+
+    In a hall, identical machines also have the same `envelopes`.
+    """
     kind = np.arange(len(is_limited))
     kinds_with: dict[tuple[object, ...], list[int]] = {}
     for machine, profile in enumerate(_profiles(shop, is_limited)):
-        candidates = kinds_with.setdefault(profile, [])
+        shape = None if envelopes is None else envelopes[machine].tobytes()
+        candidates = kinds_with.setdefault((*profile, shape), [])
         for candidate in candidates:
             if _have_same_rules(pair_rule, machine, candidate):
                 kind[machine] = candidate

@@ -111,7 +111,7 @@ def _fill_table(
     for way in range(1 if problem.floor.symmetric else 2):
         pair = origin * machines + destination
         direction = FORTH if origin == partner else BACK
-        term_count = _scale_terms(problem, work, frame, pair, shortfall)
+        term_count = scale_terms(problem, work, frame, pair, shortfall)
         _add_terms_to_table(problem, work, table, pair, direction, term_count, way == 0, scaled_penalty)
         all_terms += term_count
         origin, destination = destination, origin
@@ -119,7 +119,7 @@ def _fill_table(
 
 
 @inline_kernel
-def _scale_terms(problem: TreeProblem, work: Workspace, frame: int, pair: int, shortfall: float) -> int:
+def scale_terms(problem: TreeProblem, work: Workspace, frame: int, pair: int, shortfall: float) -> int:
     """List the slopes and caps of a pair's flow and terms, and return their number.
 
     They are in units of the shortfall, for an excess that runs from 0 at the least transport cost to 1 at the most.
@@ -153,7 +153,7 @@ def _add_terms_to_table(
     is_new: bool,
     penalty: float,
 ) -> None:
-    """Add the terms that `_scale_terms` listed to the table's row of each vacant location, up to `LARGEST`.
+    """Add the terms that `scale_terms` listed to the table's row of each vacant location, up to `LARGEST`.
 
     A new table starts from the penalty for not being adjacent. Two machines on one location cost `LARGEST`.
     """

@@ -36,7 +36,7 @@ def explore(
         branches_on_cells = depth < rules.in_cells
         cell_count = list_cells(rules, node, depth) if branches_on_cells else as_int(0)
         if branches_on_cells and cell_count <= 1:  # a node with no choice is not worth a bound
-            _push_children(stack, node, depth, cell_count, frame)
+            push_children(stack, node, depth, cell_count, frame)
             continue
         nodes += 1
         bound, base, has_filled_frame = bound_node(
@@ -50,7 +50,7 @@ def explore(
             return nodes, True
         stack.bound[top] = max(stack.bound[top], bound - SLACK * cutoff)
         if branches_on_cells:
-            _push_children(stack, node, depth, cell_count, frame + 1 if has_filled_frame else frame)
+            push_children(stack, node, depth, cell_count, frame + 1 if has_filled_frame else frame)
         else:
             _branch_on_locations(problem, work, depth, frame, base, cutoff)
     return nodes, False
@@ -66,7 +66,7 @@ def _branch_on_locations(
     first_child = stack.size[0]
     machine = choose_machine(work)
     count = list_locations(problem.rules, work, machine)
-    _push_children(stack, node, depth, count, frame + 1)
+    push_children(stack, node, depth, count, frame + 1)
     for child in range(count):
         location = node.children[child]
         bound = base + (cutoff - base) * work.assignment.bound_if[machine, location] - SLACK * cutoff
@@ -75,7 +75,7 @@ def _branch_on_locations(
 
 
 @inner_kernel
-def _push_children(stack: NodeStack, node: TreeNode, depth: int, count: int, frame: int) -> None:
+def push_children(stack: NodeStack, node: TreeNode, depth: int, count: int, frame: int) -> None:
     """Push the node's `children` where it stood on the stack. Each gets its bound and an equal part of its share."""
     top = stack.size[0]
     bound = stack.bound[top]

@@ -29,7 +29,10 @@ CACHE_LINE_BYTES = 64
 
 
 class NodeStack(NamedTuple):
-    """The open nodes. A path has cells in the order of branching, then `machine * locations + location`, then OPEN."""
+    """The open nodes. A path has cells in the order of branching, then `machine * locations + location`, then OPEN.
+
+    In a hall it has ranges of locations in place of single ones, as `halls.paths` writes them.
+    """
 
     path: Ints  # [node, depth]
     bound: Floats  # [node]
@@ -216,6 +219,7 @@ class _Sizes(NamedTuple):
     pairs: int  # the real ones, and as many again for their surcharges
     tables: int
     machines_in_ascent: int  # all of them, or none if there is no room for a table
+    machines_with_messages: int
 
 
 def new_workspace(problem: TreeProblem) -> Workspace:
@@ -253,7 +257,7 @@ def _sizes(problem: TreeProblem) -> _Sizes:
     # Each machine's multipliers, and their transpose, take as much room as two tables.
     room_for_tables = MOST_ASCENT_ENTRIES // (locations * width) - 2 * machines
     tables = min(machines**2, max(0, room_for_tables))
-    return _Sizes(
+    sizes = _Sizes(
         machines=machines,
         locations=locations,
         width=width,
@@ -265,10 +269,16 @@ def _sizes(problem: TreeProblem) -> _Sizes:
         pairs=2 * machines**2,
         tables=tables,
         machines_in_ascent=machines if tables else 0,
+        machines_with_messages=machines if tables else 0,
     )
+    if problem.hall is None:
+        return sizes
+    # A hall has tables of its own, and no multipliers.
+    depth = rules.in_cells + problem.hall.most_decisions
+    return sizes._replace(depth=depth, tables=0, machines_in_ascent=0, machines_with_messages=machines)
 
 
-def _aligned_zeros(dtype: Any, *shape: int) -> Any:
+def aligned_zeros(dtype: Any, *shape: int) -> Any:
     """Make an array of zeros that begins on a cache line, as its blocks of lanes then do."""
     length = math.prod(shape) * np.dtype(dtype).itemsize
     raw = np.zeros(length + CACHE_LINE_BYTES, np.uint8)
@@ -276,13 +286,13 @@ def _aligned_zeros(dtype: Any, *shape: int) -> Any:
     return raw[start : start + length].view(dtype).reshape(shape)
 
 
-_floats = partial(_aligned_zeros, np.float64)
-_singles = partial(_aligned_zeros, np.float32)
-_ints = partial(_aligned_zeros, np.int32)
+_floats = partial(aligned_zeros, np.float64)
+_singles = partial(aligned_zeros, np.float32)
+_ints = partial(aligned_zeros, np.int32)
 # Numba tests every signed index for being negative, so an index that is never OPEN is unsigned.
-_indices = partial(_aligned_zeros, np.uint32)
-_flags = partial(_aligned_zeros, np.bool_)
-_count = partial(_aligned_zeros, np.int64, 1)
+_indices = partial(aligned_zeros, np.uint32)
+_flags = partial(aligned_zeros, np.bool_)
+_count = partial(aligned_zeros, np.int64, 1)
 
 
 def _new_stack(sizes: _Sizes) -> NodeStack:
@@ -336,7 +346,7 @@ def _new_frames(sizes: _Sizes, problem: TreeProblem) -> Frames:
         alive=_indices(frames, sizes.choices),
         alive_count=_ints(frames),
         prices=_floats(frames, sizes.machines),
-        messages=_singles(frames_with_messages, sizes.machines_in_ascent, sizes.machines, sizes.width),
+        messages=_singles(frames_with_messages, sizes.machines_with_messages, sizes.machines, sizes.width),
         location_dual=_floats(frames, sizes.width),
         shortfall=_floats(frames),
     )
