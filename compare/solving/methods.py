@@ -137,7 +137,8 @@ METHODS = {
             summary="branch and bound, the fastest prover",
             quick_start=True,
             kernels=(_TUNED, _BNB),
-            supports=WITH_CAPACITY_AND_SHARED,
+            supports=WITH_HALLS,
+            scope="...models.bnb.scope",
             resumes=True,
         ),
         Method(

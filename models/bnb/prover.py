@@ -16,6 +16,7 @@ from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
 from .problem import prepare
 from .proof import Proof
+from .scope import refusal
 from .subtrees import ROOT, Searcher
 from .workers import BATCHES_PER_THREAD, ClusterWorkers
 
@@ -28,24 +29,37 @@ class Parameters(Record):
 
 
 def fits(shop: Shop) -> bool:
-    """Return whether the shop is small enough for the search's tables."""
+    """Return whether the shop is small enough for the search's tables. `scope.refusal` says so of a hall."""
     return len(shop.expanded().machines) ** 2 * shop.floor.size <= MOST_TABLE_ENTRIES
 
 
 def warm_up(shop: Shop) -> None:
-    """Compile or load the kernel, which is the same for every shop."""
-    _load_kernel()
+    """Compile or load the kernel. There is one for all halls, and one for all other floors."""
+    _load_kernel(is_hall=shop.floor.hall is not None)
 
 
 @cache
-def _load_kernel() -> None:
+def _load_kernel(is_hall: bool) -> None:
     """Call the kernel once, on a miniature shop."""
     miniature = generate(machines=2, parts=1)
+    if is_hall:
+        miniature = _in_small_hall(miniature)
     Searcher(miniature, prepare(miniature)).search([ROOT], cutoff=0.0)
+
+
+def _in_small_hall(shop: Shop) -> Shop:
+    """Return the shop in a hall with one short aisle."""
+    content = shop.to_dict()
+    aisle = {"name": "Main", "start": [0, 1], "end": [4, 1], "width": 0}
+    floor = {"handling_cost": 1, "hall": {"width": 4, "depth": 2, "pitch": 1, "aisles": [aisle]}}
+    machines = [{"name": machine.name, "width": 1, "depth": 1} for machine in shop.machines]
+    return Shop.from_dict(content | {"floor": floor, "machines": machines})
 
 
 def solve(shop: Shop, run: Run, parameters: Parameters) -> Outcome:
     """Search until the optimum is proved or the run ends."""
+    if reason := refusal(shop):
+        raise TooLargeError(reason, shop.name)
     if not fits(shop):
         raise TooLargeError(
             f"bnb cannot take {len(shop.machines):,} machines on {shop.floor.size:,} locations: machines squared times "

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....runtime.arrays import Floats
 from ....runtime.jit import inline_kernel, inner_kernel
-from ..ascent import MOST_RESCALING
+from ..ascent import LEAST_GAIN, MOST_RESCALING
 from ..lanes import LANES, if_less, lesser, load, lowest, store
 from ..problem import TreeProblem
 from ..tables import LARGEST
@@ -18,6 +18,9 @@ from .extents import summarise_domains
 from .messages import balance_table, charge_what_is_left, inherit_message
 from .tables import tabulate_pairs
 from .workspace import HallWork
+
+# A node gets no more sweeps than this. Each balances every table once.
+MOST_SWEEPS = 4
 
 
 @inner_kernel
@@ -34,14 +37,14 @@ def dual_ascent(
     _start_messages(work, hall, messages, frame, shortfall)
     count = hall.tables.count[0]
     bound = -np.inf
-    for turn in range(int(hall.floor.tuning[3])):
+    for turn in range(MOST_SWEEPS):
         for step in range(count):
             balance_table(work, hall, messages, step if turn % 2 == 0 else count - 1 - step)
         previous = bound
         bound = _sum_of_least_costs(work, hall) - rounding_margin
         if bound >= 1.0:
             return 1.0
-        if count == 0 or bound - previous < hall.floor.tuning[4] * (1.0 - bound):
+        if count == 0 or bound - previous < LEAST_GAIN * (1.0 - bound):
             break
     _bound_each_location(work, hall, messages, bound)
     excluded = work.frames.excluded[frame]

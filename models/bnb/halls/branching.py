@@ -12,41 +12,25 @@ from ..lanes import as_int
 from ..problem import OPEN, TreeRules
 from ..workspace import Workspace
 from .extents import is_confined
-from .floor import AISLE, LEVELS, STRETCH
+from .floor import AISLE, LEVELS
 from .paths import range_decision
 from .workspace import HallWork
 
 
 @inner_kernel
 def choose_machine(rules: TreeRules, work: Workspace, hall: HallWork) -> int:
-    """Choose the machine to branch on: one that gives a contiguous cell its aisle, or else the highest in score."""
-    machines = len(work.node.cell_of)
-    tuning = hall.floor.tuning
-    total_urgency = 0.0
-    for machine in range(machines):
-        total_urgency += work.pairs.urgency[machine]
-    least_urgency = tuning[7] * total_urgency / machines if total_urgency > 0.0 else 1.0
+    """Choose the machine to branch on. One whose contiguous cell has no aisle yet comes first, then the most urgent.
+
+    If the bound has left every machine one location, it is one whose range is still wider. So a path always narrows.
+    """
     chosen = OPEN
-    best_rank = (False, False, -1.0)
-    for machine in range(machines):
+    best_rank = (False, False, -1.0, 0.0)
+    for machine in range(len(work.node.cell_of)):
         if hall.ranges.first[machine] == hall.ranges.last[machine]:
             continue
         chooses_aisle = rules.contiguous and work.node.cell_of[machine] >= 0 and not is_confined(hall, AISLE, machine)
-        size = work.domains.size[machine]
-        least_bound = 1.0
-        room = 0.0
-        for position in range(size):
-            bound = work.assignment.bound_if[machine, work.domains.locations[machine, position]]
-            least_bound = min(least_bound, bound)
-            room += 1.0 - bound
-        weight = tuning[10] * size + (1 - tuning[10]) * room / (1.0 - least_bound)
-        score = (
-            (work.pairs.urgency[machine] + least_urgency) * weight ** tuning[5] * hall.floor.width[machine] ** tuning[8]
-        )
-        score *= (size * (1.0 - least_bound) / room) ** tuning[11]
-        if not is_confined(hall, STRETCH, machine):
-            score *= tuning[6]
-        rank = (chooses_aisle, size > 1, score)
+        is_waiting = work.domains.size[machine] > 1
+        rank = (chooses_aisle, is_waiting, work.pairs.urgency[machine], hall.floor.width[machine])
         if rank > best_rank:
             chosen = machine
             best_rank = rank

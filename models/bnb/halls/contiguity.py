@@ -189,11 +189,10 @@ def _keep_sides_opposite(work: Workspace, hall: HallWork, excluded: Floats, coun
             far_area = around(far_area, box_in(extents.hull, mate))
     if not has_mate_across:
         return
-    near_low, near_high = near_area[axis], near_area[HIGH + axis]
-    far_low, far_high = far_area[axis], far_area[HIGH + axis]
     for position in range(work.domains.size[member]):
         location = work.domains.locations[member, position]
-        low = min(near_low, floor.envelope[member, axis, location])
-        high = max(near_high, floor.envelope[member, HIGH + axis, location])
-        if floor.edge[location] == edge and not min(high - far_low, far_high - low) > TOLERANCE:
+        low = min(near_area[axis], floor.envelope[member, axis, location])
+        high = max(near_area[HIGH + axis], floor.envelope[member, HIGH + axis, location])
+        opposite_length = min(high - far_area[axis], far_area[HIGH + axis] - low)
+        if floor.edge[location] == edge and opposite_length <= TOLERANCE:
             excluded[member, location] = np.inf

@@ -24,9 +24,9 @@ def narrow_domains(rules: TreeRules, work: Workspace, hall: HallWork, excluded: 
     If each domain is then one location, that layout is legal.
     """
     has_all_cells = depth >= rules.in_cells
-    # A design from elsewhere must be costed as it is, although the tree may hold only a mirror image of it.
-    breaks_symmetry = not _is_laid_out_by_path(hall)
-    if breaks_symmetry and hall.anchor != OPEN:
+    # A design from elsewhere must be costed as it is, although the tree may hold only a symmetric one.
+    uses_symmetry = not _is_laid_out_by_path(hall)
+    if uses_symmetry and hall.anchor != OPEN:
         _exclude_mirror_images(work, hall, excluded)
     size = summarise_domains(work, hall, excluded, np.bool_(True))
     while size > 0:
@@ -37,7 +37,7 @@ def narrow_domains(rules: TreeRules, work: Workspace, hall: HallWork, excluded: 
         if rules.contiguous:
             for cell in range(rules.cell_count):
                 keep_cell_contiguous(work, hall, excluded, cell, has_all_cells)
-        if breaks_symmetry and has_all_cells:
+        if uses_symmetry and has_all_cells:
             _order_identical_machines(rules, work, hall, excluded)
         size_before = size
         size = summarise_domains(work, hall, excluded, np.bool_(False))

@@ -42,7 +42,6 @@ class HallFloor(NamedTuple):
     max_gap: float
     usual_step: float  # the transport cost past one machine, which only guides the search
     most_decisions: int  # on the way from the cells to a leaf
-    tuning: Floats
 
 
 class ArrangedHall(NamedTuple):
@@ -115,7 +114,6 @@ def _hall_floor(hall: HallArrays, number: Ints, edge: Ints, boxes: Floats) -> Ha
         max_gap=hall.max_gap,
         usual_step=float(hall.handling_cost * hall.width.mean()),
         most_decisions=machines * (LEVELS + 1 + locations.bit_length()),
-        tuning=np.array([0.4, 1.0, 0.75, 6, 0.2, 1.0, 1.0, 0.05, 0.0, 0.0, 0.4, 0, 0, 0]),
     )
 
 

@@ -16,9 +16,6 @@ from ..tables import LARGEST
 from ..workspace import Workspace
 from .workspace import HallWork
 
-# A machine's cost counts for no more than this where it only guides the messages. So it is finite in single precision.
-DEAREST_GUIDE = 1e6
-
 
 @inner_kernel
 def inherit_message(
@@ -46,13 +43,13 @@ def balance_table(work: Workspace, hall: HallWork, messages: Floats, table: int)
     for start in blocks:
         without_message = load(cost, (columns, start)) - doubles(load(messages, (columns, rows, start)))
         store(cost, (columns, start), without_message)
-        store(tables.column_cost, (start,), lesser(without_message, DEAREST_GUIDE))
+        store(tables.column_cost, (start,), without_message)
         store(tables.column_least, (start,), LARGEST)
     for position in range(work.domains.size[rows]):
         here = work.domains.locations[rows, position]
         cost[rows, here] -= messages[rows, columns, here]
-        half = (_least_in_row(hall, table, position) - min(cost[rows, here], DEAREST_GUIDE)) / 2
-        _offer_row_to_columns(hall, table, position, -half)
+        first_message = (_least_in_row(hall, table, position) - cost[rows, here]) / 2
+        _offer_row_to_columns(hall, table, position, -first_message)
     for start in blocks:
         message = greater(load(tables.column_least, (start,)), -LARGEST)
         without_message = load(cost, (columns, start))

@@ -15,6 +15,13 @@ from .extents import is_confined
 from .floor import AISLE
 from .workspace import HallWork
 
+# A pair's likely excess, which only guides the caps and prices, is this share of the greatest that it can have.
+LIKELY_SHARE_OF_SPAN = 0.3
+# It is no more than this many of the hall's usual steps.
+LIKELY_STEPS = 0.5
+# The pairs of a machine that has several aisles left are measured again once its domain has shrunk to this share.
+SHARE_LEFT_WHEN_DUE = 0.5
+
 
 @inner_kernel
 def measure_pairs(costs: FloorCosts, work: Workspace, hall: HallWork, frame: int) -> bool:
@@ -39,7 +46,7 @@ def measure_pairs(costs: FloorCosts, work: Workspace, hall: HallWork, frame: int
             measures.most_transport[frame, pair] = most
             work.pairs.least_transport[pair] = least
             work.pairs.most_transport[pair] = most
-            likely_excess = min(hall.floor.tuning[0] * (most - least), hall.floor.tuning[1] * hall.floor.usual_step)
+            likely_excess = min(LIKELY_SHARE_OF_SPAN * (most - least), LIKELY_STEPS * hall.floor.usual_step)
             start_pair(work.pairs, machines, pair, likely_excess)
     return True
 
@@ -54,7 +61,7 @@ def _mark_due_machines(work: Workspace, hall: HallWork, frame: int) -> None:
         if is_confined(hall, AISLE, machine):
             is_due = size != size_before
         else:
-            is_due = size_before == 0 or size <= hall.floor.tuning[2] * size_before
+            is_due = size_before == 0 or size <= SHARE_LEFT_WHEN_DUE * size_before
         measures.is_due[machine] = is_due
         measures.size[frame, machine] = size if is_due else size_before
 

@@ -18,6 +18,11 @@ def range_decision(machine: int, first: int, last: int, locations: int) -> int:
     return (machine * locations + first) * locations + last
 
 
+def placing_decisions(location_of: list[int], locations: int) -> list[int]:
+    """Return the decisions that give each machine a range of one location, written as `range_decision` does."""
+    return [(machine * locations + at) * locations + at for machine, at in enumerate(location_of)]
+
+
 @inner_kernel
 def follow_path(rules: TreeRules, work: Workspace, hall: HallWork, position: int, frame: int) -> int:
     """Make the node at this position of the stack the node in hand, and return its depth.

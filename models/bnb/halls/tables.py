@@ -73,15 +73,12 @@ def _has_anything_at_stake(
     pair = one * len(work.node.cell_of) + other
     at_stake = 0.0
     if pairs.most_transport[pair] > pairs.least_transport[pair]:
-        at_stake = excess_cost(
-            problem, work, frame, pair, pairs.likely_excess[pair] if hall.floor.tuning[9] > 0 else hall.floor.usual_step
-        )
+        at_stake = excess_cost(problem, work, frame, pair, hall.floor.usual_step)
     pairs.urgency[one] += at_stake
     pairs.urgency[other] += at_stake
     are_waiting = min(work.domains.size[one], work.domains.size[other]) > 1
-    return at_stake > 0.0 or (
-        are_waiting and overlaps(box_in(hall.extents.hull, one), box_in(hall.extents.hull, other))
-    )
+    may_overlap = overlaps(box_in(hall.extents.hull, one), box_in(hall.extents.hull, other))
+    return at_stake > 0.0 or (are_waiting and may_overlap)
 
 
 @inline_kernel

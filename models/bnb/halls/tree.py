@@ -17,11 +17,8 @@ from .branching import choose_machine, list_ranges
 from .domains import narrow_domains
 from .floor import HallFloor
 from .pairs import measure_pairs
-from .paths import follow_path, range_decision
+from .paths import follow_path, placing_decisions
 from .workspace import HallWork, new_hall_work
-
-# Python's own function, which unlike the kernel can be called from Python.
-_range_decision = getattr(range_decision, "py_func", range_decision)
 
 
 class HallTree:
@@ -39,8 +36,7 @@ class HallTree:
     def decisions_for(self, location_of: tuple[int, ...]) -> list[int] | None:
         if not set(location_of) <= set(self._numbers):
             return None
-        locations = map(self._numbers.index, location_of)
-        return [_range_decision(machine, at, at, len(self._numbers)) for machine, at in enumerate(locations)]
+        return placing_decisions([self._numbers.index(number) for number in location_of], len(self._numbers))
 
     def layout_of_leaf(self) -> tuple[int, ...]:
         return tuple(self._numbers[location] for location in self.work.node.location_of)
@@ -112,7 +108,7 @@ def _bound_node(
     if depth < problem.rules.in_cells:
         base += bound_surcharges(problem, work, frame, cutoff)
 
-    # 6. Dual ascent.
+    # 6. Dual ascent. A hall has no step 5.
     base += capped_parts + take_off_least_costs(work.assignment)
     shortfall = cutoff - base
     if not shortfall > 0.0:
