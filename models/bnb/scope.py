@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ...instances.floors import hall_geometry_of
-from ...instances.rectangles import TOLERANCE
 from ...instances.shop import Shop
 
 # The costs are tabulated for each two locations.
@@ -11,20 +10,14 @@ MOST_LOCATIONS = 2_500
 # Each thread keeps a table of machines by locations for each depth of the tree, and each machine adds a dozen depths.
 # This also keeps machines times locations squared, the number of different decisions, within 32 bits.
 MOST_TABLE_ENTRIES = 1_500_000
-# The rules take for granted that two machines on one location overlap. So no side of an envelope is shorter than this.
-SHORTEST_SIDE = 10 * TOLERANCE
 
 
 def refusal(shop: Shop) -> str | None:
     """Say why the tree cannot take the shop's hall, or return None if it can, or if there is no hall."""
     if shop.floor.hall is None:
         return None
-    geometry = hall_geometry_of(shop)
-    for name, footprint in geometry.footprints.items():
-        if min(footprint.envelope_width, footprint.envelope_depth) < SHORTEST_SIDE:
-            return f"bnb cannot take {name}, which is too small to collide with another machine. Give its true size."
     machines = sum(machine.count for machine in shop.machines)
-    locations = len(geometry.locations)
+    locations = len(hall_geometry_of(shop).locations)
     if locations > MOST_LOCATIONS:
         limit = f"the locations must not pass {MOST_LOCATIONS:,}"
     elif machines**2 * locations > MOST_TABLE_ENTRIES:

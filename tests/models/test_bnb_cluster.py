@@ -13,7 +13,7 @@ from cellwright.runtime import cluster as clusters
 from cellwright.runtime.cluster import Cluster, connect
 from cellwright.runtime.processes import ChildCrashed
 from cellwright.studies import run_study
-from support.cases import case
+from support.cases import case, optimum
 from support.proofs import SMALL_SHOP, prove, slow_down
 from support.shops import assert_proves_optimum
 from support.studies import SHOP, two_workers, wait_until
@@ -65,6 +65,19 @@ def all_results(cluster):
     while cluster.pending:
         results.update(cluster.finished())
     return results
+
+
+@pytest.mark.compiled
+def test_a_cluster_proves_a_hall(tmp_path, monkeypatch):
+    shop = case("hall-1")
+    prover.warm_up(shop)
+    submitted = after_submitting(monkeypatch, 1, lambda: None)
+    with one_worker(tmp_path) as local:
+        outcome = prove(shop, scheduler=local.scheduler_address)
+    assert outcome.status == "optimal"
+    assert outcome.cost == pytest.approx(optimum("hall-1"))
+    assert outcome.notes == ()
+    assert submitted
 
 
 @pytest.mark.compiled

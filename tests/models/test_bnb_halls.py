@@ -189,7 +189,6 @@ def test_a_proof_that_is_stopped_again_and_again_still_ends(monkeypatch, tmp_pat
     [
         ([SAW, DRILL], 0.005, "the locations must not pass 2,500"),
         ([SAW, DRILL | {"count": 39, "width": 0.1}], 0.01, "machines squared times locations must not pass"),
-        ([SAW, DRILL | {"width": 2e-6}], 1, "Drill, which is too small to collide"),
     ],
 )
 def test_it_refuses_a_hall_with_the_reason(machines, pitch, reason):
