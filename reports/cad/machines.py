@@ -19,7 +19,7 @@ from .lettering import fitting_height
 CLASH_COLOUR = "#e8112d"
 _CELL_STRENGTH = 0.1  # of the colour of a cell's floor
 _FRONT_WIDTH = 0.2  # of the line along a machine's front, in usual letters
-_LEAST_CELL_LETTER = 0.55  # in usual letters
+_LEAST_CELL_LETTER = 0.3  # in usual letters
 
 
 def draw_cell_areas(canvas: Canvas, geometry: HallGeometry, design: Design) -> None:
