@@ -54,7 +54,7 @@ def read(
 
     Args:
         source: A file of any known format, a pandas or Polars data frame, or an example: "paper-example",
-            "pump-shop" or "job-shop".
+            "pump-shop", "job-shop" or "valve-shop".
         encoding: A text file's encoding, such as "cp949".
         columns: The header, or the position as "#3", of a table's column for each role, such as `{"part": "Item"}`.
         decimal: A table's decimal mark, "point" or "comma".

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
     from ..instances.overrides import Overrides
 
 ShopArgument = Annotated[
-    str, Argument(metavar="SHOP", help="A file (.json, .csv, .xlsx, .dat, .fjs), paper-example, pump-shop or job-shop.")
+    str,
+    Argument(
+        metavar="SHOP",
+        help="A file (.json, .csv, .xlsx, .dat, .fjs), paper-example, pump-shop, job-shop or valve-shop.",
+    ),
 ]
 DxfOption = Annotated[Path | None, Option(metavar="FILE", help="Write the plan of a hall as a .dxf drawing.")]
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]

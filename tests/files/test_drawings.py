@@ -9,8 +9,10 @@ import pytest
 import shapely
 import shapely.affinity
 
+import cellwright
 from cellwright import InputError
 from cellwright.files.drawings.reader import read_hall
+from cellwright.files.shops import load_shop
 from cellwright.instances.hall import Clearance
 
 HALL = (0, 0, 40, 25)
@@ -373,3 +375,11 @@ def test_a_damaged_file_is_refused_with_the_cause(tmp_path, spoil, message):
     path.write_text(spoil(path.read_text()))
     with pytest.raises(InputError, match=re.escape(f"plan.dxf: {message}")):
         read_hall(path)
+
+
+def test_the_valve_shop_has_a_legal_layout_today_and_keeps_its_hall_through_a_drawing(tmp_path):
+    loaded = load_shop("valve-shop")
+    assert cellwright.check(loaded.shop, loaded.start).feasible
+    cellwright.write(tmp_path / "plan.dxf", loaded.shop)
+    with pytest.warns(cellwright.InputWarning):
+        assert cellwright.read("valve-shop", hall=tmp_path / "plan.dxf") == loaded.shop
