@@ -24,6 +24,8 @@ def convert(
     from ..reports.cad import write_drawing
 
     require_distinct(out, shop)
+    if flags.hall is not None:
+        require_distinct(out, flags.hall)
     loaded = flags.load(shop)
     notes: tuple[str, ...] = ()
     if out.suffix.lower() == ".dxf":

@@ -25,14 +25,14 @@ from .machines import CLASH_COLOUR, draw_cell_areas, draw_machines, label_machin
 from .margins import Key, draw_margins
 
 _MOST_RULES_SHOWN = 5
-_LONGEST_RULE = 110  # in letters
+_LONGEST_RULE = 160  # in letters
 
 
 def write_plan(path: File, shop: Shop, design: Design | None, start: Baseline | None) -> None:
     """Draw an expanded shop in its hall, from the floor upwards, and save the drawing."""
     geometry = hall_geometry_of(shop)
     shown = _fixed_machines(shop) if design is None else _in_hall(shop, design)
-    verdict = None if design is None else check(shop, design)
+    verdict = None if design is None else _verdict(shop, geometry, design)
     flows = measures.flows(shop, shown) if verdict and verdict.cost else []
 
     canvas = Canvas(geometry.hall)
@@ -49,6 +49,20 @@ def write_plan(path: File, shop: Shop, design: Design | None, start: Baseline | 
     facts += _broken_rules(verdict)
     keys = list(_keys(geometry, shown, flows))
     canvas.save(path, draw_margins(canvas, geometry.hall, shop.name, facts, keys, coordinates(shop, shown)))
+
+
+def _verdict(shop: Shop, geometry: HallGeometry, design: Design) -> Verdict:
+    """Check a whole design. Of a partial one, check only where the machines stand, since the rest is still open."""
+    if not design.is_partial:
+        return check(shop, design)
+    layout = {name: hall_plan.position_of(each) for name, each in _in_hall(shop, design).machines.items()}
+    faults = list(geometry.collisions(layout))
+    for machine in shop.machines:
+        if machine.name in layout:
+            faults += geometry.misfits(machine, layout[machine.name])
+        else:
+            faults.append(f"{machine.name} has no position")
+    return Verdict(feasible=not faults, violations=tuple(faults), cost=None)
 
 
 def _fixed_machines(shop: Shop) -> Design:
@@ -70,8 +84,10 @@ def _contents(geometry: HallGeometry, design: Design, verdict: Verdict | None) -
     """Say what the drawing shows."""
     if verdict is None:
         return f"A {geometry.describe()}. There is no design, so only fixed machines are shown."
-    machines = counted(len(design.machines), "machine")
-    return f"{machines} and {counted(len(design.cells()), 'cell')}. A heavy line marks each machine's front."
+    contents = counted(len(design.machines), "machine")
+    if cells := design.cells():
+        contents += f" and {counted(len(cells), 'cell')}"
+    return f"{contents}. A heavy line marks each machine's front."
 
 
 def _travel(shop: Shop, hall: Hall, design: Design, start: Baseline | None) -> Iterator[str]:

@@ -100,6 +100,12 @@ def test_a_broken_rule_is_in_the_heading(path):
     assert any("Saw overlaps the aisle Spur" in text for text in notes)
 
 
+def test_a_layout_with_no_routes_is_judged_by_its_positions_alone(path):
+    legal, illegal = (Design(machines=design_with(x=x).layout()) for x in (4, 10))
+    assert not any("BREAKS" in text for text in texts(drawn(path, shop_with(), legal), "NOTES"))
+    assert any("Saw overlaps the aisle Spur" in text for text in texts(drawn(path, shop_with(), illegal), "NOTES"))
+
+
 @pytest.mark.parametrize("name", AWKWARD_NAMES)
 def test_a_name_stays_text(path, name):
     assert texts(drawn(path, shop_with(name), design_with(name)), "MACHINES") == [name, "Lathe"]
