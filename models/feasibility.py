@@ -27,8 +27,8 @@ from ..runtime.run import Outcome, Run
 
 # With more cells times locations than this, the model is not built.
 MOST_REGION_VARIABLES = 20_000
-# Nor is that of a hall, with more variables than this.
-MOST_HALL_VARIABLES = 250_000
+# Nor is that of a hall with more variables than this, where the time is better spent on searching.
+MOST_HALL_VARIABLES = 60_000
 # Building the model and HiGHS's first LP cannot be interrupted. This is a guess at how long they take.
 SECONDS_PER_REGION_VARIABLE = 3e-3
 # The model gets a process that can be ended if they may take longer than this,

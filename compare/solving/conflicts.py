@@ -86,10 +86,9 @@ def _conflict(shop: Shop, rules: Sequence[Rule]) -> str:
 
 def _conflict_in_hall(shop: Shop, rules: Sequence[Rule]) -> str:
     """Word a conflict that comes from where machines can stand, with the pitch if any machine is bound to it."""
-    if CONTIGUOUS in rules:
+    if any(rule.kind is not RuleKind.FIXED for rule in rules):
         reason = _conflict(shop, rules)
     else:
-        # Cells that need not be contiguous have no bearing on the layout.
         reason = "each machine fits somewhere, but they cannot all stand along the aisles at once"
         if fixed := list(_floor_clauses(shop, rules)):
             reason += f" while {listed(fixed, len(fixed))}"

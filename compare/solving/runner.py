@@ -62,12 +62,7 @@ def run_method(
     run.stage = method.name
     if refusal := method.refusal(shop):
         raise InputError(refusal, shop.name)
-    expanded = expanded or shop.expanded()
-    if run.start is not None:
-        expanded = with_homes(expanded, run.start.layout())
-        if not geometry_of(expanded).offers(run.start.layout()):
-            # No method could have chosen this start, so it may cost less than a true bound.
-            run.start = None
+    expanded = _admitting_start(expanded or shop.expanded(), run)
     fitted, shortage = fit_work(shop, for_methods(expanded))
     # In a hall, whether a machine has a place may depend on where the start has it.
     counted_shop = shop if shop.floor.hall is None else expanded
@@ -80,6 +75,17 @@ def run_method(
     if reason is None and explain:
         reason = _why_no_design(expanded, result, run)
     return result.model_copy(update={"reason": reason, "parameters": FrozenDict(settings.to_dict())})
+
+
+def _admitting_start(shop: Shop, run: Run) -> Shop:
+    """Return the shop in which machines may stay where the run's start has them, or take that start off the run."""
+    if run.start is None:
+        return shop
+    shop = with_homes(shop, run.start.layout())
+    if not geometry_of(shop).offers(run.start.layout()):
+        # No method could have chosen this start, so it may cost less than a true bound.
+        run.start = None
+    return shop
 
 
 def _attempt(shop: Shop, method: Method, run: Run, settings: Record) -> Outcome:

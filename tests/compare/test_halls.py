@@ -188,6 +188,13 @@ def test_a_users_method_may_beat_the_proof_from_off_the_pitch():
     assert "no contradiction" in reference.sentence()
 
 
+def test_a_users_design_does_not_refute_that_no_design_on_the_pitch_fits():
+    study = run_study(row(length=3.5), ["milp", packed], seeds=1, time_limit=20, reference="none")
+    assert study.contradictions == []
+    assert not study.references[0].infeasible
+    assert "milp says that the shop is infeasible" in study.references[0].sentence()
+
+
 @pytest.mark.parametrize("as_design", [False, True])
 def test_a_given_solution_may_beat_the_proof_from_off_the_pitch(as_design, tmp_path):
     path = tmp_path / "packed.json"

@@ -119,14 +119,11 @@ def cross_check(
     """
     best = _best_solution(runs, objective)
     given = [_unrounded(each, best, objective) for each in given]
-    published = [
-        _Statement(each.cost, "", f"the given value is {each.cost:.12g}", is_in_scope=not scope)
-        for each in dict.fromkeys(given)
-    ]
+    published = _published(given, scope)
     bounds = list(_bounds(runs, given, objective))
     evident = _evident_bound(objective, unavoidable)
-    best_in_scope = _best_solution([run for run in runs if run.is_covered], objective)
-    values = [*dict.fromkeys(each for each in (best, best_in_scope) if each is not None), *published]
+    found = _solutions_to_test(runs, objective)
+    values = [*found, *published]
     contradictions = [*_faults_of_runs(runs), *_refuted_bounds([*bounds, evident], values, objective)]
 
     proofs = [bound for bound in bounds if bound.is_proof]
@@ -134,7 +131,7 @@ def cross_check(
     possible = [value for value in values if value.who or not objective.refutes(value.value, evident.value)]
     disputed = _is_disputed(runs, proofs, possible, objective)
     believable = _unrefuted(published, [evident, *proofs], objective)
-    beyond_scope = _beyond_scope([each for each in values if each.who or each in believable], proofs, objective, scope)
+    beyond_scope = _beyond_scope([*found, *believable], proofs, objective, scope)
     fields = _choose_reference(best, [] if disputed or beyond_scope else proofs, believable, objective)
     if fields.get("infeasible"):
         fields["reason"] = _reason_for_infeasibility(runs)
@@ -148,6 +145,21 @@ def cross_check(
         "beyond_scope": beyond_scope,
     }
     return Reference.from_dict(fields), [f"{label}: {line}" for line in dict.fromkeys(contradictions)]
+
+
+def _published(given: Sequence[Given], scope: str) -> list[_Statement]:
+    """List the given values. Their solutions are not known, so they may lie outside any scope that proofs have."""
+    return [
+        _Statement(each.cost, "", f"the given value is {each.cost:.12g}", is_in_scope=not scope)
+        for each in dict.fromkeys(given)
+    ]
+
+
+def _solutions_to_test(runs: Sequence[CheckedRun], objective: Objective) -> list[_Statement]:
+    """List the best checked solution and, if that is another, the best of those that proofs speak of."""
+    covered = [run for run in runs if run.is_covered]
+    best = dict.fromkeys([_best_solution(runs, objective), _best_solution(covered, objective)])
+    return [each for each in best if each is not None]
 
 
 def _best_solution(runs: Sequence[CheckedRun], objective: Objective) -> _Statement | None:
