@@ -5,6 +5,8 @@ import json
 import pytest
 
 import cellwright as cw
+from cellwright.compare.study.plan.cases import cases_of
+from cellwright.compare.study.plan.sources import gather_settings
 from cellwright.files.shops import load_shop
 from cellwright.instances.overrides import Overrides
 from support.cases import case
@@ -147,3 +149,20 @@ def test_what_cannot_apply_is_refused_by_name(tmp_path, floor, saw, overrides, w
 
 def test_the_pitch_of_a_shops_own_hall_can_be_replaced():
     assert case("hall-1", pitch=0.25).floor.hall == case("hall-1").floor.hall.model_copy(update={"pitch": 0.25})
+
+
+def test_a_result_is_checked_without_the_drawing_that_it_was_solved_with(routings, tmp_path):
+    cw.write(tmp_path / "plan.dxf", cw.read(routings, hall=HALL_IN_MM, machine_size="3000x2000"))
+    result = cw.solve(routings, "tuned", evaluations=500, hall=tmp_path / "plan.dxf", machine_size="3000x2000")
+    (tmp_path / "plan.dxf").unlink()
+    assert result.format == 3
+    assert cw.check(routings, result.to_dict()).cost == result.cost
+
+
+def test_a_study_sweeps_halls_and_finds_a_drawing_beside_its_file(routings, tmp_path):
+    cw.write(tmp_path / "plan.dxf", cw.read(routings, hall="30x20", machine_size="3x2"))
+    study = 'shops = ["routings.csv"]\n[overrides]\nmachine_size = "3x2"\n[sweep]\nhall = ["40x25", "plan.dxf"]\n'
+    (tmp_path / "study.toml").write_text(study)
+    cases = cases_of(gather_settings(tmp_path / "study.toml", {}), [])
+    assert [each.recorded.hall.width for each in cases] == [40, 30]
+    assert cases[0].label == "routings [hall=40x25]"

@@ -10,7 +10,7 @@ from cellwright.files.lengths import unit_in
 from cellwright.files.options import ReadOptions
 from cellwright.files.shops import load_shop, save_shop
 from cellwright.instances.overrides import Overrides
-from support.cases import HALLS, TRIPS, case, shared
+from support.cases import HALLS, ROOT, TRIPS, case, shared
 from support.tiny_halls import tiny_hall
 
 pytestmark = pytest.mark.filterwarnings("ignore::cellwright.InputWarning")
@@ -247,3 +247,22 @@ def test_a_hall_survives_its_drawing(today, workbook, tmp_path):
     loaded = load_shop(workbook, Overrides.from_dict({"hall": tmp_path / "plan.dxf"}))
     assert loaded.shop.fingerprint() == today.shop.fingerprint()
     assert loaded.overrides.hall == today.shop.floor.hall
+
+
+@pytest.mark.parametrize("suffix", [".json", ".xlsx"])
+def test_files_of_format_3_open_whole_and_are_saved_whole(tmp_path, suffix):
+    shop = cw.read(ROOT / "tests" / "released" / f"shop-3{suffix}")
+    result = cw.read_result(ROOT / "tests" / "released" / f"result-3{suffix}")
+    assert shop.format == 3
+    assert result.format == 3
+    assert shop.fingerprint() == "c9a8634cdcd7a45113e7a00569e68c81"
+    assert result.overrides.apply(shop).fingerprint() == result.fingerprint
+    assert result.overrides.hall.obstacles[0].y == 10
+    assert cw.check(shop, result).cost == result.cost
+    cw.write(tmp_path / f"result{suffix}", shop, result)
+    assert cw.read_result(tmp_path / f"result{suffix}") == result
+
+
+def test_a_workbook_of_format_3_keeps_todays_layout():
+    start = load_shop(ROOT / "tests" / "released" / "shop-3.xlsx").start
+    assert start.machines["Lathe #2"] == cw.Placement(x=11, y=13.2, facing="east", cell=2)

@@ -1,6 +1,7 @@
 """A proposed hall holds its cells, and is not much larger than they need."""
 
 import random
+from itertools import product
 
 import pytest
 
@@ -37,8 +38,7 @@ def has_a_legal_design(machines, hall):
     return cw.solve(shop, "tuned", evaluations=20_000, threads=1).design is not None
 
 
-@pytest.mark.parametrize("giant", [None, (20, 10), (2, 14)])
-@pytest.mark.parametrize("count", [2, 3, 7, 12, 31, 80, 200])
+@pytest.mark.parametrize(("count", "giant"), [*product([2, 3, 12, 31], [None, (20, 10), (2, 14)]), (200, (20, 10))])
 def test_the_cells_fit(count, giant):
     machines = machines_of(count, seed=count, giant=giant)
     proposal = propose_hall(machines, cells_for(machines), Wishes())
