@@ -67,6 +67,15 @@ def unit_in(header: str) -> str | None:
     return joined[0] if joined else None
 
 
+def _split_unit(cell: str) -> tuple[str, str | None]:
+    """Split a cell such as `4200 mm` into its number and its unit. Any other is returned whole, with no unit."""
+    if type(cell) is str and (match := re.fullmatch(r"(.*[0-9]) ?([A-Za-z]+)", cell)):
+        for unit, spellings in _SPELLINGS.items():
+            if re.fullmatch(spellings, match[2].lower()):
+                return match[1], unit
+    return cell, None
+
+
 class LengthReader:
     """Reads a listing's columns of one measure, and converts them to the shop's unit."""
 
@@ -75,12 +84,12 @@ class LengthReader:
         self._measure = measure
         self._hall = reader.hall
         self._unit = METRE if reader.hall is None else reader.hall.unit
-        headings = [heading for heading in headings if any(listing.cells(heading))]
-        self._numbers = NumberReader(
-            reader.decimal, marks_shown(cell for each in headings for cell in listing.cells(each))
-        )
+        # Only the numbers that have no unit beside them need one from their header.
+        cells = {heading: list(map(_split_unit, filter(None, listing.cells(heading)))) for heading in headings}
+        self._bare = {heading: [number for number, unit in own if unit is None] for heading, own in cells.items()}
+        self._numbers = NumberReader(reader.decimal, marks_shown(number for own in cells.values() for number, _ in own))
         self._units = {heading: self._unit_in_header(heading) for heading in headings}
-        unlabelled = [heading for heading in headings if self._units[heading] is None]
+        unlabelled = [heading for heading in headings if self._bare[heading] and self._units[heading] is None]
         if unlabelled and not reader.literal:
             self._units |= dict.fromkeys(unlabelled, self._likeliest_unit(unlabelled))
 
@@ -88,13 +97,13 @@ class LengthReader:
         """Return the row's length under the heading. A dash means that there is none."""
         if not required and self._listing.text(row, heading) in ("-", "–"):
             return None
-        conversion = Conversion(self._units.get(heading) or self._unit, self._unit)
-        return self._listing.get(row, heading, lambda cell: self._length(cell, conversion), required)
+        return self._listing.get(row, heading, lambda cell: self._length(cell, self._units[heading]), required)
 
-    def _length(self, cell: str, conversion: Conversion) -> float:
+    def _length(self, cell: str, unit_of_column: str | None) -> float:
         """Read one length, and refuse what the measure cannot be."""
+        number, unit = _split_unit(cell)
         read = self._numbers.signed if self._measure is Measure.COORDINATE else self._numbers.read
-        length = conversion.length(read(cell))
+        length = Conversion(unit or unit_of_column or self._unit, self._unit).length(read(number))
         if abs(length) > limits.LENGTH:
             raise ValueError(f"must be at most {limits.LENGTH:,.0f} {self._unit}, not {cell:.40}")
         if self._measure is Measure.SIZE and length < limits.LEAST_SIZE:
@@ -133,7 +142,7 @@ class LengthReader:
         """Return the largest number under these headings. Faulty cells are reported when their rows are read."""
         largest = 0.0
         for heading in headings:
-            for cell in self._listing.cells(heading):
+            for cell in self._bare[heading]:
                 with suppress(ValueError):
                     largest = max(largest, abs(self._numbers.signed(cell)))
         return largest

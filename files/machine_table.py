@@ -224,16 +224,9 @@ def _with_copies_joined(
 
 
 def _with_copy(machine: MachineRow, copy: MachineRow, number: int, listing: Listing) -> MachineRow:
-    """Add what a copy's row says to its machine. Copies are alike, so it must not contradict the others."""
+    """Add what a copy's row says to its machine."""
     keys = {key: value for key, value in copy.keys.items() if (key, value) != ("count", 1)}
-    differing = [key.replace("_", " ") for key, value in keys.items() if machine.keys.get(key, value) != value]
-    if None not in (machine.rate, copy.rate) and machine.rate != copy.rate:
-        differing.append("rate")
-    if differing:
-        cause = f"'{copy.name}' has another {listed(differing)} than row {machine.row.number}, but copies are alike"
-        listing.problem(copy.row, MACHINE, f"{cause}; give unlike machines names of their own and one Pool")
-    if copy.centres and number - 1 in machine.centres:
-        listing.problem(copy.row, X, f"'{copy.name}' has a position in another row too; keep one")
+    _report_contradictions(machine, replace(copy, keys=keys), number, listing)
     highest_copy = max(machine.highest_copy, number)
     # A list of one cell would be taken for all copies.
     cells = [machine.cell(index) for index in range(max(machine.count, highest_copy, 2))]
@@ -251,6 +244,18 @@ def _with_copy(machine: MachineRow, copy: MachineRow, number: int, listing: List
         centres=centres,
         highest_copy=highest_copy,
     )
+
+
+def _report_contradictions(machine: MachineRow, copy: MachineRow, number: int, listing: Listing) -> None:
+    """Report a copy that is unlike the others, or that has two positions."""
+    differing = [key.replace("_", " ") for key, value in copy.keys.items() if machine.keys.get(key, value) != value]
+    if None not in (machine.rate, copy.rate) and machine.rate != copy.rate:
+        differing.append("rate")
+    if differing:
+        cause = f"'{copy.name}' has another {listed(differing)} than row {machine.row.number}, but copies are alike"
+        listing.problem(copy.row, MACHINE, f"{cause}; give unlike machines names of their own and one Pool")
+    if copy.centres and number - 1 in machine.centres:
+        listing.problem(copy.row, X, f"'{copy.name}' has a position in another row too; keep one")
 
 
 def _without_other_capacity(listing: Listing) -> Listing:

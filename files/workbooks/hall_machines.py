@@ -10,7 +10,7 @@ from ...instances.errors import InputError
 from ...instances.floors import hall_geometry_of
 from ...instances.floors.footprint import Footprint
 from ...instances.hall import Clearance
-from ...instances.position import Position, same_location
+from ...instances.position import Location, Position, same_location
 from ...instances.shop import Machine, Shop
 from ..listing import SHARED, CellReader, Heading, Listing, find_listing
 from ..machine_measures import POSITION, MeasureReader, load_point_text
@@ -44,22 +44,29 @@ def size_record(machine: Machine) -> Record:
 def records_in_hall(machine: Machine, own: Record, footprint: Footprint, start: Design | None) -> Iterator[Record]:
     """Yield the machine's row, which begins with `own`, and then a row for each of its copies if it has several."""
     today = {} if start is None else start.machines
+    rows: dict[str, Record] = {}
+    for name in machine.copy_names():
+        placement = today.get(name)
+        rows[name] = {"Machine": name}
+        rows[name] |= _position_record(footprint, machine.fixed_location if placement is None else placement.place)
+        if placement is not None and not machine.shared:
+            rows[name]["Cell today"] = placement.cell
+    standing = today[machine.name].place if machine.name in today else machine.fixed_location
+    yield own | rows.pop(machine.name, {}) | _fixing_record(machine, footprint, standing)
+    yield from rows.values()
+
+
+def _fixing_record(machine: Machine, footprint: Footprint, standing: Location | None) -> Record:
+    """Return what ties a machine to a position, if its row shows it `standing` there."""
     fixed = machine.fixed_location if isinstance(machine.fixed_location, Position) else None
-    standing = {name: today[name].place if name in today else fixed for name in machine.copy_names()}
-    rows = {name: {"Machine": name} | _position_record(footprint, at) for name, at in standing.items()}
-    for name, row in rows.items():
-        row["Cell today"] = today[name].cell if name in today and not machine.shared else None
     # The middle serves to fix a machine only if it stands there, and if the load point follows to the last digit.
-    shown = standing.get(machine.name)
-    is_fixed_as_shown = fixed is not None and shown == fixed and _read_back(footprint, fixed) == fixed
-    rare: Record = {
+    is_fixed_as_shown = fixed is not None and standing == fixed and _read_back(footprint, fixed) == fixed
+    return {
         "Fixed": "yes" if is_fixed_as_shown else None,
         "Fixed load point": None if fixed is None or is_fixed_as_shown else load_point_text(fixed),
         "Home load point": None if machine.home is None else load_point_text(machine.home),
         "Home relocation cost": machine.relocation_cost or None,
     }
-    yield own | rows.pop(machine.name, _position_record(footprint, None)) | rare
-    yield from rows.values()
 
 
 def write_placements(writer: Writer, shop: Shop, design: Design, today: Design | None) -> None:
@@ -132,7 +139,7 @@ def _read_reaches(book: Book, names: Copies, reader: CellReader) -> dict[str, Fo
     return footprints
 
 
-def _position_record(footprint: Footprint, place: object) -> Record:
+def _position_record(footprint: Footprint, place: Location | None) -> Record:
     """Return the middle of a machine and its facing under their headers. They are empty if it has no position."""
     if not isinstance(place, Position):
         return dict.fromkeys(("X", "Y", "Facing"))
@@ -151,7 +158,7 @@ def _read_back(footprint: Footprint, position: Position) -> Position:
     return footprint.position_with_centre(*_centre(footprint, position), position.facing)
 
 
-def _position(place: object) -> Position:
+def _position(place: Location | None) -> Position:
     """Return a place as the position that it is in a hall."""
     if not isinstance(place, Position):
         raise TypeError(f"expected a position in a hall, not {place}")

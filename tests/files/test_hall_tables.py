@@ -104,6 +104,7 @@ def test_a_header_gives_its_unit(header, unit):
         ("Width,Depth,Height", "3,2,9", (3, 2)),
         ("Height,Width,Length", "9,2,3", (3, 2)),
         ("Width,Depth", "4200,1400", (4.2, 1.4)),
+        ("Width [m],Depth", "4200 mm,1.4m", (4.2, 1.4)),
         ("Width [ft],Depth", "10,5", (3.048, 1.524)),
     ],
 )
