@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 from .loads import as_written
 from .part import Operation, Part
 from .shop import Shop
+
+# Exact fractions are slow, and the copies of a machine all have the same times.
+MOST_REMEMBERED_TIMES = 100_000
 
 
 def for_methods(shop: Shop) -> Shop:
@@ -44,17 +48,18 @@ def _for_a_load(operation: Operation, part: Part, limited: set[str]) -> Operatio
     for option in operation.options:
         time = option.time * part.pieces_per_trip
         if option.machine in limited and _trips(part):
-            time = _time_that_adds_no_load(part, option.time)
+            time = _time_that_adds_no_load(part.demand, _trips(part), option.time)
         options.append(option.model_copy(update={"time": time}))
     return operation.model_copy(update={"options": tuple(options)})
 
 
-def _time_that_adds_no_load(part: Part, time_of_piece: float) -> float:
+@lru_cache(MOST_REMEMBERED_TIMES)
+def _time_that_adds_no_load(demand: float, trips: float, time_of_piece: float) -> float:
     """Return the time of one trip's pieces, rounded down so that all trips together take no longer than the demand.
 
     Proofs take numbers as they are written. There 3.3333333333333335 trips of 3 pieces would pass a capacity of 10.
     """
-    exact = as_written(part.demand) * as_written(time_of_piece) / as_written(_trips(part))
+    exact = as_written(demand) * as_written(time_of_piece) / as_written(trips)
     time = float(exact)
     while as_written(time) > exact:
         time = math.nextafter(time, 0.0)

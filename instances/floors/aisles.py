@@ -43,6 +43,7 @@ class AisleNetwork:
     def __init__(self, hall: Hall) -> None:
         self.hall = hall
         self.access = lru_cache(MOST_REMEMBERED_POSITIONS)(self._find_access)
+        self.exits = lru_cache(MOST_REMEMBERED_POSITIONS)(self._find_exits)
 
     @cached_property
     def locations(self) -> list[Position]:
@@ -81,13 +82,6 @@ class AisleNetwork:
             nodes = self._nodes_between(first, last)
         points = [*self.approach(origin), *(self.nodes[node] for node in nodes), *self.approach(destination)[::-1]]
         return [points[0], *(point for before, point in pairwise(points) if point != before)]
-
-    def exits(self, access: Access) -> tuple[Exit, Exit]:
-        """Return the nodes on either side of the point at which a move leaves its aisle's centre line."""
-        stops = self._stops[access.aisle]
-        after = min(max(bisect_right(stops, access.along), 1), len(stops) - 1)
-        node = self._first_node[access.aisle] + after
-        return Exit(node - 1, abs(access.along - stops[after - 1])), Exit(node, abs(stops[after] - access.along))
 
     @cached_property
     def nodes(self) -> list[Point]:
@@ -152,13 +146,21 @@ class AisleNetwork:
         corner = point_on(aisle.axis, point[aisle.axis], aisle.centre)
         return [point, corner, point_on(aisle.axis, access.along, aisle.centre)]
 
+    def _find_exits(self, access: Access) -> tuple[Exit, Exit]:
+        """Return the nodes on either side of the point at which a move leaves its aisle's centre line."""
+        stops = self._stops[access.aisle]
+        after = min(max(bisect_right(stops, access.along), 1), len(stops) - 1)
+        node = self._first_node[access.aisle] + after
+        return Exit(node - 1, abs(access.along - stops[after - 1])), Exit(node, abs(stops[after] - access.along))
+
     def _best_exits(self, start: Access, end: Access) -> tuple[float, int, int]:
         """Return the shortest travel between points of two aisles, and the first and the last node on the way."""
         table = self.node_distances
+        ways_in = self.exits(end)
         return min(
-            (first.distance + float(table[first.node, last.node]) + last.distance, first.node, last.node)
+            (first.distance + table.item(first.node, last.node) + last.distance, first.node, last.node)
             for first in self.exits(start)
-            for last in self.exits(end)
+            for last in ways_in
         )
 
     def _nodes_between(self, first: int, last: int) -> list[int]:
