@@ -22,7 +22,7 @@ class Starts(Protocol):
     """What the strategy needs of a floor."""
 
     sweep_steps: int
-    may_be_multilevel: bool
+    is_hall: bool
 
     def random(self, rng: Generator, narrow: bool = False) -> Candidate:
         """Draw a layout and its cells. A `narrow` one is likelier to be feasible, and less compact."""
@@ -34,7 +34,7 @@ class Starts(Protocol):
 class GridStarts:
     """The starts of runs on a floor of equal locations."""
 
-    may_be_multilevel = True
+    is_hall = False
 
     def __init__(self, shop: ShopArrays, neighbourhood: Neighbourhood) -> None:
         machines = len(shop.shared)

@@ -13,7 +13,7 @@ from .anneal import Schedule
 from .annealer import ERROR_MARGIN, EXACT_STAGES, HARD_PENALTY, STAGES, Candidate, Recipe
 from .pool import ElitePool
 from .starts import Starts
-from .temperatures import Temperatures
+from .temperatures import HOT_SHARE, HOT_SHARE_IN_HALL, Temperatures
 
 SMALL_SHOP = 15  # the most machines in one
 
@@ -28,6 +28,7 @@ RANDOM_WALK_HEAT = 1e9  # multiplies the temperature of a run that must accept e
 LONG_AFTER = 0.12  # the share of the budget that is spent before it
 LONG_SHARE = 0.7  # the share of the rest that it takes, if it can use that
 LONG_SWEEPS_PER_MACHINE = 100  # the most that it can use
+LONG_SWEEPS_IN_HALL = 10  # and in a hall, where several shorter runs find better places for the cells
 PLANT_MACHINES = 100  # from this size, where multilevel starts have failed, no later run would beat it
 PLANT_SHARE = 0.95  # so it takes this share instead
 
@@ -64,6 +65,17 @@ class Mix(NamedTuple):
 SMALL_AND_PRICED = Mix(neighbour=0.8)
 # In a larger one prices take long to settle, so runs are longer and seldom start afresh.
 LARGE_AND_PRICED = Mix(most_sweeps_per_machine=12, restart=0.05, exchange=0.25, least_reheat=0.6)
+# In a hall a reheating must be hot to change more than the order within cells.
+IN_HALL = Mix(most_sweeps_per_machine=4, restart=0.2, least_reheat=0.5)
+
+
+def _mix_for(machines: int, has_prices: bool, is_hall: bool) -> Mix:
+    """Choose what ordinary runs are like in such a shop."""
+    if has_prices and machines <= SMALL_SHOP:
+        return SMALL_AND_PRICED
+    if is_hall:
+        return IN_HALL
+    return LARGE_AND_PRICED if has_prices else Mix()
 
 
 class Job(NamedTuple):
@@ -106,17 +118,15 @@ class Strategy:
         self._rng = np.random.default_rng(seed)
         self._machines = len(shop.shared)
         self._sweep_steps = starts.sweep_steps
-        self._temperatures = Temperatures(shop, self._sweep_steps)
+        self._temperatures = Temperatures(shop, self._sweep_steps, HOT_SHARE_IN_HALL if starts.is_hall else HOT_SHARE)
         self._least_cost = math.inf
         self._prices: Floats | float = 0.0  # of the latest design
         self._long_round_is_done = False
 
-        self._mix = Mix()
-        if has_prices:
-            self._mix = SMALL_AND_PRICED if self._machines <= SMALL_SHOP else LARGE_AND_PRICED
+        self._mix = _mix_for(self._machines, has_prices, starts.is_hall)
         self._multilevel_steps = 0
         self._multilevel_share = 0.0
-        if starts.may_be_multilevel and self._machines >= MULTILEVEL_MACHINES and shop.cell_count > 2:
+        if not starts.is_hall and self._machines >= MULTILEVEL_MACHINES and shop.cell_count > 2:
             self._multilevel_share = MULTILEVEL_SHARE
         self._exact_steps = 0
         self._exact_share = 0.0
@@ -159,7 +169,8 @@ class Strategy:
         self._long_round_is_done = True
         multilevel_has_failed = self._multilevel_share < MULTILEVEL_SHARE
         share = PLANT_SHARE if self._machines >= PLANT_MACHINES and multilevel_has_failed else LONG_SHARE
-        most_steps = LONG_SWEEPS_PER_MACHINE * self._sweep_steps * self._machines
+        sweeps_per_machine = LONG_SWEEPS_IN_HALL if self._starts.is_hall else LONG_SWEEPS_PER_MACHINE
+        most_steps = sweeps_per_machine * self._sweep_steps * self._machines
         steps = min(most_steps, share * budget.steps_left / budget.threads)
         return Round(self._long_job, steps, budget.deadline_after(share))
 

@@ -19,6 +19,7 @@ from .problem import short_trip_cost
 HOT_RATE = 2.0  # the uphill rate at which a run starts
 AMPLE_RATE = 6  # where even a random walk's rate is below this, HOT_RATE is lowered in proportion
 HOT_SHARE = 0.2  # of a random walk's rate is the least to start at, or a large shop's run would be a quench
+HOT_SHARE_IN_HALL = 0.6  # There whole cells freeze in their places long before single machines do.
 COLD_RATE = 0.08  # the uphill rate at which a run ends
 COLD_SHARE = 0.002  # of its moves must still be uphill then, or a large shop's run would end long frozen
 LEAST_RANGE = 4.0  # the least ratio of hot to cold
@@ -34,7 +35,8 @@ class Temperatures:
     The *controllable* cost of a design is what it costs beyond the cheapest installation and processing.
     """
 
-    def __init__(self, shop: ShopArrays, sweep_steps: int) -> None:
+    def __init__(self, shop: ShopArrays, sweep_steps: int, hot_share: float = HOT_SHARE) -> None:
+        self._hot_share = hot_share
         self._machines = len(shop.shared)
         self._sweep_steps = sweep_steps
         self._cold_rate = max(COLD_RATE, COLD_SHARE * sweep_steps / self._machines)
@@ -72,7 +74,7 @@ class Temperatures:
         rates = np.maximum.accumulate(self._uphill_rates(probe)[::-1])
         log_temperatures = np.log(probe.temperature[::-1])
         random_walk_rate = rates[-1]
-        hot_rate = max(HOT_RATE * min(1.0, random_walk_rate / AMPLE_RATE), HOT_SHARE * random_walk_rate)
+        hot_rate = max(HOT_RATE * min(1.0, random_walk_rate / AMPLE_RATE), self._hot_share * random_walk_rate)
         hot, cold = np.exp(np.interp([hot_rate, self._cold_rate], rates, log_temperatures))
         self.hot = float(hot)
         self.cold = float(min(cold, hot / LEAST_RANGE))

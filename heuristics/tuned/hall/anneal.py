@@ -23,9 +23,9 @@ from ..layout import NOBODY
 from ..parts import accept_trial_costs, mark_affected_parts, total_cost
 from ..problem import Problem
 from ..walk import Walk
-from .costs import Columns, Ways, cost_of_moved, relocation, update_column, update_transport
+from .costs import Columns, Ways, cost_of_moved, make_or_undo, relocation, update_column, update_transport
 from .lanes import Lanes
-from .layout import HallLayout, Move, clear, make_move, sort_lanes
+from .layout import HallLayout, Move, clear, sort_lanes
 from .moves import Workbench, draw_move
 from .neighbourhood import Action, Neighbourhood
 from .violations import (
@@ -120,26 +120,18 @@ def _try_batch(
         if not draw_move(floor.lanes, floor.neighbourhood, layout, move, bench, kind, tally.faults[OVERLAPS] > 0):
             continue
         cost_before = cost_of_moved(floor.ways, layout, walk.flows, columns, move, unit)
-        _make_or_undo(walk, floor, state)
+        make_or_undo(floor.ways, layout, walk.flows, columns, move)
         estimate = cost_of_moved(floor.ways, layout, walk.flows, columns, move, unit) - cost_before
         threshold = schedule.temperature[stage] * EXPONENTIAL[below(bench.stream, len(EXPONENTIAL))]
         margin = error_margin * chain.mean_error
         if estimate > threshold + margin + chain.penalty * min(chain.violations, MOST_MENDED):
-            _make_or_undo(walk, floor, state)
+            make_or_undo(floor.ways, layout, walk.flows, columns, move)
             continue
         trial = Trial(estimate, threshold, margin, kind[0] == Action.SLIDE.value)
         chain = _judge(problem, walk, floor, state, schedule, stage, chain, trial)
     schedule.drawn[stage] += drawn
     walk.steps[0] += drawn
     return chain
-
-
-@inline_kernel
-def _make_or_undo(walk: Walk, floor: HallFloor, state: HallWalk) -> None:
-    """Make the move in the layout and in the columns of the flows, or undo it there if it has been made."""
-    make_move(state.layout, state.move)
-    for index in range(state.move.count[0]):
-        update_column(floor.ways, state.layout, walk.flows, state.columns, state.move.machines[index])
 
 
 @inline_kernel
@@ -157,11 +149,12 @@ def _judge(
 
     The cost is summed from scratch in an exact stage, and for what may be a new best design.
     """
-    layout, move, _, _, tally = state
+    layout, move, _, columns, tally = state
     delta, threshold, margin, is_slide = trial
     update_boxes(floor.shapes, layout, tally, move)
     most = chain.violations + (threshold + margin - delta) / chain.penalty
     violations = recount_violations(floor.shapes, layout, tally, move, most)
+    is_counted = violations <= most  # Otherwise the count has stopped short.
     threshold -= chain.penalty * (violations - chain.violations)
 
     cost = chain.cost + delta
@@ -170,12 +163,12 @@ def _judge(
     has_routes = len(problem.parts.flexible) > 0
     may_be_best = not has_routes and violations == 0 and cost < min(walk.best_cost[0], schedule.incumbent_cost)
     from_scratch = schedule.is_exact[stage] | may_be_best
-    if from_scratch and violations <= most:
+    if from_scratch and is_counted:
         cost = _cost_from_scratch(problem, walk, floor, state)
         delta = cost - chain.cost
         mean_error += (abs(delta - trial.estimate) - mean_error) / ERROR_MEMORY
-    if delta > threshold or not violations <= most:
-        _make_or_undo(walk, floor, state)
+    if delta > threshold or not is_counted:
+        make_or_undo(floor.ways, layout, walk.flows, columns, move)
         update_boxes(floor.shapes, layout, tally, move)
         return Chain(chain.cost, chain.violations, chain.penalty, mean_error, chain.has_moved)
 

@@ -63,7 +63,7 @@ class HallAnnealer(Annealer):
 class HallStarts:
     """The starts of runs in a hall."""
 
-    may_be_multilevel = False
+    is_hall = True
 
     def __init__(self, packer: Packer, shaker: HallAnnealer) -> None:
         machines = len(shaker.shop.shared)

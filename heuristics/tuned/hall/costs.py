@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....runtime.arrays import Floats, Ints
+from ....runtime.arrays import Flags, Floats, Ints
 from ....runtime.hall_arrays import NO_LOCATION, HallArrays, Network
 from ....runtime.jit import inline_kernel
 from ..problem import Singles
 from ..walk import VECTOR_LENGTH, Flows
-from .layout import HallLayout, Move
+from .layout import HallLayout, Move, make_move
 
 
 class Ways(NamedTuple):
@@ -27,7 +27,7 @@ class Ways(NamedTuple):
     network: Network
     handling_cost: float
     relocation_cost: Floats  # [machine]
-    is_home: NDArray[np.bool_]  # [machine, location]
+    is_home: Flags  # [machine, location]
 
 
 class Columns(NamedTuple):
@@ -69,6 +69,14 @@ def update_column(ways: Ways, layout: HallLayout, flows: Flows, columns: Columns
         one_way = exit_distance[location, 0] + junction_distance[exit_junction[location, 0], junction]
         other_way = exit_distance[location, 1] + junction_distance[exit_junction[location, 1], junction]
         flows.transport[junction, machine] = min(one_way, other_way)
+
+
+@inline_kernel
+def make_or_undo(ways: Ways, layout: HallLayout, flows: Flows, columns: Columns, move: Move) -> None:
+    """Make the move in the layout and in the columns, or undo it there if it has been made."""
+    make_move(layout, move)
+    for index in range(move.count[0]):
+        update_column(ways, layout, flows, columns, move.machines[index])
 
 
 @inline_kernel

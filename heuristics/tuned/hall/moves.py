@@ -79,7 +79,7 @@ def draw_move(
 def _draw_manner(lanes: Lanes, neighbourhood: Neighbourhood, action: int, may_overlap: bool, stream: Stream) -> Manner:
     """Draw the directions in which lanes are settled, and the longest gap across which machines follow others."""
     direction = 1 if toss(stream) else -1
-    if Action.JUMP.value <= action <= Action.GO_HOME.value or action == Action.SLIDE.value:
+    if _has_a_location(action) or action == Action.SLIDE.value:
         return Manner(direction, direction, NO_GAP_IS_KEPT, may_overlap)
     odd_direction = -direction if uniform(stream) < OPPOSED else direction
     longest_kept_gap = NO_GAP_IS_KEPT
@@ -113,33 +113,60 @@ def _lift(
     action, extent, _ = kind
     machine, partner = pair
     stream = bench.stream
-    group = draw_group(lanes, layout, machine, partner, extent, bench.members, np.int64(0), stream)
-    other = group
-    if action <= Action.INSERT.value:
-        is_alone = action == Action.INSERT.value and extent != Extent.CELL.value
-        other_extent = Extent.MACHINE.value if is_alone else extent
-        other = draw_group(lanes, layout, partner, machine, other_extent, bench.members, group.stop, stream)
+    group, other = _draw_groups(lanes, layout, bench.members, kind, pair, stream)
     location = _draw_location(neighbourhood, action, machine, stream)
-    is_sent_to_location = Action.JUMP.value <= action <= Action.GO_HOME.value
-    if group.stop == 0 or (is_sent_to_location and not lanes.allowed[machine, location]):
+    if group.stop == 0 or (_has_a_location(action) and not lanes.allowed[machine, location]):
         return False
 
     room = _draw_room(lanes, neighbourhood, action, (group, other), location, manner, stream)
-    is_reversed = action != Action.SLIDE.value and toss(stream)
-    if action == Action.TURN.value and room.lane == group.room.lane:
-        is_reversed = True
-    joins = extent <= Extent.RUN.value and action <= Action.GO_HOME.value and uniform(stream) < neighbourhood.joining
-    cell = NO_CELL
-    if joins:
-        cell = _cell_near(lanes, layout, location) if is_sent_to_location else layout.cell_of[partner]
-    if not send(lanes, layout, move, bench.aims, bench.members, group, Errand(room, is_reversed, cell), manner):
+    cell = own_cell = NO_CELL
+    if _may_join(action, extent) and uniform(stream) < neighbourhood.joining:
+        own_cell = layout.cell_of[machine]
+        cell = _cell_to_join(lanes, layout, action, partner, room, stream)
+    errand = Errand(room, _draw_reversal(action, room.lane == group.room.lane, stream), cell)
+    if not send(lanes, layout, move, bench.aims, bench.members, group, errand, manner):
         return False
-    if is_sent_to_location and extent == Extent.MACHINE.value:
+    if extent == Extent.MACHINE.value:
         bench.aims.location[machine] = location
     if action != Action.EXCHANGE.value:
         return True
-    errand = Errand(group.room, toss(stream), layout.cell_of[machine] if joins else NO_CELL)
+    errand = Errand(group.room, toss(stream), own_cell)
     return send(lanes, layout, move, bench.aims, bench.members, other, errand, manner)
+
+
+@inline_kernel
+def _has_a_location(action: int) -> bool:
+    """Say whether the action sends a group to a location, and not to a partner."""
+    return Action.JUMP.value <= action <= Action.GO_HOME.value
+
+
+@inline_kernel
+def _may_join(action: int, extent: int) -> bool:
+    """Say whether such a move takes a few machines elsewhere, so that they may join the cell that they find."""
+    return extent <= Extent.RUN.value and action <= Action.GO_HOME.value
+
+
+@inline_kernel
+def _draw_groups(
+    lanes: Lanes, layout: HallLayout, members: Ints, kind: tuple[int, int, int], pair: tuple[int, int], stream: Stream
+) -> tuple[Group, Group]:
+    """Draw the machine's group, and its partner's. If the action has no partner, the first stands for both."""
+    action, extent, _ = kind
+    machine, partner = pair
+    group = draw_group(lanes, layout, machine, partner, extent, members, np.int64(0), stream)
+    if action > Action.INSERT.value:
+        return group, group
+    if action == Action.INSERT.value and extent != Extent.CELL.value:
+        extent = Extent.MACHINE.value
+    return group, draw_group(lanes, layout, partner, machine, extent, members, group.stop, stream)
+
+
+@inline_kernel
+def _draw_reversal(action: int, keeps_its_lane: bool, stream: Stream) -> bool:
+    """Draw whether a group arrives reversed. A slide never does, and a turn that does not cross always does."""
+    if action == Action.SLIDE.value:
+        return False
+    return (action == Action.TURN.value and keeps_its_lane) or toss(stream)
 
 
 @inline_kernel
@@ -186,17 +213,22 @@ def _draw_room(
 
 
 @inline_kernel
-def _cell_near(lanes: Lanes, layout: HallLayout, location: int) -> int:
-    """Return the cell of the machine that is nearest to the location on its aisle, or else NO_CELL."""
-    even_lane = lanes.lane_of[location] // 2 * 2
+def _cell_to_join(lanes: Lanes, layout: HallLayout, action: int, partner: int, room: Room, stream: Stream) -> int:
+    """Return the partner's cell, or else the nearest to one end of the room, on its lane or opposite, or NO_CELL."""
+    if not _has_a_location(action) and layout.cell_of[partner] != NO_CELL:
+        return int(layout.cell_of[partner])
+    end = room.low if toss(stream) else room.high
     cell = NO_CELL
     least = np.inf
-    for rank in range(layout.first_rank[even_lane], layout.first_rank[even_lane + 2]):
-        machine = layout.order[rank]
-        distance = abs(lanes.along[layout.location_of[machine]] - lanes.along[location])
-        if distance < least:
-            least = distance
-            cell = layout.cell_of[machine]
+    for lane in (room.lane, room.lane ^ 1):
+        for rank in range(layout.first_rank[lane], layout.first_rank[lane + 1]):
+            machine = layout.order[rank]
+            distance = abs(lanes.along[layout.location_of[machine]] - end)
+            if distance < least and layout.cell_of[machine] != NO_CELL:
+                least = distance
+                cell = layout.cell_of[machine]
+        if least <= lanes.pitch + room.high - room.low:
+            break
     return cell
 
 

@@ -12,7 +12,10 @@ from ....runtime.hall_arrays import NO_LOCATION, HallArrays
 
 
 class Action(IntEnum):
-    """What is done with a machine's group. Most actions involve a second machine, its partner."""
+    """What is done with a machine's group. Some actions involve a second machine, its partner.
+
+    The kernels compare the numbers, so their order matters, as that of the extents does.
+    """
 
     EXCHANGE = 0  # with the partner's group
     INSERT = 1  # before the partner, after it, or opposite it
@@ -54,17 +57,17 @@ MOVES_OF_MACHINES: MoveWeights = {
     (Action.SLIDE, Extent.SLICE, 6): 1,
 }
 MOVES_OF_WHOLE_CELLS: MoveWeights = {
-    (Action.EXCHANGE, Extent.CELL, ANYWHERE): 2,
-    (Action.INSERT, Extent.CELL, ANYWHERE): 2,
-    (Action.JUMP, Extent.CELL, ANYWHERE): 2,
-    (Action.TURN, Extent.CELL, ANYWHERE): 1,
+    (Action.EXCHANGE, Extent.CELL, ANYWHERE): 3,
+    (Action.INSERT, Extent.CELL, ANYWHERE): 6,
+    (Action.JUMP, Extent.CELL, ANYWHERE): 3,
+    (Action.TURN, Extent.CELL, ANYWHERE): 3,
 }
 SLIDES_OF_WHOLE_CELLS: MoveWeights = {(Action.SLIDE, Extent.CELL, ANYWHERE): 2}
 MOVES_BETWEEN_CELLS: MoveWeights = {
     (Action.SWAP_CELLS, Extent.MACHINE, ANYWHERE): 1,
     (Action.SWAP_CELLS, Extent.MACHINE, 2): 1,
     (Action.JOIN_CELL, Extent.MACHINE, ANYWHERE): 1,
-    (Action.JOIN_CELL, Extent.MACHINE, 1): 2,
+    (Action.JOIN_CELL, Extent.MACHINE, 1): 3,
 }
 MOVES_HOME: MoveWeights = {(Action.GO_HOME, Extent.MACHINE, ANYWHERE): 6}
 

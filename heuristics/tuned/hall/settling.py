@@ -48,7 +48,7 @@ def direction_of(manner: Manner, lane: int) -> int:
 def settle(
     lanes: Lanes, layout: HallLayout, move: Move, aims: Aims, queue: Queue, lane: int, lifted: int, manner: Manner
 ) -> bool:
-    """Complete the move on this lane, and say whether that was possible. Its first machines, so many, are lifted."""
+    """Complete the move on this lane, and say whether that was possible. Its first `lifted` machines have aims."""
     direction = direction_of(manner, lane)
     arrivals = _sort_arrivals(move, aims, queue, lane, lifted, direction)
     count, has_overflowed = _push_forward(lanes, layout, move, aims, queue, lane, arrivals, manner)
@@ -130,7 +130,7 @@ def _push_forward(
             if move.is_moved[machine]:
                 continue
 
-        if location == NO_LOCATION or abs(near_edge + half - along) > SLACK or along - half < taken_to - SLACK:
+        if location == NO_LOCATION or _must_shift(along - half, near_edge, taken_to):
             least = max(near_edge - lanes.pitch / 2, taken_to) + half
             location = first_fit(lanes, machine, lane, direction, least)
         if location == NO_LOCATION:
@@ -141,6 +141,12 @@ def _push_forward(
         queue.location[count] = location
         count += 1
     return count, has_overflowed
+
+
+@inline_kernel
+def _must_shift(near_edge: float, wanted_edge: float, taken_to: float) -> bool:
+    """Say whether a machine with this near edge would like to be elsewhere, or is in the way of the one before it."""
+    return abs(wanted_edge - near_edge) > SLACK or near_edge < taken_to - SLACK
 
 
 @inline_kernel

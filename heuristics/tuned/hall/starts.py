@@ -48,15 +48,26 @@ class Packer:
         if rng.random() < AT_HOME:
             pinned_at = np.where(self._may_stay_home & (pinned_at == NO_LOCATION), self._hall.home, pinned_at)
         self._clear_floor(pinned_at)
-        is_pinned = pinned_at != NO_LOCATION
         cell_of = self._layout.cell_of
         cell_of[:] = self._draw_cells(pinned_at, rng)
-        free = rng.permutation(np.flatnonzero(~is_pinned))
+        free = rng.permutation(np.flatnonzero(pinned_at == NO_LOCATION))
         if rng.random() < WIDEST_FIRST:
             free = free[np.argsort(-self._hall.width[free], kind="stable")]
         open_locations = self._floor.neighbourhood.open_locations
         tour = self._draw_tour(int(rng.choice(open_locations)), rng.random() < FROM_AN_END, rng)
 
+        strays = self._pack_cells(free, pinned_at, tour, rng)
+        misfits = len(strays) if self._shop.contiguous else 0
+        for machine in [*strays, *free[cell_of[free] == NO_CELL].tolist()]:
+            if not self._pack(np.array([machine]), tour, as_cell=False):
+                self._layout.location_of[machine] = rng.choice(np.flatnonzero(self._hall.allowed[machine]))
+                misfits += 1
+        return misfits
+
+    def _pack_cells(self, free: Ints, pinned_at: Ints, tour: Tour, rng: Generator) -> list[int]:
+        """Pack each cell's free machines, beside its pinned ones if it has any. List those that found no room."""
+        cell_of = self._layout.cell_of
+        is_pinned = pinned_at != NO_LOCATION
         strays: list[int] = []
         # Cells that have a pinned machine come first, since they have no choice of place.
         for cell in dict.fromkeys([*cell_of[is_pinned].tolist(), *rng.permutation(self._shop.cell_count).tolist()]):
@@ -66,12 +77,7 @@ class Packer:
                 own_tour = self._draw_tour(int(pins[0]), False, rng) if len(pins) > 0 else tour
                 if not self._pack(members, own_tour, self._shop.contiguous):
                     strays += members.tolist()
-        misfits = len(strays) if self._shop.contiguous else 0
-        for machine in [*strays, *free[cell_of[free] == NO_CELL].tolist()]:
-            if not self._pack(np.array([machine]), tour, as_cell=False):
-                self._layout.location_of[machine] = rng.choice(np.flatnonzero(self._hall.allowed[machine]))
-                misfits += 1
-        return misfits
+        return strays
 
     def _pack(self, machines: Ints, tour: Tour, as_cell: bool) -> bool:
         """Put the machines together at the tour's first place that has room, and say whether there was one."""

@@ -5,6 +5,7 @@ A box is a tuple of its least x and y, and then its greatest.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,9 @@ from .layout import HallLayout, Move
 
 Box = tuple[float, float, float, float]
 EMPTY = (np.inf, np.inf, -np.inf, -np.inf)  # a box that overlaps nothing, and adds nothing to one around several
-OVERLAPS = -1  # the entry of `Tally.faults` that counts the pairs of machines that overlap
+OVERLAPS = -1  # the entry of `Tally.faults` that counts the overlaps of machines
 NOT_RECOUNTED = -1
+OVERLAP_GRADES = 8  # an overlap as deep as a mean machine is wide counts as about so many violations
 
 
 class Shapes(NamedTuple):
@@ -34,6 +36,7 @@ class Shapes(NamedTuple):
     width: Floats  # [machine]
     depth: Floats  # [machine]
     aisle_boxes: Floats  # [4, aisle]
+    overlap_grade: float  # an overlap counts as one violation for each such depth that it begins
     max_gap: float
     contiguous: bool
     pairs: Ints  # see `Rules`
@@ -61,6 +64,7 @@ def new_shapes(shop: ShopArrays, hall: HallArrays) -> Shapes:
         width=hall.width,
         depth=hall.depth,
         aisle_boxes=hall.aisle_boxes.T.copy(),
+        overlap_grade=float(hall.width.mean() / OVERLAP_GRADES),
         max_gap=hall.max_gap,
         contiguous=shop.contiguous,
         pairs=new_rules(shop).pairs,
@@ -69,7 +73,7 @@ def new_shapes(shop: ShopArrays, hall: HallArrays) -> Shapes:
 
 def new_tally(machines: int, cell_count: int) -> Tally:
     return Tally(
-        boxes=empty_boxes(-(-machines // VECTOR_LENGTH) * VECTOR_LENGTH),
+        boxes=empty_boxes(math.ceil(machines / VECTOR_LENGTH) * VECTOR_LENGTH),
         faults=np.zeros(cell_count + 1, np.int64),
         areas=empty_boxes(2 * cell_count),
         trial_faults=np.zeros(cell_count + 1, np.int64),
@@ -151,7 +155,7 @@ def recount_violations(shapes: Shapes, layout: HallLayout, tally: Tally, move: M
             total += tally.trial_faults[cell]
     if total > most:
         return total
-    tally.trial_faults[OVERLAPS] = _count_overlaps(tally, move)
+    tally.trial_faults[OVERLAPS] = _count_overlaps(tally, move, shapes.overlap_grade)
     return int(total + tally.trial_faults[OVERLAPS])
 
 
@@ -167,18 +171,23 @@ def store_recount(shapes: Shapes, tally: Tally) -> None:
 
 
 @inline_kernel
-def _count_overlaps(tally: Tally, move: Move) -> int:
-    """Count the pairs of machines that overlap. If there were none, a look at the moved ones may show that again."""
+def _count_overlaps(tally: Tally, move: Move, grade: float) -> int:
+    """Count the overlaps by their depth. If there were none, a look at the moved machines may show that again."""
     is_clear = tally.faults[OVERLAPS] == 0
     for index in range(move.count[0] if is_clear else 0):
         # An envelope overlaps itself.
         is_clear &= _count_overlapping(tally.boxes, box_at(tally.boxes, move.machines[index])) == 1
     if is_clear:
         return 0
-    twice = 0
+    total = 0
     for machine in range(len(move.machines)):
-        twice += _count_overlapping(tally.boxes, box_at(tally.boxes, machine)) - 1
-    return twice // 2
+        one = box_at(tally.boxes, machine)
+        for earlier in range(machine if _count_overlapping(tally.boxes, one) > 1 else 0):
+            other = box_at(tally.boxes, earlier)
+            if overlap(one, other):
+                depth = min(one[2] - other[0], other[2] - one[0], one[3] - other[1], other[3] - one[1])
+                total += 1 + int(depth / grade)
+    return total
 
 
 @inline_kernel
