@@ -110,7 +110,7 @@ def solve_file(path: Path) -> list[object]:
 def large(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn")) as child:
         path = Path(folder) / "large.json"
-        cellwright.write(cellwright.generate(kind="hall", machines=200, parts=6000, seed=FIRST_SEED), path)
+        cellwright.write(path, cellwright.generate(kind="hall", machines=200, parts=6000, seed=FIRST_SEED))
         row = ["200 machines and 6,000 parts", *child.submit(solve_file, path).result()]
     table([f"with a limit of {LARGE_SECONDS} s", "status", "cost", "end to end, s", "peak GB"], [row])
 

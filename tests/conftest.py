@@ -15,6 +15,8 @@ for name in sys.argv[1:]:
     for subject in shops if name in METHODS else [cellwright.read_matrix(shops[0])]:
         method = METHODS.get(name) or GROUPING_METHODS[name]
         warm_up(method._replace(kernels=method.kernels[-1:]), subject)
+    if name == "tuned":
+        warm_up(METHODS[name], cellwright.generate("S7", kind="hall"))
 """
 
 
