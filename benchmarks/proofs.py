@@ -1,9 +1,10 @@
-"""The branch and bound: small shops, beside the release, 16 machines, a cluster, and what larger shops would need.
+"""The branch and bound: small shops, beside the release, 16 machines, halls, a cluster, and what more would need.
 
-Usage: `python benchmarks/proofs.py [small] [beside_release] [sixteen] [cluster] [estimates] [hour] [--long]`
+Usage: `python benchmarks/proofs.py [small] [beside_release] [sixteen] [halls] [cluster] [estimates] [hour]`
 
 Times include the method's own quick start, on all cores. `--long` takes three seeds beside the release and lets it
 finish, and samples more for the estimates. The section `hour` runs only if it is named.
+`--limit=SECONDS` is the time for each hall, which is 900 otherwise.
 """
 
 from __future__ import annotations
@@ -28,7 +29,11 @@ from cellwright.models.bnb.problem import prepare
 from cellwright.models.bnb.subtrees import ROOT, Searcher, just_under
 
 LONG = "--long" in sys.argv
-sys.argv = [argument for argument in sys.argv if argument != "--long"]
+LIMITS = [argument for argument in sys.argv if argument.startswith("--limit=")]
+sys.argv = [argument for argument in sys.argv if argument not in ("--long", *LIMITS)]
+
+# A proof in a hall is stopped after this long.
+HALL_SECONDS = float(LIMITS[-1].removeprefix("--limit=")) if LIMITS else 900
 
 # The search was tuned on seeds 1 to 4.
 SEEDS = (101, 102, 103) if LONG else (101,)
@@ -104,6 +109,25 @@ def sixteen() -> None:
     )
 
 
+def halls() -> None:
+    def row(label: str, shop: Shop) -> list[object]:
+        progress: list[Any] = []
+        result = cellwright.solve(shop, "bnb", time_limit=HALL_SECONDS, on_progress=progress.append)
+        figures = ("" if each is None else f"{each:,.1f}" for each in (result.cost and result.cost.total, result.bound))
+        estimates = [each.seconds_left for each in progress if each.seconds_left is not None]
+        is_proved = result.status in ("optimal", "infeasible")
+        seconds_left = "" if is_proved or not estimates else f"{estimates[-1]:,.0f}"
+        return [label, result.status, *figures, f"{result.seconds:.1f}", seconds_left]
+
+    def rows() -> Iterator[list[object]]:
+        for name in ("hall-10", "H8-1", "H12-1"):
+            yield row(name, case(name))
+        for name in ("H8-1", "H12-1"):
+            yield row(f"{name}, not contiguous", case(name, contiguous=False))
+
+    table(["hall", "status", "cost", "bound", "seconds", "estimated seconds left"], rows())
+
+
 def cluster() -> None:
     try:
         from distributed import LocalCluster
@@ -164,7 +188,7 @@ def hour() -> None:
 
 
 if __name__ == "__main__":
-    sections = [small, beside_release, sixteen, cluster, estimates]
+    sections = [small, beside_release, sixteen, halls, cluster, estimates]
     if "hour" in sys.argv:
         sections.append(hour)
     main(*sections)
