@@ -79,7 +79,7 @@ class HallDrawing:
             Group("area", [self.scale.box(rectangle, cell_look(cell))], tooltip=f"cell {cell}")
             for cell, rectangle in hall_plan.cell_areas(self.geometry, design)
         ]
-        band = self.lanes.band(self.traffic[self.designs.index(design)], self.greatest_traffic)
+        band = self.lanes.band(self._traffic_of(design), self.greatest_traffic)
         # Beside a narrow aisle the band lies on the cells' areas, unless it would then show through a machine.
         ground = [Group("areas", areas), band]
         if any(each.is_bare for each in self.machines):
@@ -109,8 +109,8 @@ class HallDrawing:
     def legend_entries(self, design: Design) -> list[LegendEntry]:
         """The band of traffic, the parts of a machine, obstacles and overlaps, and the names behind any numbers."""
         entries = []
-        if self.greatest_traffic:
-            words = f"all traffic, at its widest {amount(self.greatest_traffic)} trips"
+        if stretches := self._traffic_of(design):
+            words = f"all traffic, at its busiest {amount(max(each.trips for each in stretches))} trips"
             entries.append(swatch(Look(TRAFFIC_COLOUR), words))
         front: list[Shape] = [Box(0, -6, SWATCH_WIDTH, 9, MOVABLE), Line((5, 4.5), (19, 4.5), INK, FRONT_WIDTH)]
         entries.append((front, "machine and its front"))
@@ -156,6 +156,10 @@ class HallDrawing:
             facings = [Group(facing, each.shapes(facing, cell, name in relocated)) for facing in DIRECTIONS]
             spares.append(Group("facings", facings))
         return spares
+
+    def _traffic_of(self, design: Design) -> list[hall_plan.Traffic]:
+        """Return the traffic of one of the designs that this drawing was made for."""
+        return self.traffic[self.designs.index(design)]
 
     def _machine(self, drawing: MachineDrawing, design: Design, is_relocated: bool) -> Group:
         """Draw a machine where the design has it."""
