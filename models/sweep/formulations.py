@@ -22,6 +22,8 @@ from .states import Floats, Problem
 GRAIN = 2.0**-36
 # Coordinates are rounded to nine decimals. A doubt of this size is always settled in favour of a layout.
 DOUBT = 2e-9
+# A stop is moved onto the pitch by no more than this share of one, so that costs stay well within their tolerance.
+MOST_SHIFT = 3.5e-10
 # A free sweep takes no shop whose widest machine spans more levels than this.
 MOST_LEVELS = 10_000
 # A common divisor of the flows is looked for down to this fraction of the least, and must divide them this exactly.
@@ -92,7 +94,7 @@ class Anchored:
         """Measure coordinates in pitches as the line moves, from the multiple of the pitch at or before its start."""
         pitch = self._frontage.hall.pitch
         steps = self._direction * along / pitch - math.floor(self._origin / pitch)
-        is_on_pitch = np.abs(steps - np.round(steps)) * pitch <= DOUBT / 2
+        is_on_pitch = np.abs(steps - np.round(steps)) <= min(DOUBT / 2 / pitch, MOST_SHIFT)
         return np.where(is_on_pitch, np.round(steps), np.round(steps / GRAIN) * GRAIN)
 
     def _cheapest_stands(self) -> Floats:

@@ -27,6 +27,11 @@ from .search import Search
 from .states import Problem, empty_layer, scratch_for
 from .table import load_kernel, no_table
 
+CLOSE_CALL = (
+    "The sweep ended without a proof, since rounding decides whether the cheapest layout that it found is legal. "
+    "Some overlap or gap in it is almost exactly at its limit. Giving lengths with fewer decimals avoids that."
+)
+
 
 class Parameters(Record):
     """What can be set for the sweep.
@@ -73,7 +78,7 @@ def _outcome(search: Search, cells: dict[str, int], notes: tuple[str, ...]) -> O
 
 
 def _advance(search: Search, run: Run, gigabytes: float) -> tuple[str, ...]:
-    """Run the search, and show its progress. Returns a note if it ran out of memory."""
+    """Run the search, and show its progress. Returns a note if memory or rounding kept it from a proof."""
 
     def should_stop() -> bool:
         cost = None if search.layout is None else search.cost
@@ -84,6 +89,8 @@ def _advance(search: Search, run: Run, gigabytes: float) -> tuple[str, ...]:
     with ThreadPoolExecutor(run.threads) as pool:
         try:
             search.run(Means(pool, run.threads, gigabytes * GIGABYTE, should_stop))
+            if not search.is_finished:
+                notes = (CLOSE_CALL,)
         except Halted:
             pass
         except MemoryError:

@@ -55,12 +55,9 @@ class Search:
         return not cheaper(self.bound, self.cost)
 
     def offer(self, layout: Sequence[Position]) -> bool:
-        """Keep a layout in which all machines fit, if it is the best so far. Returns whether its cell is allowed."""
-        if self.shop.cells.contiguous:
-            named = {machine.name: position for machine, position in zip(self.shop.machines, layout, strict=True)}
-            members = [machine.name for machine in self.shop.machines if not machine.shared]
-            if self.floor.why_not_contiguous(members, named):
-                return False
+        """Keep a layout in which each machine fits, if it is legal and the best so far. Returns whether it is legal."""
+        if not self._is_legal(layout):
+            return False
         cost = self.costs.of_layout(layout)
         if cost < self.cost:
             self.layout = list(layout)
@@ -87,6 +84,14 @@ class Search:
         self._sweep_all(table, BEAMS[0], means)
         self._widen_beams(table, means)
         self._sweep_all(table, None, means)
+
+    def _is_legal(self, layout: Sequence[Position]) -> bool:
+        """Say whether no machines collide and the cell is allowed. The kernels let every close call pass."""
+        named = {machine.name: position for machine, position in zip(self.shop.machines, layout, strict=True)}
+        if any(self.floor.collisions(named)):
+            return False
+        members = [machine.name for machine in self.shop.machines if not machine.shared]
+        return not (self.shop.cells.contiguous and self.floor.why_not_contiguous(members, named))
 
     def _pack(self) -> None:
         """Take the first packing that is a legal layout, if there is one."""

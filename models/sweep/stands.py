@@ -93,7 +93,7 @@ class Frontage:
         axis = self.aisle.axis
         walls = self.hall.rectangle
         is_clear = stands.begin_after(Span(0.0, 0.0)) & stands.end_before(Span(walls[axis].high, walls[axis].high))
-        is_clear &= all(map(walls[1 - axis].holds, stands.band))
+        is_clear &= not Rectangle.oriented(axis, walls[axis], stands.band).overhang(walls)
         for rectangle in taken:
             if rectangle[1 - axis].overlaps(stands.band):
                 is_clear &= stands.end_before(rectangle[axis]) | stands.begin_after(rectangle[axis])

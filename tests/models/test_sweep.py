@@ -10,6 +10,7 @@ import pytest
 from cellwright import InputError, Shop, check, read, solve
 from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.runner import run_method
+from cellwright.instances.gaps import same_cost
 from cellwright.models.sweep import layers, prover, search, table
 from cellwright.models.sweep.cases import cases_of
 from cellwright.models.sweep.formulations import Anchored, CellRules, Free
@@ -134,6 +135,35 @@ CONTIGUOUS = {"count": 1, "contiguous": True}
 
 def test_widths_are_not_rounded_to_the_pitch():
     assert sweep(three_in_a_row(widths=(1.2, 2.8, 1.2))).cost == pytest.approx(PROCESSING + 40)
+
+
+@pytest.mark.parametrize("pitch", [1 / 7, 1 / 30, 3 / 11])
+def test_locations_that_rounding_spaces_unevenly_are_costed_where_they_are(pitch):
+    aisle = {"name": "Main", "start": [0, 0], "end": [8 * pitch, 0], "width": 0}
+    hall = {"width": 8 * pitch, "depth": 2, "pitch": pitch, "aisles": [aisle]}
+    machines = [{"name": name, "width": pitch, "depth": 1} for name in "AB"]
+    moves = {"intracell_weight": 200, "intercell_weight": 200}
+    shop = line_shop("uneven", hall, machines, [(1e7, [0, 1])], moves=moves)
+    outcome = sweep(shop)
+    assert outcome.status == "optimal"
+    assert same_cost(outcome.cost, enumerate_shop(shop).cost)
+
+
+def test_machines_that_overlap_by_a_hair_are_not_proved_optimal():
+    shop = three_in_a_row(widths=(1.000001002, 1.000001002, 1.000001002))
+    extremes = enumerate_shop(shop)
+    outcome = sweep(shop, start=extremes.poor)
+    assert outcome.status == "feasible"
+    assert check(shop, outcome.design).violations == ()
+    assert outcome.bound <= extremes.cost
+    assert "rounding decides" in outcome.notes[0]
+
+
+def test_a_machine_is_kept_from_a_side_that_is_too_shallow_by_a_hair():
+    # The north side is 2 deep, and the south side 3.
+    hall = {"depth": 5, "aisles": [{"name": "Main", "start": [0, 3], "end": [12, 3], "width": 0}]}
+    shop = three_in_a_row(hall=hall, machines=[{"depth": 2.000001}] * 3)
+    assert_proves(shop, sweep(shop), PROCESSING + 20)
 
 
 def test_a_shared_machine_is_kept_out_of_a_contiguous_cell():
