@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 from ..instances.design import Design
 from ..instances.errors import InputError
 from ..instances.floors.grid import GridGeometry
-from ..instances.hall import Clearance, Hall
+from ..instances.hall import Clearance, Hall, obstacles_on_centre_lines
+from ..instances.notes import warning
 from ..instances.overrides import Overrides
 from ..instances.position import number_of
 from ..instances.shop import Shop
-from ..instances.text import option
+from ..instances.text import listed, option
 from ..runtime.atomic import require_writable, write_text
 from .assumptions import assume, awaits_hall
 from .decoding import decode
@@ -42,7 +43,7 @@ def load_shop(source: File | Source, overrides: Overrides | None = None, options
         loaded = read_shop_file(open_source(source), overrides, options or ReadOptions())
         notes = (*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines))
         loaded = overridden(replace(loaded, notes=notes), overrides)
-    return replace(loaded, notes=(*loaded.notes, *_notes_on_ignored_measures(loaded)))
+    return replace(loaded, notes=(*loaded.notes, *_notes_on_ignored_measures(loaded), *_blocked_aisles(loaded.shop)))
 
 
 def overridden(loaded: Loaded, overrides: Overrides) -> Loaded:
@@ -106,6 +107,22 @@ def read_shop_file(source: Source, overrides: Overrides, options: ReadOptions) -
     if kind in (FileKind.FJS, FileKind.ORLIB):
         return _read_job_shop(replace(source, kind=kind), text, overrides, options, notes)
     return _read_whole_shop(source, text, overrides, options, notes)
+
+
+def _blocked_aisles(shop: Shop) -> list[str]:
+    """Warn of obstacles that stand in the middle of an aisle, since moves are measured as if they were not there."""
+    if shop.floor.hall is None:
+        return []
+    covered = obstacles_on_centre_lines(shop.floor.hall)
+    places = dict.fromkeys(f"{obstacle.name} on {aisle.name}" for obstacle, aisle in covered)
+    if not places:
+        return []
+    return [
+        warning(
+            f"an obstacle covers an aisle's centre line: {listed(places)}. Moves are measured straight through it. "
+            "If nothing can pass there, end the aisle before the obstacle."
+        )
+    ]
 
 
 def _notes_on_ignored_measures(loaded: Loaded) -> list[str]:

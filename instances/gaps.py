@@ -69,9 +69,9 @@ class Objective:
     sign: int  # 1 if less is better, and -1 if more is
     same: Callable[[float, float], bool]  # whether two values count as equal
     within_rounding: Callable[[float, float], bool]  # whether rounding could explain their difference
-    instance: str
-    instances: str
-    solution: str
+    instance_noun: str  # what a sentence calls the thing that is solved, such as "shop"
+    instances_noun: str  # the plural of that
+    solution_noun: str  # what a sentence calls an answer, such as "design"
     main_gap: str  # the gap that tables lead with
 
     @property
@@ -154,9 +154,9 @@ COST = Objective(
     sign=1,
     same=same_cost,
     within_rounding=_costs_within_rounding,
-    instance="shop",
-    instances="shops",
-    solution="design",
+    instance_noun="shop",
+    instances_noun="shops",
+    solution_noun="design",
     main_gap="controllable gap",
 )
 EXCEPTIONS = Objective(
@@ -165,9 +165,9 @@ EXCEPTIONS = Objective(
     sign=1,
     same=_same_measure,
     within_rounding=_same_measure,
-    instance="matrix",
-    instances="matrices",
-    solution="grouping",
+    instance_noun="matrix",
+    instances_noun="matrices",
+    solution_noun="grouping",
     main_gap="gap",
 )
 EFFICACY = replace(EXCEPTIONS, name="efficacy", noun="efficacy", sign=-1)

@@ -158,6 +158,15 @@ def length_in(hall: Hall, length: float) -> str:
     return f"{rounded:,.9f}".rstrip("0").rstrip(".") + f" {hall.unit}"
 
 
+def obstacles_on_centre_lines(hall: Hall) -> Iterator[tuple[Obstacle, Aisle]]:
+    """Yield each obstacle that covers some of an aisle's centre line, with that aisle."""
+    for aisle in hall.aisles:
+        centre_line = Rectangle.oriented(aisle.axis, aisle.along, Span(aisle.centre, aisle.centre))
+        for obstacle in hall.obstacles:
+            if obstacle.rectangle.overlaps(centre_line):
+                yield obstacle, aisle
+
+
 def junction(first: Aisle, second: Aisle) -> tuple[float, float] | None:
     """Return where two centre lines meet or cross, as the coordinate along each, or None if they do not."""
     if first.axis != second.axis:

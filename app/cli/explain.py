@@ -64,7 +64,9 @@ def _show(lesson: Lesson) -> None:
         for formula in section.formulas:
             say(f"    {formula.plain}", "cyan")
         if section.table:
-            console().print(table(section.table[0], section.table[1:], numeric=section.table[0][section.labels :]))
+            console().print(
+                table(section.table[0], section.table[1:], numeric=section.table[0][section.label_columns :])
+            )
         for line in section.remarks:
             say(line)
         for row in section.rows:

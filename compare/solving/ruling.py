@@ -71,7 +71,7 @@ def _status_and_bound(claims: Claims, findings: Findings, objective: Objective) 
 
 def _faults_of_solution(claims: Claims, findings: Findings, objective: Objective) -> Iterator[str]:
     """Yield what is wrong with the method's solution: it is missing, breaks rules, or has another value."""
-    solution = objective.solution
+    solution = objective.solution_noun
     if findings.violations:
         yield f"gave a {solution} that breaks the rules: {listed(findings.violations, MOST_VIOLATIONS_NAMED)}"
     elif findings.value is None and claims.status in ("optimal", "feasible"):
@@ -86,7 +86,7 @@ def _faults_of_proof(claims: Claims, findings: Findings, objective: Objective) -
     """Yield the claim of infeasibility, of a bound or of optimality that the best feasible solution refutes."""
     if findings.best is None:
         return
-    solution = objective.solution
+    solution = objective.solution_noun
     has_best = _has_value(objective, findings.best)
     if claims.status == "infeasible":
         yield f"says infeasible, but a {solution} that {has_best} passes the checker"

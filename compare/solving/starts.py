@@ -141,15 +141,21 @@ def with_these_machines(shop: Shop, start: Design) -> Design:
 
 
 def for_this_shop(shop: Shop, start: Design) -> Design:
-    """A start that no longer fits the shop, as after new parts or with fewer cells, is reduced to what still does."""
-    if not start.is_partial and check(shop, start).cost is not None:
+    """Return a whole start as it is, if it has a cost in this shop. It need not obey the shop's rules for that.
+
+    Otherwise, as after new parts or with fewer cells, drop its routes and keep where each machine stands. Its cells are
+    kept only if the shop still has all of them.
+    """
+    has_a_cost = not start.is_partial and check(shop, start).cost is not None
+    if has_a_cost:
         return start
-    shared = {machine.name for machine in shop.machines if machine.shared}
-    keep_cells = max((each.cell or 0 for each in start.machines.values()), default=0) <= shop.cells.count
+    shared_now = {machine.name for machine in shop.machines if machine.shared}
+    all_cells_exist = max(start.cells(), default=0) <= shop.cells.count
     machines = {}
     for name, placement in start.machines.items():
-        keeps_its_cell = keep_cells and name not in shared and placement.cell != SHARED_CELL
-        machines[name] = Placement.at(placement.place, placement.cell if keeps_its_cell else None)
+        is_or_was_shared = name in shared_now or placement.cell == SHARED_CELL
+        cell = placement.cell if all_cells_exist and not is_or_was_shared else None
+        machines[name] = Placement.at(placement.place, cell)
     return Design(machines=machines)
 
 

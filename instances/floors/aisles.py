@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..hall import Aisle, Hall, junction, pitch_steps
-from ..position import DIRECTIONS, Position, position_at
+from ..position import DIRECTIONS, Position, position_at, same_location
 from ..rectangles import TOLERANCE, Span
 
 if TYPE_CHECKING:
@@ -55,12 +55,16 @@ class AisleNetwork:
 
     def edge_locations(self, aisle: Aisle, facing: str) -> list[Position]:
         """Return the locations on the edge of the aisle from which a machine faces this way, in order along it."""
-        _, sign = DIRECTIONS[facing]
-        edge = round(aisle.centre - sign * aisle.width / 2, 9)
-        points = (
-            point_on(aisle.axis, round(step * self.hall.pitch, 9), edge) for step in pitch_steps(aisle, self.hall.pitch)
-        )
-        return [position_at(x, y, facing) for x, y in points]
+        return [self._location(aisle, facing, step) for step in pitch_steps(aisle, self.hall.pitch)]
+
+    def locations_at(self, position: Position) -> list[Position]:
+        """Return the locations that count as the same place as this position. There are none if it is off the pitch."""
+        found = []
+        for aisle in self.hall.aisles:
+            step = round((position.x, position.y)[aisle.axis] / self.hall.pitch)
+            if position.facing in FACINGS_OF_AXIS[aisle.axis] and step in pitch_steps(aisle, self.hall.pitch):
+                found.append(self._location(aisle, position.facing, step))
+        return [location for location in found if same_location(location, position)]
 
     def distance(self, origin: Position, destination: Position) -> float:
         """Return the length of a move: out to a centre line, along centre lines by the shortest way, and in again."""
@@ -93,6 +97,13 @@ class AisleNetwork:
     def node_distances(self) -> NDArray[np.float64]:
         """The length of the shortest way from each node to each."""
         return self._shortest_ways[0]
+
+    def _location(self, aisle: Aisle, facing: str, step: int) -> Position:
+        """Return the location that faces the aisle this way, at this multiple of the pitch along it."""
+        _, sign = DIRECTIONS[facing]
+        along = round(step * self.hall.pitch, 9)
+        edge = round(aisle.centre - sign * aisle.width / 2, 9)
+        return position_at(*point_on(aisle.axis, along, edge), facing)
 
     def _find_access(self, position: Position) -> Access:
         """Find the aisle that the position faces, or failing that the nearest point of any centre line."""

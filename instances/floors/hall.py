@@ -210,13 +210,12 @@ class HallGeometry(Geometry[Position]):
 
     def _may_stay(self, machine: Machine, home: Position) -> bool:
         """Say whether its home is open to the machine, or a location so close that going there is no relocation."""
-        at_home = (position for position in [home, *self.network.locations] if same_location(position, home))
-        return any(self._is_open(machine, position) for position in at_home)
+        return any(self._is_open(machine, position) for position in [home, *self.network.locations_at(home)])
 
     def _open_locations(self, machine: Machine) -> Iterator[Position]:
         """Yield the locations on the pitch, and the machine's own of today, where it fits beside the fixed machines."""
         candidates = self.network.locations
-        if machine.home is not None and machine.home not in candidates:
+        if machine.home is not None and machine.home not in self.network.locations_at(machine.home):
             candidates = [machine.home, *candidates]
         return (position for position in candidates if self._is_open(machine, position))
 
@@ -228,7 +227,7 @@ class HallGeometry(Geometry[Position]):
         """Say whether the position is the machine's fixed one, its own of today, or one of those on the pitch."""
         if same_location(position, machine.fixed_location) or same_location(position, machine.home):
             return True
-        return any(same_location(position, location) for location in self.network.locations)
+        return bool(self.network.locations_at(position))
 
     def _image(self, position: Position, flip_x: bool, flip_y: bool) -> Position:
         """Return where a position goes when the hall is mirrored from west to east, or from south to north."""

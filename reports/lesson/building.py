@@ -88,7 +88,7 @@ def _decisions(shop: Shop) -> Section:
         ["Z[i, j, k]", "machine i does the k-th operation of part j"],
         ["G[a, b, j, r, k]", "part j, on plan r, goes from location a to b after operation k"],
     ]
-    return Section("The decisions", words, table=table, labels=2)
+    return Section("The decisions", words, table=table, label_columns=2)
 
 
 class _CostTerm(NamedTuple):
@@ -117,7 +117,7 @@ def _cost_of_part(shop: Shop, design: Design, name: str | None) -> Section:
         "D × T × V, a term of (2). A move costs D × d × H × w, a term of (3); staying on a machine is no move."
     )
     table = _cost_table(_cost_terms(shop, design, part))
-    section = Section(f"The cost of {part.name}, move by move", words, table=table, labels=2)
+    section = Section(f"The cost of {part.name}, move by move", words, table=table, label_columns=2)
     if not verdict.feasible:
         section.remarks.append(f"The design is not feasible: {listed(verdict.violations, 3)}.")
     return section

@@ -19,7 +19,7 @@ class Section:
     words: str
     formulas: list[Formula] = field(default_factory=list)
     table: list[list[str]] = field(default_factory=list)  # the header first
-    labels: int = 1  # how many of the table's columns are words; the rest are figures
+    label_columns: int = 1  # how many of the table's columns are words; the rest are figures
     remarks: list[str] = field(default_factory=list)
     rows: list[str] = field(default_factory=list)  # real rows of the model
 

@@ -52,7 +52,7 @@ def _section_of(step: dict[str, Any], model: Any) -> Section:
         section.table = [["variable", "count"], *_names_and_counts(variables)]
     elif "truth_table" in step:
         section.table = _truth_table()
-        section.labels = 0
+        section.label_columns = 0
     if names := _constraint_names(step):
         new_variable = step.get("product") or step.get("variable")
         _add_rows(section, model, new_variable, [model.component(name) for name in names])

@@ -54,7 +54,7 @@ def _latex_lines(section: Section) -> Iterator[str]:
     yield from (rf"\[ {formula.latex} \]" for formula in section.formulas)
     if section.table:
         header, *rows = (" & ".join(map(_escaped, row)) + r" \\" for row in section.table)
-        columns = "l" * section.labels + "r" * (len(section.table[0]) - section.labels)
+        columns = "l" * section.label_columns + "r" * (len(section.table[0]) - section.label_columns)
         yield from (rf"\begin{{longtable}}{{{columns}}}", header, r"\hline", *rows, r"\end{longtable}")
     yield from (f"\n{_escaped(remark)}" for remark in section.remarks)
     yield from (rf"\begin{{quote}}\raggedright\small\ttfamily {_escaped(row)}\end{{quote}}" for row in section.rows)

@@ -46,7 +46,7 @@ def _terminal_table(table: StudyTable, padding: int) -> Table:
     """Make a Rich table in which names may fold onto further lines, but figures and statuses never do."""
     grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, padding=(0, padding))
     for column, heading in enumerate(table.header):
-        is_figure = column >= table.labels
+        is_figure = column >= table.label_columns
         justify: JustifyMethod = "right" if is_figure else "left"
         grid.add_column(printable(heading), justify=justify, overflow="fold", no_wrap=is_figure or heading == "status")
     for row in table.rows:
@@ -73,7 +73,7 @@ def as_markdown(table: StudyTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
-    rule = ("---" if column < table.labels else "---:" for column in range(len(table.header)))
+    rule = ("---" if column < table.label_columns else "---:" for column in range(len(table.header)))
     lines = [line(map(markdown_text, table.header)), line(rule), *(line(map(markdown_text, row)) for row in table.rows)]
     return "\n".join([f"### {markdown_text(table.title)}", "", markdown_text(table.caption), "", *lines, ""])
 
@@ -89,7 +89,7 @@ def as_latex(table: StudyTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return " & ".join(map(latex_text, cells)) + r" \\"
 
-    columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
+    columns = "l" * table.label_columns + "r" * (len(table.header) - table.label_columns)
     caption = r"\caption{" + latex_text(f"{table.title}. {table.caption}") + "}"
     head = [r"\toprule", line(table.header), r"\midrule"]
     body = [*map(line, table.rows), r"\bottomrule"]

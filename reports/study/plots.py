@@ -87,7 +87,7 @@ def performance_profiles(results: StudyResults, _: ShopRuns | None = None) -> Fi
         _draw_profiles(by_time, time_ratios, styles, right_edge=max(10.0, 2 * _greatest_finite(time_ratios)))
         logarithmic(by_time, "expected time to target, as a multiple of the best method's")
         for axes in (by_cost, by_time):
-            _share_axis(axes, f"{objective.instances} within this factor")
+            _share_axis(axes, f"{objective.instances_noun} within this factor")
     return figure
 
 

@@ -68,7 +68,7 @@ def _profiles(results: StudyResults) -> StudyPicture:
     """Draw the performance profiles, with their caption."""
     caption = (
         "Performance profiles: higher and further left is better. A method that failed in a run, or never reached "
-        f"the target ({target_words(results)}), is not counted for that {results.objective.instance}."
+        f"the target ({target_words(results)}), is not counted for that {results.objective.instance_noun}."
     )
     return StudyPicture(inline_svg(plots.performance_profiles(results)), caption, wide=True)
 
@@ -83,9 +83,8 @@ def _pictures(results: StudyResults, shop: ShopRuns) -> list[StudyPicture]:
         "The gap axis is linear up to 1 and logarithmic beyond."
     )
     times = f"Time to reach {target_words(results)}. A bar marks where the other runs are censored."
-    best = (
-        f"The best {objective.solution}, whose {objective.noun} is {amount(objective.value(result))} ({shop.best.who})."
-    )
+    value = amount(objective.value(result))
+    best = f"The best {objective.solution_noun}, whose {objective.noun} is {value} ({shop.best.who})."
     instance = shop.case.problem.instance
     if objective is COST:
         diagram = DesignPictures(instance, result.design).diagram("floor")

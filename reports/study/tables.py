@@ -24,7 +24,7 @@ class StudyTable(NamedTuple):
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
-    labels: int = 1  # the leading columns that are text; the rest are figures
+    label_columns: int = 1  # the leading columns that are text; the rest are figures
 
     def without(self, word: str) -> StudyTable:
         """Without the columns whose heading has this in it."""
@@ -60,7 +60,7 @@ def shop_table(results: StudyResults, shop: ShopRuns) -> StudyTable:
     ]
     name = results.objective.name
     header = ["method", "status", f"best {name}", f"mean {name}", "bound", "gap", "controllable", "hits", "seconds"]
-    table = StudyTable(shop.case.label, shop.reference.sentence(), header, rows, labels=2)
+    table = StudyTable(shop.case.label, shop.reference.sentence(), header, rows, label_columns=2)
     return table if results.objective is COST else table.without("controllable")
 
 
@@ -193,8 +193,8 @@ def _methods_by_shop(results: StudyResults) -> StudyTable:
         entries = [_gap_and_hits(by_method.get(method)) for method in results.methods]
         rows.append([reference.shop, kind, cost, *entries])
     caption = f"The mean {objective.main_gap}, and in brackets the hits among the runs."
-    header = [objective.instance, "gaps are to", objective.name, *results.methods]
-    return StudyTable(f"Methods by {objective.instance}", caption, header, rows, labels=2)
+    header = [objective.instance_noun, "gaps are to", objective.name, *results.methods]
+    return StudyTable(f"Methods by {objective.instance_noun}", caption, header, rows, label_columns=2)
 
 
 def _gap_and_hits(summary: Summary | None) -> str:
@@ -215,9 +215,9 @@ def _overall(results: StudyResults) -> StudyTable:
             rows.append(_overall_row(method, summaries))
     objective = results.objective
     worst = "worst controllable" if objective is COST else "worst gap"
-    header = ["method", objective.instances, "gap", "controllable", worst, "hits", "seconds"]
-    means = f"Means over the {objective.instances} for which the method has a {objective.solution}."
-    table = StudyTable(f"All {objective.instances}", f"{means} {_about_references(results)}", header, rows)
+    header = ["method", objective.instances_noun, "gap", "controllable", worst, "hits", "seconds"]
+    means = f"Means over the {objective.instances_noun} for which the method has a {objective.solution_noun}."
+    table = StudyTable(f"All {objective.instances_noun}", f"{means} {_about_references(results)}", header, rows)
     return table if objective is COST else table.without("controllable")
 
 
@@ -265,11 +265,11 @@ def _savings(results: StudyResults) -> StudyTable:
             references = [point.reference for point in points]
             rows += [_saving_row(reference, references[0].best_known, objective) for reference in references]
     gain = "saving" if objective.sign > 0 else "gain"
-    caption = f"The best {objective.solution} of any method at each point, and its {gain} on the first point."
+    caption = f"The best {objective.solution_noun} of any method at each point, and its {gain} on the first point."
     if any(status == _NOT_PROVED for _, status, *_ in rows):
-        caption += f" Where a point is not proved, a better {objective.solution} may change the {gain}."
-    header = [objective.instance, "status", f"best {objective.name}", "bound", gain, "share"]
-    return StudyTable("The sweep", caption, header, rows, labels=2)
+        caption += f" Where a point is not proved, a better {objective.solution_noun} may change the {gain}."
+    header = [objective.instance_noun, "status", f"best {objective.name}", "bound", gain, "share"]
+    return StudyTable("The sweep", caption, header, rows, label_columns=2)
 
 
 def _saving_row(point: Reference, first_best: float | None, objective: Objective) -> list[str]:
@@ -305,9 +305,9 @@ def _references(results: StudyResults) -> StudyTable:
         ]
         for reference in results.references
     ]
-    shop = results.objective.instance
+    shop = results.objective.instance_noun
     header = [shop, "gaps are to", "which is", f"best {results.objective.name}", "bound", "given", "unavoidable"]
-    table = StudyTable("References", f"What each {shop}'s gaps are measured to.", header, rows, labels=3)
+    table = StudyTable("References", f"What each {shop}'s gaps are measured to.", header, rows, label_columns=3)
     return table if results.objective is COST else table.without("unavoidable")
 
 
@@ -325,13 +325,13 @@ def _gaps(results: StudyResults, gap: str, formula: str) -> StudyTable:
         ]
         for summary in results.summary
     ]
-    solution = results.objective.solution
+    solution = results.objective.solution_noun
     caption = (
         f"{formula}, over the runs that have a {solution}. {_about_references(results)} The interval is Student's, "
-        "for the mean; runs that all end level give none."
+        "for the mean; there is none if all runs end at the same value."
     )
-    header = [results.objective.instance, "method", f"{solution}s", "best", "mean", "worst", "95% interval"]
-    return StudyTable(gap.replace("_", " ").capitalize(), caption, header, rows, labels=2)
+    header = [results.objective.instance_noun, "method", f"{solution}s", "best", "mean", "worst", "95% interval"]
+    return StudyTable(gap.replace("_", " ").capitalize(), caption, header, rows, label_columns=2)
 
 
 def _success(results: StudyResults) -> StudyTable:
@@ -353,7 +353,9 @@ def _success(results: StudyResults) -> StudyTable:
         "if fewer than half reached it. The expected time is that of restarting until a run does."
     )
     header = ["method", "hits", "95% interval", "reached target", "median s", "expected s", "s per run"]
-    return StudyTable("Hits and time to target", caption, [results.objective.instance, *header], rows, labels=2)
+    return StudyTable(
+        "Hits and time to target", caption, [results.objective.instance_noun, *header], rows, label_columns=2
+    )
 
 
 def _test_row(test: Comparison) -> list[str]:
@@ -372,21 +374,25 @@ def _tests_across_shops(results: StudyResults) -> StudyTable:
     tests = results.tests_across_shops
     objective = results.objective
     count = max((test.n for test in tests), default=0)
-    shops = f"{count} distinct {objective.instances}"
+    shops = f"{count} distinct {objective.instances_noun}"
     caption = f"Wilcoxon signed-rank tests of the mean {objective.main_gap} on {shops}. {_EFFECT}"
     # This is the corrected p of a method that wins on every shop.
     least_p = len(tests) * 2.0 ** (1 - count)
     if tests and least_p >= LEVEL:
-        caption += f" These {objective.instances} are too few for any lead to pass, however clear."
+        caption += f" These {objective.instances_noun} are too few for any lead to pass, however clear."
     return StudyTable(
-        f"Tests across {objective.instances}", caption, _TEST_HEADER, [_test_row(test) for test in tests], labels=3
+        f"Tests across {objective.instances_noun}",
+        caption,
+        _TEST_HEADER,
+        [_test_row(test) for test in tests],
+        label_columns=3,
     )
 
 
 def _tests_on_each_shop(results: StudyResults) -> StudyTable:
     """Tabulate the tests between pairs of methods over the seeds of each shop."""
-    shop = results.objective.instance
+    shop = results.objective.instance_noun
     caption = f"Mann-Whitney tests of the final {results.objective.noun} over the seeds, corrected within each {shop}. "
     caption += f"Won, tied and lost count all pairs of runs. {_EFFECT}"
     rows = [[test.shop, *_test_row(test)] for test in results.tests if test.shop is not None]
-    return StudyTable(f"Tests on each {shop}", caption, [shop, *_TEST_HEADER], rows, labels=4)
+    return StudyTable(f"Tests on each {shop}", caption, [shop, *_TEST_HEADER], rows, label_columns=4)

@@ -253,3 +253,19 @@ def test_enumeration_gives_the_listed_optimum_and_the_checker_agrees(name):
 
 def test_enumeration_finds_no_design_for_the_infeasible_hall():
     assert enumerate_shop(case("hall-10")) is None
+
+
+def test_an_obstacle_on_a_centre_line_gets_a_warning(tmp_path):
+    cw.write(tmp_path / "shop.json", example(hall={"obstacles": [PILLAR, PILLAR | {"x": 11.8}]}))
+    with pytest.warns(cw.InputWarning, match="covers an aisle's centre line: Pillar on Spur\\."):
+        cw.read(tmp_path / "shop.json")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_only_positions_on_an_edge_and_on_the_pitch_are_offered(seed):
+    shop = tiny_hall(seed)
+    network = geometry_of(shop).network
+    on_the_pitch = HallOracle(shop).pitch_positions
+    rng = random.Random(seed)
+    for position in [*on_the_pitch, *(any_position(rng, shop.floor.hall.to_dict()) for _ in range(50))]:
+        assert bool(network.locations_at(position)) == (position in on_the_pitch)

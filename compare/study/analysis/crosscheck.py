@@ -65,7 +65,7 @@ class Reference(Record):
             return " ".join([self.beyond_scope, *self._about_best_known(objective)])
         doubt = "A proof is contradicted, so none is believed." if self.disputed else "No optimum was proved."
         if self.kind is None:
-            return f"{doubt} No {objective.solution} was found, so there are no gaps."
+            return f"{doubt} No {objective.solution_noun} was found, so there are no gaps."
         if self.kind == "optimum":
             sentences = [f"Gaps are to the proved optimum, {amount(self.cost)} ({listed(self.by)})."]
         elif self.kind == "best_known":
@@ -171,7 +171,7 @@ def _best_solution(runs: Sequence[CheckedRun], objective: Objective) -> _Stateme
     if run.built_in and run.result.status == "optimal":
         verb = "proves an optimum of"
     else:
-        verb = f"has a checked {objective.solution} whose {objective.noun} is"
+        verb = f"has a checked {objective.solution_noun} whose {objective.noun} is"
     return _Statement(value, run.who, f"{run.who} {verb} {value:.12g}", is_in_scope=run.is_covered)
 
 
@@ -195,7 +195,7 @@ def _bounds(runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objec
     for run in runs:
         bound = run.result.bound
         if run.result.status == "infeasible":
-            wording = f"{run.who} says that the {objective.instance} is infeasible"
+            wording = f"{run.who} says that the {objective.instance_noun} is infeasible"
             yield _Statement(objective.sign * math.inf, run.who, wording, is_proof=run.built_in, has_scope=True)
         elif bound is not None:
             is_optimal = run.result.status == "optimal"
@@ -211,7 +211,7 @@ def _bounds(runs: Sequence[CheckedRun], given: Sequence[Given], objective: Objec
 def _evident_bound(objective: Objective, unavoidable: float) -> _Statement:
     """Return the bound that needs no proof: the unavoidable part of what is minimised, or an efficacy of 1."""
     ideal = unavoidable if objective.sign > 0 else 1.0
-    return _Statement(ideal, "", f"no {objective.solution}'s {objective.noun} can be better than {ideal:.12g}")
+    return _Statement(ideal, "", f"no {objective.solution_noun}'s {objective.noun} can be better than {ideal:.12g}")
 
 
 def _faults_of_runs(runs: Sequence[CheckedRun]) -> Iterator[str]:

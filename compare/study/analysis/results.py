@@ -86,7 +86,7 @@ class StudyResults:
         given = shop.reference.given
         best = shop.reference.best_known
         if given is not None and best is not None and self.objective.better(best, given):
-            yield f"{label}: a {self.objective.solution} found here beats the given value."
+            yield f"{label}: a {self.objective.solution_noun} found here beats the given value."
         for method, rows in shop.methods.items():
             troubles = Counter(filter(None, map(_trouble, rows)))
             for trouble, count in troubles.items():

@@ -170,7 +170,7 @@ def _with_given(case: Case, unswept: Overrides, settings: Settings, notes: list[
 def _with_solution(case: Case, path: str, notes: list[str]) -> Case:
     """Attach the solution in this file to the case, if it passes the checker."""
     objective = case.problem.objective
-    name = f"the {objective.solution} in {Path(path).name}"
+    name = f"the {objective.solution_noun} in {Path(path).name}"
     result = _checked(case.problem, case.problem.read_solution(path))
     if objective.value(result) is None:
         notes.append(f"{case.label}: {name} is left out, because it breaks a rule here.")

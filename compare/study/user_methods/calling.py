@@ -100,7 +100,7 @@ def _run(function: Callable[..., Any], signature: Signature, call: Call) -> Repl
     try:
         claims = call.problem.claims(returned, evaluator)
     except InputError as error:
-        reason = f"returned no usable {call.problem.objective.solution}: {error.problems[0]}"
+        reason = f"returned no usable {call.problem.objective.solution_noun}: {error.problems[0]}"
         return Reply(seconds=seconds, failure="malformed", reason=reason)
     return Reply(claims, seconds, tuple(run.trace), None if evaluator is None else evaluator.evaluations)
 

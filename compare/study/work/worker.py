@@ -51,7 +51,7 @@ def _run_built_in(task: Task, threads: int, interrupt: threading.Event) -> RunRe
     try:
         return record_of(task, threads, task.problem.solve(method, run, identity.parameters))
     except InputError as error:
-        reason = f"refused the {task.problem.objective.instance}: {'; '.join(error.problems)}"
+        reason = f"refused the {task.problem.objective.instance_noun}: {'; '.join(error.problems)}"
         return record_of(task, threads, None, "refused", reason=reason, seconds=run.elapsed())
     except Exception as error:
         reason = f"raised {type(error).__name__}: {error}"
@@ -84,9 +84,9 @@ def _why_no_solution(reply: Reply, objective: Objective) -> tuple[Failure | None
     """Return the failure and the reason for a run that left no checked solution. Giving none is no failure."""
     if reply.failure is not None:
         return reply.failure, reply.reason
-    if getattr(reply.claims, objective.solution, None) is None:
-        return None, f"gave no {objective.solution}"
-    return "broke_rules", f"gave a {objective.solution} that breaks the rules"
+    if getattr(reply.claims, objective.solution_noun, None) is None:
+        return None, f"gave no {objective.solution_noun}"
+    return "broke_rules", f"gave a {objective.solution_noun} that breaks the rules"
 
 
 def _trace_up_to(end: TracePoint, trace: tuple[TracePoint, ...], objective: Objective) -> tuple[TracePoint, ...]:
