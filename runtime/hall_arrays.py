@@ -134,11 +134,9 @@ def envelopes(hall: HallArrays, machine: int, at: Ints) -> Floats:
 
 def overlap(first: Floats, second: Floats) -> Flags:
     """Say whether boxes overlap. The last axis holds each box, and the others are broadcast."""
-    overlaps = True
-    for axis in (0, 1):
-        overlaps = overlaps & (first[..., 2 + axis] - second[..., axis] > TOLERANCE)
-        overlaps = overlaps & (second[..., 2 + axis] - first[..., axis] > TOLERANCE)
-    return np.asarray(overlaps)
+    along_x = (first[..., 2] - second[..., 0] > TOLERANCE) & (second[..., 2] - first[..., 0] > TOLERANCE)
+    along_y = (first[..., 3] - second[..., 1] > TOLERANCE) & (second[..., 3] - first[..., 1] > TOLERANCE)
+    return np.asarray(along_x & along_y)
 
 
 def distances(hall: HallArrays, origins: Ints, destinations: Ints) -> Floats:

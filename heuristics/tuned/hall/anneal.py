@@ -187,6 +187,6 @@ def _judge(
 def _cost_from_scratch(problem: Problem, walk: Walk, floor: HallFloor, state: HallWalk) -> float:
     """Sum the cost after the move, with the parts that use its machines routed again."""
     update_transport(floor.ways, state.layout, state.columns, walk.router.transport_cost)
-    for index in range(state.move.count[0]):
-        mark_affected_parts(problem.parts, walk.routing, state.move.machines[index], np.int64(NOBODY))
+    for index in range(state.move.size[0]):
+        mark_affected_parts(problem.parts, walk.routing, state.move.machines[index], NOBODY)
     return total_cost(problem.costs, problem.parts, walk.routing, walk.router) + relocation(floor.ways, state.layout)

@@ -75,7 +75,7 @@ def update_column(ways: Ways, layout: HallLayout, flows: Flows, columns: Columns
 def make_or_undo(ways: Ways, layout: HallLayout, flows: Flows, columns: Columns, move: Move) -> None:
     """Make the move in the layout and in the columns, or undo it there if it has been made."""
     make_move(layout, move)
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         update_column(ways, layout, flows, columns, move.machines[index])
 
 
@@ -85,16 +85,16 @@ def cost_of_moved(ways: Ways, layout: HallLayout, flows: Flows, columns: Columns
 
     `unit` is the volume in which the flows are given.
     """
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         columns.share[move.machines[index]] = 0.5
     travel = relocation = 0.0
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         location = layout.location_of[machine]
-        travel += _weighted_travel(ways, flows, columns, machine, location)
+        travel += float(_weighted_travel(ways, flows, columns, machine, location))
         if ways.relocation_cost[machine] > 0 and not ways.is_home[machine, location]:
             relocation += ways.relocation_cost[machine]
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         columns.share[move.machines[index]] = 1.0
     return unit * ways.handling_cost * travel + relocation
 

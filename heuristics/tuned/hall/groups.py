@@ -86,7 +86,7 @@ def _ranks(layout: HallLayout, machine: int, lane: int, extent: int, stream: Str
     if extent >= Extent.CELL.value:
         even_lane = lane // 2 * 2
         return layout.first_rank[even_lane], layout.first_rank[even_lane + 2]
-    length = 1 + below(stream, np.int64(LONGEST_RUN)) if extent == Extent.RUN.value else len(layout.order)
+    length = 1 + below(stream, LONGEST_RUN) if extent == Extent.RUN.value else len(layout.order)
     if toss(stream):
         return rank, min(rank + length, layout.first_rank[lane + 1])
     return max(rank + 1 - length, layout.first_rank[lane]), rank + 1

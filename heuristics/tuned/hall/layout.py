@@ -25,7 +25,7 @@ class HallLayout(NamedTuple):
 class Move(NamedTuple):
     """Any number of machines, each with a location and a cell to be put in."""
 
-    count: Ints  # one entry: how many of `machines` are in use
+    size: Ints  # one entry: how many of `machines` are in use
     machines: Ints
     is_moved: Flags  # [machine]
     location_of: Ints  # [machine] for one that is moved
@@ -56,7 +56,7 @@ def new_layout(lanes: Lanes, cell_of: Ints, cell_count: int) -> HallLayout:
 
 def new_move(machines: int) -> Move:
     return Move(
-        count=np.zeros(1, np.int64),
+        size=np.zeros(1, np.int64),
         machines=np.zeros(machines, np.int64),
         is_moved=np.zeros(machines, np.bool_),
         location_of=np.zeros(machines, np.int64),
@@ -106,8 +106,8 @@ def include(move: Move, machine: int, location: int, cell: int) -> None:
     """Let the move put this machine at this location and in this cell."""
     if not move.is_moved[machine]:
         move.is_moved[machine] = True
-        move.machines[move.count[0]] = machine
-        move.count[0] += 1
+        move.machines[move.size[0]] = machine
+        move.size[0] += 1
     move.location_of[machine] = location
     move.cell_of[machine] = cell
 
@@ -115,16 +115,16 @@ def include(move: Move, machine: int, location: int, cell: int) -> None:
 @inline_kernel
 def clear(move: Move) -> None:
     """Take all machines out of the move."""
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         move.is_moved[move.machines[index]] = False
-    move.count[0] = 0
+    move.size[0] = 0
 
 
 @inline_kernel
 def drop_unchanged(layout: HallLayout, move: Move) -> None:
     """Take those machines out of the move that it would leave as they are."""
     kept = 0
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         stays = move.location_of[machine] == layout.location_of[machine]
         if stays and move.cell_of[machine] == layout.cell_of[machine]:
@@ -132,13 +132,13 @@ def drop_unchanged(layout: HallLayout, move: Move) -> None:
         else:
             move.machines[kept] = machine
             kept += 1
-    move.count[0] = kept
+    move.size[0] = kept
 
 
 @inline_kernel
 def make_move(layout: HallLayout, move: Move) -> None:
     """Give the move's machines their new locations and cells. The move keeps the old ones, and so undoes itself."""
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         layout.size[layout.cell_of[machine]] -= 1
         layout.size[move.cell_of[machine]] += 1

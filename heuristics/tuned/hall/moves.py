@@ -72,7 +72,7 @@ def draw_move(
     if action < Action.SWAP_CELLS.value and not _settle_lanes(lanes, layout, move, bench, manner):
         return False
     drop_unchanged(layout, move)
-    return bool(move.count[0] > 0)
+    return bool(move.size[0] > 0)
 
 
 @inline_kernel
@@ -153,7 +153,8 @@ def _draw_groups(
     """Draw the machine's group, and its partner's. If the action has no partner, the first stands for both."""
     action, extent, _ = kind
     machine, partner = pair
-    group = draw_group(lanes, layout, machine, partner, extent, members, np.int64(0), stream)
+    start = int(np.int64(0))  # For a plain 0, Numba would compile `draw_group` twice.
+    group = draw_group(lanes, layout, machine, partner, extent, members, start, stream)
     if action > Action.INSERT.value:
         return group, group
     if action == Action.INSERT.value and extent != Extent.CELL.value:
@@ -194,7 +195,8 @@ def _draw_room(
     if action == Action.EXCHANGE.value:
         return other
     if action == Action.TURN.value:
-        return Room(own.lane ^ below(stream, np.int64(2)), own.low, own.high, own.first, own.last)
+        lane = own.lane ^ 1 if toss(stream) else own.lane
+        return Room(lane, own.low, own.high, own.first, own.last)
     if action == Action.SLIDE.value:
         # Short slides are the likeliest.
         pitches = 1 + int(uniform(stream) ** 3 * 2 * neighbourhood.mean_width / lanes.pitch)
@@ -235,21 +237,21 @@ def _cell_to_join(lanes: Lanes, layout: HallLayout, action: int, partner: int, r
 @inline_kernel
 def _sizes_hold(neighbourhood: Neighbourhood, layout: HallLayout, move: Move) -> bool:
     """Say whether the move would leave every cell within the limits on size."""
-    _count_members(layout, move, np.int64(1))
+    _count_members(layout, move, 1)
     holds = True
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         if move.cell_of[machine] != layout.cell_of[machine]:
             holds &= layout.size[layout.cell_of[machine]] >= neighbourhood.min_size
             holds &= layout.size[move.cell_of[machine]] <= neighbourhood.max_size
-    _count_members(layout, move, np.int64(-1))
+    _count_members(layout, move, -1)
     return holds
 
 
 @inline_kernel
 def _count_members(layout: HallLayout, move: Move, sign: int) -> None:
     """Add the move's changes to the cells' sizes, or take them off."""
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         layout.size[layout.cell_of[machine]] -= sign
         layout.size[move.cell_of[machine]] += sign
@@ -258,7 +260,7 @@ def _count_members(layout: HallLayout, move: Move, sign: int) -> None:
 @inline_kernel
 def _settle_lanes(lanes: Lanes, layout: HallLayout, move: Move, bench: Workbench, manner: Manner) -> bool:
     """Settle each lane that a lifted machine leaves or is sent to, and say whether all could be."""
-    lifted = move.count[0]
+    lifted = move.size[0]
     for index in range(lifted):
         machine = move.machines[index]
         bench.is_settled[bench.aims.lane[machine]] = False

@@ -134,7 +134,7 @@ def _count_overlapping(boxes: Floats, box: Box) -> int:
 @inline_kernel
 def update_boxes(shapes: Shapes, layout: HallLayout, tally: Tally, move: Move) -> None:
     """Put the envelopes of the move's machines where the layout has them."""
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         set_box(tally.boxes, machine, envelope(shapes, machine, layout.location_of[machine]))
 
@@ -174,7 +174,7 @@ def store_recount(shapes: Shapes, tally: Tally) -> None:
 def _count_overlaps(tally: Tally, move: Move, grade: float) -> int:
     """Count the overlaps by their depth. If there were none, a look at the moved machines may show that again."""
     is_clear = tally.faults[OVERLAPS] == 0
-    for index in range(move.count[0] if is_clear else 0):
+    for index in range(move.size[0] if is_clear else 0):
         # An envelope overlaps itself.
         is_clear &= _count_overlapping(tally.boxes, box_at(tally.boxes, move.machines[index])) == 1
     if is_clear:
@@ -193,7 +193,7 @@ def _count_overlaps(tally: Tally, move: Move, grade: float) -> int:
 @inline_kernel
 def _is_touched(layout: HallLayout, tally: Tally, move: Move, cell: int) -> bool:
     """Say whether a moved machine is or was in the cell, or has come to stand in its area."""
-    for index in range(move.count[0]):
+    for index in range(move.size[0]):
         machine = move.machines[index]
         if layout.cell_of[machine] == cell or move.cell_of[machine] == cell:
             return True
