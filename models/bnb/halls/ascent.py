@@ -35,7 +35,7 @@ def dual_ascent(
     rounding_margin = tabulate_pairs(problem, work, hall, frame, depth, shortfall)
     messages = work.frames.messages[min(frame, len(work.frames.messages) - 1)]
     _start_messages(work, hall, messages, frame, shortfall)
-    count = hall.tables.count[0]
+    count = hall.tables.table_count[0]
     bound = -np.inf
     for turn in range(MOST_SWEEPS):
         for step in range(count):
@@ -49,7 +49,7 @@ def dual_ascent(
     _bound_each_location(work, hall, messages, bound)
     excluded = work.frames.excluded[frame]
     bound = _exclude_by_bound(work, hall, excluded)
-    if summarise_domains(work, hall, excluded, np.bool_(False)) == 0:
+    if summarise_domains(work, hall, excluded) == 0:
         return 1.0
     return bound
 
@@ -76,7 +76,7 @@ def _start_messages(work: Workspace, hall: HallWork, messages: Floats, frame: in
     inherited = frames.messages[min(frame - 1, len(frames.messages) - 1)]
     for pair in range(has_messages.shape[1]):
         has_messages[frame, pair] = False
-    for table in range(hall.tables.count[0]):
+    for table in range(hall.tables.table_count[0]):
         rows = hall.tables.row_machine[table]
         columns = hall.tables.column_machine[table]
         pair = min(rows, columns) * machines + max(rows, columns)
@@ -107,7 +107,7 @@ def _bound_each_location(work: Workspace, hall: HallWork, messages: Floats, boun
         of_the_others = bound - hall.tables.least_cost[machine]
         for start in range(hall.extents.start[machine], hall.extents.end[machine], LANES):
             store(assignment.bound_if, (machine, start), load(assignment.cost, (machine, start)) + of_the_others)
-    for table in range(hall.tables.count[0]):
+    for table in range(hall.tables.table_count[0]):
         charge_what_is_left(work, hall, messages, table)
 
 

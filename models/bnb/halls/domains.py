@@ -28,7 +28,7 @@ def narrow_domains(rules: TreeRules, work: Workspace, hall: HallWork, excluded: 
     uses_symmetry = not _is_laid_out_by_path(hall)
     if uses_symmetry and hall.anchor != OPEN:
         _exclude_mirror_images(work, hall, excluded)
-    size = summarise_domains(work, hall, excluded, np.bool_(True))
+    size = summarise_domains(work, hall, excluded)
     while size > 0:
         exclude_collisions(work, hall, excluded)
         for level in range(LEVELS):
@@ -40,7 +40,7 @@ def narrow_domains(rules: TreeRules, work: Workspace, hall: HallWork, excluded: 
         if uses_symmetry and has_all_cells:
             _order_identical_machines(rules, work, hall, excluded)
         size_before = size
-        size = summarise_domains(work, hall, excluded, np.bool_(False))
+        size = summarise_domains(work, hall, excluded)
         if size == size_before:
             return True
     return False

@@ -14,7 +14,7 @@ from .workspace import HallWork
 
 
 @inner_kernel
-def summarise_domains(work: Workspace, hall: HallWork, excluded: Floats, is_new_node: bool) -> int:
+def summarise_domains(work: Workspace, hall: HallWork, excluded: Floats) -> int:
     """Drop the excluded locations from the domains' lists, and bring the extents up to date.
 
     A machine with one location left is placed. Returns the total size of the domains, or 0 if one of them is empty.
@@ -31,8 +31,8 @@ def summarise_domains(work: Workspace, hall: HallWork, excluded: Floats, is_new_
                 size += 1
         if size == 0:
             return 0
-        if is_new_node or size < domains.size[machine]:
-            domains.size[machine] = size
+        domains.size[machine] = size
+        if size != hall.extents.size[machine]:
             _summarise(work, hall, machine)
         total += size
         if size > 1:
@@ -51,6 +51,7 @@ def _summarise(work: Workspace, hall: HallWork, machine: int) -> None:
     last = as_int(work.domains.locations[machine, size - 1])
     length = (last - first + LANES) // LANES * LANES
     work.node.location_of[machine] = first if size == 1 else OPEN
+    extents.size[machine] = size
     extents.first[machine] = first
     extents.last[machine] = last
     extents.start[machine] = min(first, floor.envelope.shape[2] - length)

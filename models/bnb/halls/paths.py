@@ -58,3 +58,4 @@ def _inherit_domain(work: Workspace, hall: HallWork, frame: int, machine: int) -
             work.domains.locations[machine, size] = location
             size += 1
     work.domains.size[machine] = size
+    hall.extents.size[machine] = 0

@@ -30,7 +30,7 @@ def tabulate_pairs(
     tables = hall.tables
     machines = len(work.node.cell_of)
     are_tables_due = _are_cells_settled(problem.rules, work, hall, depth)
-    tables.count[0] = 0
+    tables.table_count[0] = 0
     used = as_int(0)
     roundings = 0
     for one in range(machines):
@@ -121,8 +121,8 @@ def _charge_row(work: Workspace, hall: HallWork, machine: int, entry: int) -> No
 def _add_table(hall: HallWork, rows: int, columns: int, entry: int) -> None:
     """Record that the table of these two machines begins at this entry."""
     tables = hall.tables
-    table = tables.count[0]
+    table = tables.table_count[0]
     tables.row_machine[table] = rows
     tables.column_machine[table] = columns
     tables.first_entry[table] = entry
-    tables.count[0] = table + 1
+    tables.table_count[0] = table + 1

@@ -25,6 +25,7 @@ class Ranges(NamedTuple):
 class Extents(NamedTuple):
     """A summary of each machine's domain."""
 
+    size: Ints  # [machine] that of the domain that is summarised, or 0 if none is
     first: Ints  # [machine] its lowest location
     last: Ints  # [machine] its highest
     start: Ints  # [machine] where the blocks of lanes that cover those begin
@@ -51,7 +52,7 @@ class Tables(NamedTuple):
     """The pairs' tables, each with a row for each location of one machine and a column for each of the other's."""
 
     entries: Floats  # [entry] in single precision, and in units of the shortfall
-    count: Ints
+    table_count: Ints
     row_machine: Ints  # [table]
     column_machine: Ints  # [table]
     first_entry: Ints  # [table]
@@ -89,6 +90,7 @@ def new_hall_work(rules: TreeRules, floor: HallFloor, work: Workspace) -> HallWo
         is_lowest_image=rules.symmetries.min(axis=0) == np.arange(locations),
         ranges=Ranges(first=for_each_machine(), last=for_each_machine()),
         extents=Extents(
+            size=for_each_machine(),
             first=for_each_machine(),
             last=for_each_machine(),
             start=for_each_machine(),
@@ -108,7 +110,7 @@ def new_hall_work(rules: TreeRules, floor: HallFloor, work: Workspace) -> HallWo
         ),
         tables=Tables(
             entries=aligned_zeros(np.float32, max(width, min(MOST_TABLE_ENTRIES, pairs * locations * width))),
-            count=np.zeros(1, np.int64),
+            table_count=np.zeros(1, np.int64),
             row_machine=np.zeros(pairs, np.int64),
             column_machine=np.zeros(pairs, np.int64),
             first_entry=np.zeros(pairs, np.int64),
