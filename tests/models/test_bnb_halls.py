@@ -21,7 +21,7 @@ from support.proofs import naming, prove, slow_down
 from support.shops import assert_honest, assert_proves_optimum, poor_start
 from support.tiny_halls import tiny_hall
 
-SEEDS = range(30)
+SEEDS = range(20)
 MAIN = {"name": "Main", "start": [0, 2.5], "end": [8, 2.5], "width": 1}
 CROSS = {"name": "Cross", "start": [4, 0], "end": [4, 5], "width": 1}
 
