@@ -72,7 +72,7 @@ class Result(Record):
         seed: The seed of its random choices.
         status: "optimal" and "infeasible" are proved; "feasible" has a design, and "unknown" has none.
         cost: The checker's cost of the design, by component.
-        bound: No design costs less.
+        bound: No design costs less. In a hall, this and the status speak only of the locations on its pitch.
         seconds: The time that the method took.
         evaluations: The designs that a heuristic evaluated.
         design: The best design found.

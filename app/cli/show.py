@@ -238,5 +238,7 @@ def _gap_sentence(assessment: Assessment, scope: str) -> str:
     gaps = wording.both_gaps(assessment.gap, assessment.controllable_gap)
     value = amount(assessment.reference_cost)
     if assessment.reference == "optimum":
-        return f"Against the proved optimum of {value}{scope}: {gaps}."
+        # A machine that stays off the pitch can make this optimum lower than that of the pitch alone.
+        positions = f", with each machine{scope} or where it stands today" if scope else ""
+        return f"Against the proved optimum of {value}{positions}: {gaps}."
     return f"No optimum{scope} was proved. Against the best known cost of {value}: {gaps}."

@@ -134,10 +134,11 @@ def _against_proof(shop: Shop, design: Design, cost: float, proof: Result) -> tu
     if notes := beyond_claims(with_own_positions, design, cost, proof, "The design"):
         return _gaps(cost, proof.model_copy(update={"status": "feasible", "bound": None})), notes
     geometry = geometry_of(shop)
-    if not geometry.offers(layout) and geometry_of(with_own_positions).offers(layout):
+    if not geometry.offers(layout):
         notes.append(
             "The design has positions that the methods do not choose among, so it may cost less than the best design"
-            f"{geometry.scope_of_claims()}. For its gap, each machine may also stay where the design has it."
+            f"{geometry.scope_of_claims()}. For its gap, a machine may also stay where the design has it, unless the "
+            "shop gives it another home."
         )
     return _gaps(cost, proof), notes
 

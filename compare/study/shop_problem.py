@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -56,6 +57,9 @@ class ShopProblem(Problem):
         return shortest_move_bound(self.instance)
 
     def scope(self) -> str:
+        if all(machine.fixed_location is not None for machine in self.instance.machines):
+            # The pitch then leaves no design out, so it can explain no disagreement.
+            return ""
         return geometry_of(self.instance).scope_of_claims()
 
     def covers(self, result: Result) -> bool:
@@ -80,17 +84,24 @@ class ShopProblem(Problem):
         return Outcome(**claimed)
 
     def audit(self, claims: Outcome | None, run: Run, method: str) -> Result:
-        return audit(self.shop, self._within_scope(claims or Outcome("unknown")), run, method)
+        claims = claims or Outcome("unknown")
+        notes = self._beyond_own_bound(claims)
+        if not notes:
+            return audit(self.shop, claims, run, method)
+        result = audit(self.shop, replace(claims, bound=None, notes=(*claims.notes, *notes)), run, method)
+        if result.contradictions:
+            return result
+        # Its own design cannot refute the bound, but another run's design on the pitch can.
+        return result.model_copy(update={"bound": float(claims.bound or 0.0)})
 
-    def _within_scope(self, claims: Outcome) -> Outcome:
-        """Put a note in place of a bound that the method's own design beats with positions off a hall's pitch."""
-        if claims.design is None or claims.bound is None or not self.scope():
-            return claims
+    def _beyond_own_bound(self, claims: Outcome) -> list[str]:
+        """Explain a bound that the method's own design beats with positions off a hall's pitch, if it is one."""
+        if claims.design is None or claims.bound is None or not math.isfinite(claims.bound) or not self.scope():
+            return []
         verdict = check(self.instance, claims.design)
         if not verdict.feasible or verdict.cost is None:
-            return claims
-        notes = beyond_claims(self.instance, claims.design, verdict.cost.total, claims, "The design")
-        return replace(claims, bound=None, notes=(*claims.notes, *notes)) if notes else claims
+            return []
+        return beyond_claims(self.instance, claims.design, verdict.cost.total, claims, "The design")
 
     def read_solution(self, path: str) -> Design:
         return load_design(path, self.instance).design

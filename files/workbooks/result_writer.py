@@ -35,7 +35,7 @@ def write_result(result: Result, shop: Shop, path: File) -> None:
     """Write the workbook. `shop` is the shop as solved."""
     shop = shop.expanded()
     with writing(path) as writer:
-        writer.table("Summary", ("Item", "Value"), _summary(result), {1: "left"})
+        writer.table("Summary", ("Item", "Value"), _summary(result, shop), {1: "left"})
         if result.design is not None:
             _write_costs(writer, result)
             _write_layout(writer, shop, result.design, result.start.design if result.start else None)
@@ -55,7 +55,7 @@ def _write_record(writer: Writer, result: Result) -> None:
     writer.book[RECORD_SHEET].sheet_state = "hidden"
 
 
-def _summary(result: Result) -> list[tuple[str, Value]]:
+def _summary(result: Result, shop: Shop) -> list[tuple[str, Value]]:
     """List the result's facts, without those that it lacks."""
     shown = result.overrides.to_dict()
     if isinstance(hall := result.overrides.hall, Hall):
@@ -64,6 +64,7 @@ def _summary(result: Result) -> list[tuple[str, Value]]:
     rows: list[tuple[str, Value]] = [
         ("Shop", result.shop),
         ("Status", _STATUS[result.status]),
+        ("Proofs and bounds cover", _scope_of_claims(result, shop)),
         ("Reason", result.reason),
         *_cost_facts(result),
         *_start_facts(result),
@@ -75,6 +76,13 @@ def _summary(result: Result) -> list[tuple[str, Value]]:
         *(("Note", line) for line in result.notes),
     ]
     return [(item, value) for item, value in rows if value is not None]
+
+
+def _scope_of_claims(result: Result, shop: Shop) -> str | None:
+    """Name the designs that the result's proof or bound speaks of, if it has one and those are not all."""
+    scope = geometry_of(shop).scope_of_claims()
+    has_claim = result.status == "infeasible" or result.bound is not None
+    return f"designs{scope}" if scope and has_claim else None
 
 
 def _cost_facts(result: Result) -> list[tuple[str, Value]]:

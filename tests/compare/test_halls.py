@@ -3,10 +3,13 @@
 import json
 
 import pytest
+from openpyxl import load_workbook
 
 import cellwright
 from cellwright import Design, InputError, Shop
+from cellwright.cli.show import show_assessment
 from cellwright.compare.study.analysis.crosscheck import CheckedRun, cross_check
+from cellwright.files.workbooks.result_writer import write_result
 from cellwright.instances.gaps import COST
 from cellwright.instances.result import Cost, Result
 from cellwright.studies import run_study
@@ -19,6 +22,7 @@ from support.tiny_halls import tiny_hall
 WIDTHS = {"A": 1.5, "B": 1.5}
 BEST_ON_PITCH = 4.0
 BEST_OFF_PITCH = 3.5
+FALSE_BOUND = 1000
 
 
 def row(**more):
@@ -40,6 +44,10 @@ def packed(shop, **_):
 
 def packed_with_a_bound(shop, **_):
     return {"design": packed(shop), "bound": BEST_ON_PITCH}
+
+
+def packed_with_a_false_bound(shop, **_):
+    return {"design": packed(shop), "bound": FALSE_BOUND}
 
 
 @pytest.mark.parametrize("method", ["auto", "milp"])
@@ -163,6 +171,30 @@ def test_the_gap_of_a_design_off_the_pitch_lets_its_machines_stay():
     assert "may also stay where the design has it" in " ".join(assessment.notes)
 
 
+def test_a_gap_says_that_machines_may_stay_even_if_one_has_another_home():
+    shop = row(machines={"A": {"home": south(9)}})
+    design = {"machines": {"A": south(6.3, cell=1), "B": south(1.5, cell=1)}}
+    assessment = cellwright.check(shop, design, prove=True, method="milp")
+    assert assessment.reference_cost < enumerate_shop(shop).cost
+    assert "may also stay where the design has it" in " ".join(assessment.notes)
+
+
+def test_an_optimum_that_needs_the_designs_own_positions_is_not_called_that_of_the_pitch(capsys):
+    assessment = cellwright.check(row(), packed(None), prove=True, method="milp")
+    show_assessment(row(), assessment)
+    printed = " ".join(capsys.readouterr().out.split())
+    assert assessment.reference_cost < enumerate_shop(row()).cost
+    assert "with each machine on a pitch of 1 m or where it stands today" in printed
+
+
+@pytest.mark.parametrize("length", [12, 3.5])
+def test_a_workbook_says_which_designs_its_proof_covers(length, tmp_path):
+    shop = row(length=length)
+    write_result(cellwright.solve(shop, method="milp"), shop, tmp_path / "result.xlsx")
+    summary = dict(load_workbook(tmp_path / "result.xlsx")["Summary"].values)
+    assert summary["Proofs and bounds cover"] == "designs on a pitch of 1 m"
+
+
 def test_a_checked_design_that_beats_the_proof_is_explained_and_not_called_optimal():
     assessment = cellwright.check(with_other_homes(), packed(None), prove=True)
     assert assessment.contradictions == ()
@@ -186,6 +218,20 @@ def test_a_users_method_may_beat_the_proof_from_off_the_pitch():
     assert reference.kind == "best_known"
     assert reference.cost == pytest.approx(BEST_OFF_PITCH)
     assert "no contradiction" in reference.sentence()
+
+
+def test_a_false_bound_is_not_excused_by_a_design_off_the_pitch():
+    with pytest.warns(RuntimeWarning, match="CONTRADICTION"):
+        study = run_study(row(), ["milp", packed_with_a_false_bound], seeds=1, time_limit=20, reference="milp")
+    assert enumerate_shop(row()).cost < FALSE_BOUND
+    assert f"gives a bound of {FALSE_BOUND}, but milp" in " ".join(study.contradictions)
+
+
+def test_the_pitch_does_not_excuse_a_given_value_if_every_machine_is_fixed():
+    shop = row(machines={"A": {"fixed_location": south(1)}, "B": {"fixed_location": south(3)}})
+    with pytest.warns(RuntimeWarning, match="CONTRADICTION"):
+        study = run_study(shop, ["milp"], given={"small-hall": enumerate_shop(shop).cost - 1}, reference="milp")
+    assert "but the given value is 3" in " ".join(study.contradictions)
 
 
 def test_a_users_design_does_not_refute_that_no_design_on_the_pitch_fits():

@@ -241,10 +241,11 @@ def _beyond_scope(
     """Explain the first value that is better than a proof which does not speak of it, or return None if none is."""
     for value, proof in product(values, sorted(proofs, key=lambda each: -objective.sign * each.value)):
         if objective.better(value.value, proof.value) and proof.has_scope and not value.is_in_scope:
-            has = "has" if value.who else "may have"
+            # The positions behind a given value are not known, so it may yet show a fault.
+            why = "since the latter has" if value.who else "if the latter has"
             return (
-                f"For designs{scope}, {proof.wording}, but {value.wording}. That is no contradiction, since the "
-                f"latter {has} positions that the built-in methods do not choose among."
+                f"For designs{scope}, {proof.wording}, but {value.wording}. That is no contradiction, {why} "
+                "positions that the built-in methods do not choose among."
             )
     return None
 
