@@ -86,7 +86,7 @@ class Objective:
 
     def counted(self, count: int) -> str:
         """Word a number of instances, as `1 shop` or `3 matrices`."""
-        return f"{count:,} {self.instance if count == 1 else self.instances}"
+        return f"{count:,} {self.instance_noun if count == 1 else self.instances_noun}"
 
     def better(self, first: float, second: float) -> bool:
         """Say whether `first` is better than `second`, and does not count as equal to it."""

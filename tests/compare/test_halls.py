@@ -264,3 +264,7 @@ def test_a_design_on_the_pitch_refutes_a_proof_even_if_one_off_it_is_cheaper_sti
     reference, contradictions = cross_check("hall", runs, [], COST, 0.0, " on a pitch of 1 m")
     assert reference.disputed
     assert contradictions == ["hall: milp calls 5 optimal, but on has a checked design whose cost is 4"]
+
+
+def test_a_study_counts_its_shops_when_it_is_shown():
+    assert "1 shop," in repr(run_study(row(), ["milp"], reference="none"))
