@@ -24,9 +24,13 @@ from common import A_CASES, Skipped, best_known, case, main, release, table
 
 import cellwright
 from cellwright import Result, Shop
+from cellwright.compare.solving.methods import METHODS
+from cellwright.compare.solving.runner import run_method
+from cellwright.compare.solving.warmup import warm_up
 from cellwright.instances.gaps import same_cost
 from cellwright.models.bnb.problem import prepare
 from cellwright.models.bnb.subtrees import ROOT, Searcher, just_under
+from cellwright.runtime.run import Progress, Run
 
 LONG = "--long" in sys.argv
 LIMITS = [argument for argument in sys.argv if argument.startswith("--limit=")]
@@ -111,8 +115,9 @@ def sixteen() -> None:
 
 def halls() -> None:
     def row(label: str, shop: Shop) -> list[object]:
-        progress: list[Any] = []
-        result = cellwright.solve(shop, "bnb", time_limit=HALL_SECONDS, on_progress=progress.append)
+        progress: list[Progress] = []
+        warm_up(METHODS["bnb"], shop)
+        result = run_method(shop, METHODS["bnb"], Run(time_limit=HALL_SECONDS, on_progress=progress.append))
         figures = ("" if each is None else f"{each:,.1f}" for each in (result.cost and result.cost.total, result.bound))
         estimates = [each.seconds_left for each in progress if each.seconds_left is not None]
         is_proved = result.status in ("optimal", "infeasible")
