@@ -13,7 +13,7 @@ from .anneal import Schedule
 from .annealer import ERROR_MARGIN, EXACT_STAGES, HARD_PENALTY, STAGES, Candidate, Recipe
 from .pool import ElitePool
 from .starts import Starts
-from .temperatures import HOT_SHARE, HOT_SHARE_IN_HALL, Temperatures
+from .temperatures import Temperatures
 
 SMALL_SHOP = 15  # the most machines in one
 
@@ -118,7 +118,7 @@ class Strategy:
         self._rng = np.random.default_rng(seed)
         self._machines = len(shop.shared)
         self._sweep_steps = starts.sweep_steps
-        self._temperatures = Temperatures(shop, self._sweep_steps, HOT_SHARE_IN_HALL if starts.is_hall else HOT_SHARE)
+        self._temperatures = Temperatures(shop, self._sweep_steps, starts.is_hall)
         self._least_cost = math.inf
         self._prices: Floats | float = 0.0  # of the latest design
         self._long_round_is_done = False

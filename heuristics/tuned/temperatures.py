@@ -22,6 +22,7 @@ HOT_SHARE = 0.2  # of a random walk's rate is the least to start at, or a large 
 HOT_SHARE_IN_HALL = 0.6  # There whole cells freeze in their places long before single machines do.
 COLD_RATE = 0.08  # the uphill rate at which a run ends
 COLD_SHARE = 0.002  # of its moves must still be uphill then, or a large shop's run would end long frozen
+COLD_SHARE_IN_HALL = 0.01  # There near neighbours go on changing places long after all else has frozen.
 LEAST_RANGE = 4.0  # the least ratio of hot to cold
 PROBE_HOT = 3  # a probe's first temperature, in an average machine's controllable cost
 PROBE_COLD = 3e-5  # its last, at most, as a share of the first
@@ -35,11 +36,12 @@ class Temperatures:
     The *controllable* cost of a design is what it costs beyond the cheapest installation and processing.
     """
 
-    def __init__(self, shop: ShopArrays, sweep_steps: int, hot_share: float = HOT_SHARE) -> None:
-        self._hot_share = hot_share
+    def __init__(self, shop: ShopArrays, sweep_steps: int, is_hall: bool = False) -> None:
+        self._hot_share = HOT_SHARE_IN_HALL if is_hall else HOT_SHARE
         self._machines = len(shop.shared)
         self._sweep_steps = sweep_steps
-        self._cold_rate = max(COLD_RATE, COLD_SHARE * sweep_steps / self._machines)
+        cold_share = COLD_SHARE_IN_HALL if is_hall else COLD_SHARE
+        self._cold_rate = max(COLD_RATE, cold_share * sweep_steps / self._machines)
         least_installation = np.where(shop.allowed, shop.install_cost, np.inf).min(axis=1)
         least_processing = np.minimum.reduceat(new_router(shop).least_processing, shop.first_plan[:-1])
         self.unavoidable_cost = float(least_installation.sum() + least_processing.sum())
