@@ -99,6 +99,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name from the module that defines it, when the name is first used."""
     if name not in __all__:
         raise AttributeError(f"module 'cellwright' has no attribute '{name}'")
     home = next((home for home, names in _HOMES.items() if name in names), ".api")

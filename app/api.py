@@ -1,4 +1,8 @@
-"""The public functions that take a shop as an object, a file or the name of an example."""
+"""The public functions that take a shop as an object, a file or the name of an example.
+
+*Overrides* are changes to a shop that are given beside it, such as its number of cells. A result records those that it
+was solved with.
+"""
 
 from __future__ import annotations
 
@@ -114,6 +118,7 @@ def read_result(path: File) -> Result | GroupingResult:
     Returns:
         The result as it was saved.
     """
+    # The first reads the result of `group`, and gives None for any other file.
     return recorded_result(path) or load_result(path)
 
 
@@ -297,6 +302,7 @@ def _load(shop: Shop | Matrix | File, overrides: Overrides, options: ReadOptions
         kinds = "a Shop, a file, a data frame or an example's name"
         raise InputError(f"a shop must be {kinds}, not {type(shop).__name__}")
     loaded = load_shop(source, overrides, options)
+    # `reading` says how the file was understood, which is worth a warning only if that took interpretation.
     if loaded.reading and not loaded.is_literal:
         _warn(["\n".join(loaded.reading)])
     _warn(loaded.notes)
@@ -304,7 +310,10 @@ def _load(shop: Shop | Matrix | File, overrides: Overrides, options: ReadOptions
 
 
 def _as_table(given: Any, label: str) -> Any:
-    """Return a data frame's cells as a source with this label, and anything else as it is."""
+    """Wrap a pandas or Polars data frame so that it is read like a file, and return anything else as it is.
+
+    `label` is what messages call it, in place of a file's name.
+    """
     if given is None or isinstance(given, str | os.PathLike):
         return given
     from .files.frames import frame_source, is_frame

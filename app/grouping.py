@@ -120,7 +120,11 @@ def concerns_matrix(subject: Any, answer: Any, options: Iterable[str] = ()) -> b
 def check_matrix(
     matrix: Any, grouping: Any, budget: Budget, prover: str | None, transpose: bool = False, **rules: Any
 ) -> GroupingAssessment:
-    """Do what `check` does, for a matrix. A result's own rules apply unless others are given."""
+    """Measure a grouping of the matrix, list the rules that it breaks, and with a `prover` find its gap.
+
+    This is the public `check` for a matrix. The `rules` given here are laid over those of the result that the grouping
+    came in, or else over the matrix's own.
+    """
     loaded = read_matrix(matrix, transpose=transpose)
     given = _grouping_of(grouping, loaded)
     loaded = loaded.under((given.result or loaded).rules.updated(_rules(rules)))
@@ -131,8 +135,11 @@ def as_grouped(matrix: Any, answer: Grouping | GroupingResult) -> Matrix:
     """Return the matrix under the result's rules, and refuse one that the grouping is not for."""
     loaded = read_matrix(matrix)
     grouping = answer if isinstance(answer, Grouping) else answer.grouping
-    if grouping is not None and (verdict := check_grouping(loaded, grouping)).efficacy is None:
-        raise InputError(f"the grouping is not for this matrix: {listed(verdict.violations, 3)}")
+    if grouping is not None:
+        verdict = check_grouping(loaded, grouping)
+        # The checker gives no efficacy if the grouping's machines and parts are not the matrix's.
+        if verdict.efficacy is None:
+            raise InputError(f"the grouping is not for this matrix: {listed(verdict.violations, 3)}")
     return loaded if isinstance(answer, Grouping) else loaded.under(answer.rules)
 
 

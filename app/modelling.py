@@ -52,6 +52,7 @@ def solve_model(model: Any, *, solver: str = "highs", time_limit: float | None =
         outcome = solve_open_model(model, run, solver)
     notes = [*outcome.notes, "The status and the bound are those of the model as it was given, with any changes."]
     checked = None if outcome.design is None else check(shop, outcome.design).cost
+    # The user may have changed the objective, and a bound on that says nothing of the shop's cost.
     if checked and outcome.cost is not None and not same_cost(checked.total, outcome.cost):
         notes.append(f"The model's objective, {amount(outcome.cost)}, is not this design's cost, so nothing is proved.")
         outcome = replace(outcome, status="feasible", cost=None, bound=None)

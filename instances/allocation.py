@@ -2,6 +2,10 @@
 
 HiGHS's answer is never taken on trust. Its shares must fit, and their cost must meet the dual bound at its prices.
 If they do not, the program is solved again at another scale, and then in exact fractions if the shop is small enough.
+
+A *share* is the fraction of a part's demand that takes one route, and a linear program chooses them within the
+machines' capacities. *Prices* are that program's duals on machine time. *Overtime* is work beyond a capacity, and the
+*fitting* shares are those that need the least of it.
 """
 
 from __future__ import annotations
@@ -93,7 +97,11 @@ class Allocator:
         return self._overtime
 
     def solve(self, location_of: Iterable[int], cell_of: Iterable[int], seconds: float = math.inf) -> Allocation:
-        """The cheapest shares, or the best within `seconds`. Locations and cells count from 0."""
+        """The cheapest shares, or the best within `seconds`. Locations and cells count from 0.
+
+        Each part first takes its cheapest route. If that overloads a machine, HiGHS solves the program, and if the
+        answer is in doubt it is solved in fractions. Shares that still do not fit give way to the fitting ones.
+        """
         deadline = time.perf_counter() + seconds
         locations = np.fromiter(location_of, np.int64)
         costs = self._costs(locations, np.where(self._shared, NO_CELL, np.fromiter(cell_of, np.int64)))
@@ -161,7 +169,11 @@ class Allocator:
         return found
 
     def _solve_in_fractions(self, costs: Costs, rough: _Costed, deadline: float) -> _Costed:
-        """Solve exactly, beginning with the routes of a rough answer. That is kept if the exact one is no better."""
+        """Solve in exact fractions, beginning with the routes of the `rough` answer from floating point.
+
+        The rough answer is kept if it fits, and the exact one either does not fit or ran out of time while still
+        dearer.
+        """
         if self._exact_program is None:
             self.overtime()
             # If the work fits only by rounding, the overtime goes where the model permits the most.
@@ -199,9 +211,11 @@ class Allocator:
         """
         graph = self._graph
         is_full = found.excess > -LOAD_ROUNDING * self._capacity
+        # Each share beyond a part's first is one division.
         divisions = np.count_nonzero(found.solution.shares > LEAST_CLEAR_SHARE) - graph.part_count
         if np.count_nonzero(is_full) <= divisions or not graph.time.any():
             return False
+        # Estimate the most that could be saved: the time that rounding may hide, at the highest price that it can have.
         unseen = np.maximum(found.excess[is_full], 0.0) + 4 * UNIT_ROUNDOFF * self._capacity[is_full]
         dearest_step = (graph.time * graph.rate).max() + costs.outside.max()
         highest_price = graph.longest_route * dearest_step / graph.time[graph.time > 0].min()

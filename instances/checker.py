@@ -2,6 +2,10 @@
 
 Plain Python that follows the paper equation by equation. No method shares any of this code.
 What depends on the kind of floor is asked of `floors`.
+
+Numbers in brackets are the paper's equations. A part's *family* is the cell that it belongs to. A *lot* is a share of
+its demand with one family, plan and route, and an undivided part is one lot. A *shared* machine is in no cell. An
+*expanded* shop lists each copy of a machine as one of its own.
 """
 
 from __future__ import annotations
@@ -54,7 +58,10 @@ class Move(NamedTuple):
 
 
 def check(shop: Shop, design: Design) -> Verdict:
-    """The cost of `design`, and every rule that it breaks."""
+    """The cost of `design`, and every rule that it breaks.
+
+    If it leaves a decision open it has no cost, and its shares and loads are not checked.
+    """
     shop = shop.expanded()
     undecided = [*_undecided_machines(shop, design), *_undecided_parts(shop, design)]
     broken = [
@@ -72,18 +79,18 @@ def check(shop: Shop, design: Design) -> Verdict:
 
 
 def cost_of(shop: Shop, design: Design) -> Cost:
-    """Equation (4), for a design that makes every decision."""
+    """Add up installation, processing and moves, which is equation (4), for a design that makes every decision."""
     shop = shop.expanded()
-    # (1)
+    # (1) Installing each machine where it stands.
     installation = math.fsum(each.install_cost_at(design.machines[each.name].place) for each in shop.machines)
-    # (2)
+    # (2) Doing each operation on its chosen machine.
     processing = math.fsum(
         lot.share * part.demand * option.time * option.rate
         for part in shop.parts
         for lot in design.parts[part.name].lots()
         for option in chosen_options(part, lot)
     )
-    # (3)
+    # (3) Moving the parts, within cells and between them.
     moves = all_moves(shop, design)
     intracell = math.fsum(move.cost for move in moves if move.intracell)
     intercell = math.fsum(move.cost for move in moves if not move.intracell)
@@ -128,7 +135,11 @@ def moves_of(shop: Shop, design: Design, part: Part) -> Iterator[Move]:
 
 
 def _moves(shop: Shop, floor: Geometry[Any], design: Design, part: Part) -> Iterator[Move]:
-    """Yield the moves of each share of the part, each with its distance and its weight."""
+    """Yield the moves of each share of the part, each with its distance and its weight.
+
+    Under the rule `family` a move is intracell if both machines are in the cell of the part's family. Under the other
+    rule it is enough that they are in one cell.
+    """
     for lot in design.parts[part.name].lots():
         for origin, destination in pairwise(lot.route):
             if origin == destination:
@@ -205,7 +216,10 @@ def _undecided_lot(shop: Shop, part: Part, lot: Share) -> Iterator[str]:
 
 
 def _faulty_shares(shop: Shop, design: Design) -> Iterator[str]:
-    """Check that parts are divided only under capacities, that shares add up to 1, and that the largest leads."""
+    """Check that parts are divided only under capacities, and that each one's shares add up to 1.
+
+    A divided part's own family, plan and route must also be those of its largest share.
+    """
     has_capacity = "capacity" in shop.features()
     for name, routing in design.parts.items():
         if not routing.shares:
@@ -247,7 +261,7 @@ def _unknown_names(shop: Shop, design: Design) -> Iterator[str]:
 
 
 def _cell_sizes(shop: Shop, design: Design) -> Iterator[str]:
-    """Check (8) and (9): every cell holds L_M to U_M machines."""
+    """Check (8) and (9): no cell has more machines than the maximum size, or fewer than the minimum."""
     members = design.cells()
     for cell in range(1, shop.cells.count + 1):
         size = len(members.get(cell, ()))

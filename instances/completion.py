@@ -3,6 +3,9 @@
 With those two fixed, parts are independent, and each one's best family, plan and machines are a shortest path.
 Only if those overload a machine does it take the linear program of `allocation`.
 Methods use this to write down what they found; they cost their designs with code of their own.
+
+A part's *family* is the cell that it belongs to. Under the rule `family` a move is intracell, and so cheaper, only
+within that cell, and under the other rule within any. A *lot* is a share of a part's demand with one route.
 """
 
 from __future__ import annotations
@@ -51,7 +54,11 @@ def complete(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int], cho
 
 
 def cheapest_completion(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int]) -> Completion:
-    """As `complete`, for a caller who wants to call the design the cheapest."""
+    """Route every part through these locations and cells, and say whether that is proved the cheapest way.
+
+    Shortest paths are optimal if they overload no machine. Otherwise a linear program divides the parts among routes,
+    and the design is proved if it meets that program's bound.
+    """
     shop = for_methods(shop)
     location_of, cell_of = list(location_of), list(cell_of)
     design = _by_shortest_paths(shop, location_of, cell_of, [None] * len(shop.parts))
@@ -65,7 +72,10 @@ def cheapest_completion(shop: Shop, location_of: Iterable[int], cell_of: Iterabl
 
 
 def settle_families(shop: Shop, design: Design) -> Design:
-    """The same design at the same cost, with every tie between families broken by the one rule."""
+    """Return the design with ties between equally cheap families broken in the same way for every method.
+
+    A lot goes to the tied cell that does most of its operations, and then to the lowest-numbered.
+    """
     router = _Router(shop, design.machines)
     parts = {}
     for part in shop.parts:
@@ -159,6 +169,7 @@ class _Router:
     def _useful_families(self, plan: Plan) -> list[int]:
         """List the cells that could hold a move of this plan. Any other family is no cheaper than one of these."""
         if not self.by_family:
+            # The family changes no cost under this rule, so any one will do.
             return [1]
         cells = [{self.cell_of[option.machine] for option in operation.options} for operation in plan.operations]
         return sorted({cell for earlier, later in pairwise(cells) for cell in earlier & later} - {SHARED_CELL}) or [1]

@@ -1,4 +1,8 @@
-"""Copies and pools, which are shorthand: a shop that uses them stands for one with more machines and more options."""
+"""Copies and pools, which are shorthand: a shop that uses them stands for one with more machines and more options.
+
+A machine with a `count` above 1 has that many identical *copies*. Machines in one *pool* can do each other's work. An
+*option* is one machine's way to do an operation.
+"""
 
 from __future__ import annotations
 

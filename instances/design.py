@@ -48,6 +48,7 @@ class Placement(Record):
     @model_validator(mode="before")
     @classmethod
     def _accept_bare_place(cls, data: Any) -> Any:
+        """Take a bare location's number, or a `Position`, for a placement that has no cell."""
         if isinstance(data, Position):
             return dict(data)
         return {"location": data} if isinstance(data, int) else data

@@ -1,6 +1,10 @@
 """The linear program for the shares in exact fractions, for shops whose magnitudes defeat floating point.
 
 It is the revised simplex method with column generation, and has the rows of `share_program`.
+
+A *share* is the fraction of a part's demand that takes one route. The first rows are the machines', which limit their
+loads, and then each part has one that makes its shares add up to 1. A route is a row of the graph's nodes, padded in
+front with -1. A column *pays* if its reduced cost is negative. A machine's *price* is its dual, negated.
 """
 
 from __future__ import annotations
@@ -60,6 +64,7 @@ class ExactShareProgram:
         self._inverse: dict[int, Vector] = {}
         self._begin_with(first_routes, overtime)
         columns = [*self._idle.values(), *overtime.values(), *self._basic_routes()]
+        # Phase one: routes are free, and only overtime has a cost.
         self.fitting = self._minimise(columns, graph.no_costs().exact(), math.inf)
         self.overtime = self._turn_overtime_into_capacity(overtime)
 
@@ -86,6 +91,7 @@ class ExactShareProgram:
             column = self._column(tuple(route))
             self._pivot(column, row, column.entries)
         for row, column in overtime.items():
+            # Negative idle time is an overload, so the machine's overtime takes its place in the basis.
             if self._values[row] < 0:
                 self._pivot(column, row, column.entries)
 

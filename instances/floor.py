@@ -85,7 +85,7 @@ class Floor(Record):
         return beside
 
     def distance(self, origin: int, destination: int) -> float:
-        """The paper's d_ab."""
+        """The distance between two locations (d_ab): from the matrix if there is one, and otherwise on the grid."""
         if self.distances is not None:
             return self.distances[origin - 1][destination - 1]
         row, column = self.position(origin)
@@ -110,6 +110,7 @@ class Floor(Record):
 
     @model_validator(mode="after")
     def _check_shape(self) -> Self:
+        """Require a hall, a grid or distances of a permitted size, and blocked locations and matrices that fit it."""
         if self.hall is not None:
             return self._check_hall_is_alone()
         if (self.rows is None) != (self.columns is None) or self.size == 0:

@@ -23,7 +23,10 @@ def tolerance(cost: float) -> float:
 
 
 def refutes(low: float, high: float) -> bool:
-    """Say whether `low` is too far below `high` for rounding to explain, however small both are."""
+    """Say whether `low` is too far below `high` for rounding to explain.
+
+    Unlike `tolerance`, the margin does not shrink for tiny costs, so that noise is never called a contradiction.
+    """
     return low < high - 1e-5 - 1e-9 * min(abs(low), abs(high))
 
 

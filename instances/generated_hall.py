@@ -2,6 +2,10 @@
 
 A main aisle runs from west to east, and spurs leave it to the north, or in a larger hall to both sides. Each cell has a
 stretch of a spur, with a row of machines on either side. A line of pillars stands in the west row of every spur.
+
+A machine's *envelope* is its body with its clearance, and its *load point* is the middle of the envelope's front. Load
+points lie at multiples of the *pitch*. A *bay* is the width of a spur with its two rows. `main` is the y of the main
+aisle's centre line, and `length` is how far the spurs reach from it.
 """
 
 from __future__ import annotations
@@ -46,7 +50,10 @@ class Spot(NamedTuple):
 
 
 def hall_with_layout(machines: Sequence[Machine], cells: int, measures: Measures) -> tuple[Hall, dict[str, Placement]]:
-    """Return a hall for these machines, and a layout in it whose cells are contiguous and as equal as they can be."""
+    """Return a hall for these machines, and a layout in it whose cells are contiguous and as equal as they can be.
+
+    Unless a pitch was asked for, the usual one is doubled until the hall's locations are within their limit.
+    """
     pitch = measures.pitch or proposal.PITCH
     while True:
         builder = _Builder(machines, cells, measures, pitch)
@@ -101,6 +108,7 @@ class _Builder:
         """Return where each machine stands, and its cell."""
         placements = {}
         for number, stretch in enumerate(self.stretches):
+            # The stretches north of the main aisle come first, and are side 0.
             side, spur = divmod(number, self.spurs)
             for name, cell, facing, distance in stretch:
                 edge = self.measures.aisle_width / 2
@@ -123,7 +131,8 @@ class _Builder:
         for distance in self._pillars():
             if distance + PILLAR > self.length:
                 return
-            for y in (self.main + distance, self.main - distance - PILLAR)[: self.sides]:
+            north_and_south = (self.main + distance, self.main - distance - PILLAR)
+            for y in north_and_south[: self.sides]:
                 for spur in range(self.spurs):
                     x = self._centre_of(spur) - self.measures.aisle_width / 2 - PILLAR_SETBACK - PILLAR
                     yield Obstacle(name="Pillar", x=round(x, 9), y=round(y, 9), width=PILLAR, depth=PILLAR)

@@ -1,4 +1,8 @@
-"""Random shops of every kind. Those with a planted optimum are made in `planted`."""
+"""Random shops of every kind. Those with a planted optimum are made in `planted`.
+
+A *class* is a named set of sizes, such as A1. A *planted* shop is built around a known optimal design. A *shared*
+machine serves all cells and belongs to none. `wanted` has the overrides that the user asked for.
+"""
 
 from __future__ import annotations
 
@@ -157,6 +161,7 @@ def _label_and_sizes(
 
     shared = _shared_count(sizes.machines) if kind in (Kind.CAPACITY, Kind.HALL) else 0
     cells = wanted.cells or sizes.cells
+    # The usual limits on a cell's size do not suit another number of cells, or fewer machines in them.
     if cells != sizes.cells or shared:
         min_size, max_size = _cell_size_limits(sizes.machines - shared, cells)
         sizes = sizes._replace(cells=cells, min_size=min_size, max_size=max_size)
@@ -237,6 +242,7 @@ def _capable_machines(draws: Draws, names: list[str]) -> list[list[str]]:
     count = len(names)
     capable = []
     for first in draws.distinct(count, among=count):
+        # Any machine but the first, unless there is only one.
         second = (first + draws.between(1, max(1, count - 1))) % count
         capable.append([names[machine] for machine in sorted({first, second})])
     return capable
@@ -282,6 +288,7 @@ def _job_shop(draws: Draws, sizes: Sizes) -> dict[str, Any]:
     for machine in machines:
         utilisation = draws.between(*UTILISATION)
         capacity = math.ceil(100 * loads[machine["name"]] / machine["count"] / utilisation)
+        # A machine that no first plan uses gets no limit.
         machine["capacity"] = capacity or None
     rows, columns = sizes.grid
     return {"floor": {"rows": rows, "columns": columns}, "machines": machines, "parts": parts}

@@ -1,4 +1,8 @@
-"""A hall as a shop gives it: a rectangle to scale, with aisles and obstacles."""
+"""A hall as a shop gives it: a rectangle to scale, with aisles and obstacles.
+
+Machines stand along the aisles' edges, at multiples of the *pitch*. Each such point is a *location*. An *axis* is 0 for
+x and 1 for y.
+"""
 
 from __future__ import annotations
 
@@ -141,8 +145,11 @@ class Hall(Record):
 
     @model_validator(mode="after")
     def _check_aisles(self) -> Self:
+        """Refuse aisles that leave the hall or overlap. If none do, refuse unconnected ones and too fine a pitch."""
         problems = [*_aisles_outside(self), *_overlapping_aisles(self)]
-        if problems := problems or [*_unconnected_aisles(self), *_too_fine_a_pitch(self)]:
+        if not problems:
+            problems = [*_unconnected_aisles(self), *_too_fine_a_pitch(self)]
+        if problems:
             raise ValueError(*problems)
         return self
 
@@ -169,6 +176,7 @@ def obstacles_on_centre_lines(hall: Hall) -> Iterator[tuple[Obstacle, Aisle]]:
 
 def junction(first: Aisle, second: Aisle) -> tuple[float, float] | None:
     """Return where two centre lines meet or cross, as the coordinate along each, or None if they do not."""
+    # Aisles at right angles meet if each reaches the other's centre line. Parallel ones meet only end to end.
     if first.axis != second.axis:
         if first.along.holds(second.centre) and second.along.holds(first.centre):
             return first.along.nearest_to(second.centre), second.along.nearest_to(first.centre)

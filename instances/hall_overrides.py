@@ -1,4 +1,9 @@
-"""Applying the overrides that put a shop into a hall, change its hall, or take it out of one."""
+"""Applying the overrides that put a shop into a hall, change its hall, or take it out of one.
+
+*Overrides* are changes to a shop that are given beside it. A *hall* is a floor to scale, with aisles, where other
+floors have numbered locations. The override `hall` is a whole hall, or else `auto` or a size, for which aisles are
+*proposed* in metres.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +24,10 @@ from .units import METRE, Conversion, unit_of
 
 
 def on_its_new_floor(shop: Shop, overrides: Overrides) -> Shop:
-    """Return the shop with the hall, the grid and the sizes that the overrides ask for."""
+    """Return the shop with the hall, the grid and the sizes that the overrides ask for.
+
+    If the floor's unit of length changes, the machines' sizes and the cost of a unit of distance are converted.
+    """
     hall = _hall(shop, overrides)
     conversion = Conversion(unit_of(shop), METRE if hall is None else hall.unit)
     machines = _sized_machines(shop, overrides, conversion)
@@ -50,6 +58,7 @@ def proposal_for(shop: Shop, overrides: Overrides, fixed_centres: Mapping[str, P
     for index, machine in enumerate(machines):
         if centre := (fixed_centres or {}).get(machine.name):
             centre = conversion.position(centre)
+            # A machine is fixed by the middle of its front, so that point is worked out from its centre.
             position = Footprint.of(machine, wishes.clearance).position_with_centre(centre.x, centre.y, centre.facing)
             machines[index] = machine.model_copy(update={"fixed_location": position})
     return propose_hall(machines, shop.cells, wishes)
@@ -59,7 +68,8 @@ def _hall(shop: Shop, overrides: Overrides) -> Hall | None:
     """Return the hall that the shop is to be in, or None if it is to have numbered locations."""
     if is_drawing(overrides.hall):
         raise InputError(f"{option('hall')}: a drawing cannot go with a generated shop; give it when you solve that")
-    if isinstance(overrides.hall, str | tuple):
+    asks_for_proposal = isinstance(overrides.hall, str | tuple)  # `auto`, or a width and a depth
+    if asks_for_proposal:
         return proposal_for(shop, overrides).hall
     if overrides.hall is not None:
         _require_no_numbered_locations(shop)

@@ -1,4 +1,8 @@
-"""Between a layout by name and the numbered form that methods use, and shops that are made to suit a given layout."""
+"""Between a layout by name and the numbered form that methods use, and shops that are made to suit a given layout.
+
+A *layout* says where each machine stands. An *expanded* shop lists each copy of a machine as one of its own. In a hall,
+locations lie at multiples of the *pitch* along the aisles, and a machine's *home* is where it stands today.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,10 @@ from .shop import Shop
 
 
 def placements(shop: Shop, location_of: Iterable[int], cell_of: Iterable[int]) -> dict[str, Placement]:
-    """Name the locations and cells of an expanded shop's machines, which count from 0 and are in the shop's order."""
+    """Name the locations and cells of an expanded shop's machines, which count from 0 and are in the shop's order.
+
+    The result counts cells from 1, and gives a shared machine, which is in no cell, the number 0.
+    """
     locations = geometry_of(shop).locations
     return {
         machine.name: Placement.at(locations[location], SHARED_CELL if machine.shared else int(cell) + 1)

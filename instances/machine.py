@@ -49,7 +49,7 @@ class Machine(Record):
         return [self.name] if self.count == 1 else [f"{self.name} #{number + 1}" for number in range(self.count)]
 
     def install_cost_at(self, location: Location) -> float:
-        """The paper's I_ai."""
+        """The cost of installing it at this location, with any relocation cost if that is not its home (I_ai)."""
         if isinstance(self.install_cost, tuple):
             return self.install_cost[number_of(location) - 1]
         if self.home is None or same_location(location, self.home):

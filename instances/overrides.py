@@ -1,4 +1,8 @@
-"""Changes to a shop that are given beside it, on the command line or from Python."""
+"""Changes to a shop that are given beside it, on the command line or from Python.
+
+A floor is a *grid* of numbered locations, or a *hall* drawn to scale. *Relocation* is a charge for moving a machine
+from where it stands today.
+"""
 
 from __future__ import annotations
 
@@ -41,7 +45,11 @@ class Relocation(Record):
     locations: ByName[LocationField]
 
     def charged(self, shop: Shop) -> list[Any]:
-        """The shop's machines, with the charge in their installation costs."""
+        """The shop's machines, with the charge added for each that has a location today.
+
+        On numbered locations it joins the installation cost of every other location. In a hall the machine gets that
+        position as its home, and the charge as its relocation cost. A changed machine is a dict, still to be validated.
+        """
         machines: list[Any] = list(shop.machines)
         for index, machine in enumerate(shop.machines):
             if (home := self.locations.get(machine.name)) is None:
@@ -96,6 +104,7 @@ class Overrides(Record):
         ours, theirs = self.to_dict(), later.to_dict()
         for key in ours.keys() & theirs.keys() & set(MACHINE_KEYS):
             theirs[key] = list(dict.fromkeys(ours[key] + theirs[key])) if key == "shared" else ours[key] | theirs[key]
+        # A hall and a grid each give the floor, so the later one displaces the earlier.
         if "hall" in theirs:
             ours.pop("grid", None)
         elif "grid" in theirs:
@@ -107,7 +116,8 @@ class Overrides(Record):
         if not self.to_dict():
             return shop
         shop = self.apply_to_cells_and_machines(shop)
-        if self.keys_among(HALL_KEYS) or (self.grid is not None and shop.floor.hall is not None):
+        replaces_hall_by_grid = self.grid is not None and shop.floor.hall is not None
+        if self.keys_among(HALL_KEYS) or replaces_hall_by_grid:
             from .hall_overrides import on_its_new_floor
 
             shop = on_its_new_floor(shop, self)
@@ -131,7 +141,10 @@ class Overrides(Record):
         return Shop.from_dict(changed, overridden_name(shop))
 
     def _floor(self, shop: Shop) -> dict[str, Any]:
-        """Return the floor's fields with the grid that is asked for, unless the shop's data is tied to its own."""
+        """Return the floor's fields with the grid that is asked for. A hall is left as it is here.
+
+        A new grid is refused if the shop has data by location that would not fit it.
+        """
         floor = shop.floor
         if self.grid is None or floor.hall is not None or self.grid == (floor.rows, floor.columns):
             return dict(floor)
@@ -202,6 +215,7 @@ class Overrides(Record):
     @field_validator("pools", mode="before")
     @classmethod
     def _parse_pools(cls, value: Any) -> Any:
+        """Split members that are written as `A|B`, and refuse a pool that has none."""
         if not isinstance(value, Mapping):
             return value
         if empty := [pool for pool, members in value.items() if not members]:

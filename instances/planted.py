@@ -3,6 +3,9 @@
 In that design each part walks from neighbour to neighbour on its cheapest options. Most parts stay within a cell. The
 others need one machine more than a cell can hold, so no design spares them an intercell move. A part's other plans
 are walks of the same kind in rival layouts, which serve many parts as well or nearly so, but not all.
+
+A *walk* is a route in which each machine stands beside the next. A *decoy* is a plan or an option that the hidden
+design does not use, and that is no cheaper. The *hardness*, from 0 to 1, is the chance that a decoy ties with it.
 """
 
 from __future__ import annotations

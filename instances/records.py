@@ -144,6 +144,7 @@ def _causes(error: Mapping[str, Any]) -> list[str]:
     if kind == "too_short":
         # A list that was long enough is only short of the entries that have errors of their own.
         return [] if len(value) >= context["min_length"] else ["must not be empty"]
+    # Only NaN differs from itself.
     if kind == "less_than_equal" and value != value:
         return ["must be a finite number, not nan"]
     if kind == "less_than_equal" and context["le"] == limits.NUMBER:

@@ -1,6 +1,10 @@
 """All routes of all parts as one layered graph, in which every part's shortest path is found at once.
 
 A route is a row of nodes, padded in front with -1. Costs may be floats, or fractions for exact arithmetic.
+
+A node is an *option*: one machine that can do one operation. A *layer* has the arcs into the operations at one position
+of all plans, and an arc leads from its *tail* to its *head*. A part's *family* is the cell that it belongs to, within
+which its moves are cheaper.
 """
 
 from __future__ import annotations
@@ -214,6 +218,7 @@ def _layer(steps: Ints) -> _Layer:
     node, first, last = steps.T
     arcs = last - first
     first_arc = np.cumsum(arcs) - arcs
+    # Within each node's group of arcs, the tails count up from its first predecessor.
     tail = np.arange(arcs.sum()) + np.repeat(first - first_arc, arcs)
     return _Layer(tail, np.repeat(node, arcs), first_arc)
 

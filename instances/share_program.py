@@ -2,6 +2,10 @@
 
 It has a row for each part, whose shares add up to 1, and one for each machine with a capacity. The duals of the latter
 are prices of machine time, and the route that is worth adding for a part is its shortest path at those prices.
+
+A *share* is the fraction of a part's demand that takes one route. A route is a row of the graph's nodes, padded in
+front with -1. *Overtime* is work beyond a machine's capacity. HiGHS sees costs divided by `scale`, and each machine's
+row divided by a scale of its own.
 """
 
 from __future__ import annotations
@@ -105,7 +109,11 @@ class ShareProgram:
         return self._generate_routes(costs, scale, deadline)
 
     def _generate_routes(self, costs: Costs, scale: float, deadline: float) -> Solution:
-        """Solve, add each part's shortest path at the prices if it pays, and repeat until none does."""
+        """Solve, add each part's shortest path at the prices if it pays, and repeat until none does.
+
+        A route pays if it costs less than its part's dual. The bound comes from the last prices, and is 0 if time ran
+        out or HiGHS never succeeded.
+        """
         machines = self._graph.machine_count
         prices = np.zeros(machines)
         least = None

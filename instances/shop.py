@@ -95,6 +95,7 @@ class Shop(Record):
     @model_validator(mode="before")
     @classmethod
     def _check_format_and_size(cls, data: Any) -> Any:
+        """Refuse a later release's format, or a shop above the size limits, before any of its records is built."""
         require_format(data, SHOP_FORMAT, "shop")
         if complaint := size_problem(data):
             raise ValueError(complaint)
@@ -102,6 +103,7 @@ class Shop(Record):
 
     @model_validator(mode="after")
     def _check_references(self) -> Self:
+        """Refuse records that disagree with each other, such as an option on an unknown machine, and set the format."""
         if problems := cross_reference_problems(self.floor, self.cells, self.machines, self.parts):
             raise ValueError(*problems)
         _with_format(self)
@@ -109,7 +111,10 @@ class Shop(Record):
 
 
 def _with_format(shop: Shop) -> Shop:
-    """Set the format of a shop that has just been made."""
+    """Set the format of a shop that has just been made to the oldest that can hold it, and return that shop.
+
+    A shop is frozen, so this goes around its own `__setattr__`.
+    """
     object.__setattr__(shop, "format", _oldest_format(shop))
     return shop
 

@@ -47,6 +47,7 @@ def _for_a_load(operation: Operation, part: Part, limited: set[str]) -> Operatio
     options = []
     for option in operation.options:
         time = option.time * part.pieces_per_trip
+        # Only on a machine with a capacity can the rounding of this product decide whether the work fits.
         if option.machine in limited and _trips(part):
             time = _time_that_adds_no_load(part.demand, _trips(part), option.time)
         options.append(option.model_copy(update={"time": time}))

@@ -51,6 +51,7 @@ class Conversion:
             if isinstance(value, Position):
                 changed[key] = self.position(value)
             elif isinstance(value, float | Clearance):
+                # A width or a depth is one length, and converts as a clearance of one number does.
                 changed[key] = self.clearance(value)
         return machine.model_copy(update=changed)
 

@@ -124,7 +124,10 @@ def _rule_problems(floor: Floor, cells: Cells, machines: Sequence[Machine]) -> I
 
 
 def _pair_problems(pair: tuple[str, str], copies: dict[str, Machine], kinds: dict[str, Machine]) -> Iterator[str]:
-    """Check that a pair rule names two different machines, each of which is a single one that is in a cell."""
+    """Check that a pair rule names two different machines, each of which is a single one that is in a cell.
+
+    `copies` has the machines by the name of each copy, such as `Lathe #1`, and `kinds` by their declared names.
+    """
     if pair[0] == pair[1]:
         yield f"pairs '{pair[0]}' with itself"
     for name in pair:

@@ -4,6 +4,8 @@ Each call is sent to a worker of our choosing, for two reasons. Dask would also 
 another version of Cellwright. And it would blame a worker's death on every call queued there, not only on the one that
 was running. Here the calls of a lost worker are tried again, each on a worker that is given nothing else, and only a
 death there counts against a call.
+
+A call that was on a worker that died is a *suspect*. A *roll call* asks the scheduler which workers it has.
 """
 
 from __future__ import annotations
@@ -170,6 +172,7 @@ class Cluster:
         for future, call in calls.items():
             future.cancel()
             call.is_suspect = True
+            # Only a call that was alone on the worker can be blamed for its death.
             if len(calls) == 1:
                 call.deaths += 1
             if call.deaths < MOST_DEATHS:

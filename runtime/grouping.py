@@ -33,7 +33,10 @@ def cost_factor(matrix: Matrix) -> float:
 def report(
     matrix: Matrix, run: Run, value: Fraction, bound: Fraction | None = None, evaluations: int | None = None
 ) -> bool:
-    """Show progress, and say whether the run ends here."""
+    """Show progress, and say whether a limit or Ctrl-C ends the run here.
+
+    A run minimises a cost, so the objective's value and bound are first converted to costs.
+    """
     factor = cost_factor(matrix)
     run.report(factor * value, None if bound is None else factor * bound, evaluations)
     return run.should_stop(factor * value, evaluations)

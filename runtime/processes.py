@@ -137,6 +137,8 @@ def in_processes(
     with ExitStack() as cleanup:
         for _ in range(jobs):
             idle.put(cleanup.enter_context(Child(environment)))
+        # Each thread waits on one child. Cleaning up goes in reverse: stop the calls, then the threads, then the
+        # children.
         threads = ThreadPoolExecutor(jobs)
         cleanup.callback(threads.shutdown, cancel_futures=True)
         cleanup.callback(closing.set)

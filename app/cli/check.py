@@ -91,6 +91,7 @@ def _check_design(
 
     if dxf is not None:
         require_drawing_path(dxf, [shop, design, flags.hall])
+    # A result records the changes to the shop that it was solved with, and is checked under the same ones.
     recorded = recorded_overrides(design)
     solved = flags.load(shop, recorded).shop
     if dxf is not None:
@@ -128,6 +129,7 @@ def _check_grouping(
     matrix, reading = load_matrix(source, None, flags.read_options(), transpose)
     note(*reading)
     given = load_grouping(grouping, matrix, flags.encoding)
+    # The flags' rules are laid over those of the result that the grouping came in, or else the matrix's own.
     matrix = matrix.under((given.result or matrix).rules.updated(rules))
     note(*given.notes)
     with progress_line() as on_progress:

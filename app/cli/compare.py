@@ -126,9 +126,11 @@ def compare(
     if out is not None:
         require_usable(out)
 
+    # The notes that are printed before the runs begin, so that they are not repeated at the end.
     said: set[str] = set()
     with study_progress() as on_progress:
         plan, records = execute_study(settings, execution, lambda plan: said.update(announce(plan)), on_progress)
+    # One Ctrl-C must not lose the tables of runs that are done.
     with finishing_first():
         results = StudyResults(plan, records)
         if as_json:
@@ -207,7 +209,11 @@ def _with_published(settings: Settings, words: Iterable[str], key: str) -> Setti
 
 
 def _published(word: str, shops: int, key: str) -> dict[str, Any]:
-    """Read `SHOP=VALUE`, a bare value for the only shop, or a solution file for the shop that it is named after."""
+    """Read `SHOP=VALUE`, a bare value for the only shop, or a solution file for the shop that it is named after.
+
+    Returns the value under its shop's name, which is empty if none is needed. `shops` is how many the study has, and
+    `key` names the flag for messages.
+    """
     from ..compare.study.plan.published import TABLE_SUFFIXES, published_number
 
     shop, _, value = word.rpartition("=")

@@ -1,4 +1,8 @@
-"""A grouped matrix drawn in text, with a line between any two cells and any two families."""
+"""A grouped matrix drawn in text, with a line between any two cells and any two families.
+
+Rows are machines, sorted by cell. Columns are parts, sorted by *family*, which is the cell that a part belongs to. A
+*void* is a pair of a machine and a part of one cell where the part does not visit the machine.
+"""
 
 from __future__ import annotations
 

@@ -73,7 +73,7 @@ def group(
     budget = from_flags(Budget, seed=seed, time_limit=time_limit, evaluations=evaluations, threads=threads)
     limits = {"cells": flags.cells, "min_size": flags.min_size, "max_size": flags.max_size, "min_parts": min_parts}
     rules = from_flags(GroupingRules, objective=objective, residual=residual or None, **limits)
-    grouping_method(method)
+    grouping_method(method)  # This refuses an unknown method before the file is read.
     _require_outputs(matrix, out, report)
     loaded, reading = load_matrix(matrix, None, ShopFlags(**vars(flags)).read_options(), transpose)
     loaded = loaded.under(loaded.rules.updated(rules))

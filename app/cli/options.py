@@ -64,6 +64,10 @@ class OverrideFlags:
     machine_size: Annotated[str | None, Option(metavar="WxD", help="Size of each machine that has none.")] = None
 
     def overrides(self) -> Overrides:
+        """Validate these flags as `Overrides`, after parsing those that name machines.
+
+        A capacity with no name is for every machine.
+        """
         from ..instances.overrides import EVERY_MACHINE, Overrides
 
         given = {each.name: getattr(self, each.name) for each in fields(OverrideFlags)}
@@ -94,7 +98,7 @@ def _numbers(flag: str, given: Iterable[str]) -> dict[str, float]:
         try:
             numbers[name] = int(number) if number.strip().isdecimal() else float(number)
         except ValueError:
-            name = ""
+            name = ""  # A bad number gets the same complaint as a missing name.
         if not name.strip():
             raise InputError(f"{flag}: must have the form NAME=NUMBER, not {word.removeprefix('*=')!r}")
     return numbers
@@ -111,6 +115,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
         flags = group(**{name: values.pop(name) for name in options})
         command(flags=flags, **values)
 
+    # Typer reads a command's options from its signature, so the wrapper is given one that lists them all.
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "flags"]
     added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in options]
     spread.__annotations__ = hints | options

@@ -47,6 +47,7 @@ class ShopFlags(OverrideFlags):
     ] = None
 
     def read_options(self) -> ReadOptions:
+        """Gather and validate the flags that say how to read a file."""
         from ..files.options import ReadOptions
 
         columns = assignments("--column", self.column or []) or None
@@ -65,7 +66,11 @@ class ShopFlags(OverrideFlags):
 
 
 def offer_answer(error: InputError) -> None:
-    """If the error is a reader's question, print this very command with the answer added, ready to paste."""
+    """If the error is a reader's question, print this very command with the answer added, ready to paste.
+
+    A reader asks when it cannot tell which column of a table has which role, and suggests an answer. That is added as
+    `--column ROLE=HEADER` flags, before any `--` that ends the options.
+    """
     if not isinstance(error, Question):
         return
     words = sys.argv[1:]

@@ -1,4 +1,9 @@
-"""A design, a result and a verdict as they appear in the terminal."""
+"""A design, a result and a verdict as they appear in the terminal.
+
+A part's *family* is the cell that it belongs to, and a *share* is a fraction of its demand with a route of its own. The
+*start* is today's layout, which a result is compared with. A floor is a grid of numbered locations, or a *hall* drawn
+to scale.
+"""
 
 from __future__ import annotations
 
@@ -51,7 +56,9 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
     """Print a design's cost, the rules that it breaks, and its gaps if they were asked for."""
     shop = shop.expanded()
     say(f"{shop.name}: {wording.sizes(shop)}", "bold")
-    if assessment.completion_proved is not None and assessment.feasible:
+    # A design that was given whole is known to the user. One that was given in part and completed here is shown.
+    was_completed = assessment.completion_proved is not None
+    if was_completed and assessment.feasible:
         _show_design(shop, assessment.design)
     if assessment.cost is not None:
         _show_capacities(shop, assessment.design, assessment.loads)
@@ -97,6 +104,7 @@ def _show_aisles(shop: Shop, design: Design) -> None:
     rows = []
     side_above = None
     for line in hall_tables.coordinates(shop, design):
+        # The side of an aisle is named only on its first row.
         side = line.side if line.side != side_above else ""
         side_above = line.side
         cell = str(line.cell or "shared")

@@ -111,6 +111,7 @@ def solve(
         )
         solved, result = solve_shop(loaded.shop, request)
 
+    # What is saved also has the notes from reading the shop, which the terminal has shown already.
     recorded = result.model_copy(update={"notes": (*loaded.notes, *result.notes)})
     try:
         with finishing_first():

@@ -1,4 +1,7 @@
-"""A machine-part matrix as the problem of a study."""
+"""A machine-part matrix as the problem of a study.
+
+A *grouping* puts each machine and each part into a cell. `Problem` says what each method of a problem is for.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +43,10 @@ class GroupingEvaluator:
         self.evaluations = 0
 
     def __call__(self, cells: Sequence[int]) -> float:
-        """Return the objective, or the worst infinity if a limit is broken. Machines with one number share a cell."""
+        """Return the objective, or the worst infinity if a limit is broken. Machines with one number share a cell.
+
+        Each call counts against the run's budget, and the best grouping so far is kept and joins the run's trace.
+        """
         if self._run.should_stop(evaluations=self.evaluations):
             from ...heuristics.evaluator import BudgetExhausted
 
@@ -50,6 +56,7 @@ class GroupingEvaluator:
         if numbers.shape != (len(matrix.machines),) or numbers.dtype.kind not in "iu":
             raise InputError(f"cells: must be {len(matrix.machines)} whole numbers, one a machine, not {cells!r:.80}")
         self.evaluations += 1
+        # Renumber the cells from 0, without gaps.
         cell_of = np.unique(numbers, return_inverse=True)[1]
         if not self._limits.admit(cell_of):
             return OBJECTIVES[matrix.rules.objective].sign * math.inf
@@ -72,6 +79,7 @@ class GroupingProblem(Problem):
         self.objective = OBJECTIVES[matrix.rules.objective]
 
     def variant(self) -> str:
+        """Word the rules as a table of published values does, such as `residual` or `cells=3`, or else `standard`."""
         rules = self.instance.rules.to_dict()
         words = [name if value is True else f"{name}={value}" for name, value in rules.items() if name != "objective"]
         if rules["objective"] == "exceptions":
@@ -87,6 +95,10 @@ class GroupingProblem(Problem):
         return GroupingEvaluator(self.instance, run)
 
     def claims(self, returned: Any, evaluator: Any) -> GroupingClaim | None:
+        """Turn what a user's method returned into an unchecked claim. If that is None, take its evaluator's best.
+
+        A bare list of cell numbers is matched with the names, and parts that have no cell are put where they do best.
+        """
         if returned is None:
             best = None if evaluator is None else evaluator.best
             return None if best is None else GroupingClaim(grouping_of(self.instance, best), best.value)
@@ -98,7 +110,10 @@ class GroupingProblem(Problem):
         return GroupingClaim(value=claimed.pop("cost"), **claimed)
 
     def _named(self, labels: Any) -> dict[str, dict[str, int]]:
-        """Make a grouping of the machines' cells in order, or of those and the parts'. Any whole numbers will do."""
+        """Turn lists of cell numbers into a grouping's JSON form, by name and with cells renumbered from 1.
+
+        `labels` has a whole number for each machine in order, or is a pair of lists: the machines' and the parts'.
+        """
         sides = {"machines": self.instance.machines, "parts": self.instance.parts}
         try:
             is_pair = len(labels) == 2 and np.ndim(labels[0]) > 0

@@ -30,7 +30,10 @@ from .user_methods.claims import claims_in
 
 
 class ShopProblem(Problem):
-    """A shop, whose cost is minimised. Methods are given it with its copies and pools expanded."""
+    """A shop, whose cost is minimised. Methods are given it with its copies and pools expanded.
+
+    `shop` is as the user gave it, and `instance` is the expanded one. `Problem` says what each method is for.
+    """
 
     objective = COST
     methods = METHODS
@@ -42,39 +45,47 @@ class ShopProblem(Problem):
         self.fingerprint = shop.fingerprint()
 
     def share_memory(self, other: ShopProblem) -> None:
+        """Use the other problem's floor, machines and parts wherever they are equal, so that memory holds one copy."""
         self.shop = _sharing(self.shop, other.shop)
         self.instance = _sharing(self.instance, other.instance)
 
     def objection(self, method: Method, named: bool) -> str | None:
+        """Say why the method cannot take the shop. `milp` is also kept from a large one, unless the user `named` it."""
         if method.name == "milp" and not named and not method.load().is_practical(self.instance):
             return f"the shop is too large for milp; {option('methods', 'milp')} runs it anyway"
         return method.refusal(self.shop)
 
     def unavoidable(self) -> float:
+        """Return the installation and processing cost that every design has."""
         return unavoidable_cost(self.instance)
 
     def plain_bound(self) -> float:
+        """Return the lower bound that takes every move to be as short as any on the floor."""
         return shortest_move_bound(self.instance)
 
     def scope(self) -> str:
+        """Return the words that limit proofs in a hall to its regular positions, or nothing if they cover all."""
         if all(machine.fixed_location is not None for machine in self.instance.machines):
             # The pitch then leaves no design out, so it can explain no disagreement.
             return ""
         return geometry_of(self.instance).scope_of_claims()
 
     def covers(self, result: Result) -> bool:
+        """Say whether the result's design, if any, uses only the locations that proofs consider."""
         return result.design is None or geometry_of(self.instance).offers(result.design.layout())
 
     def solve(self, method: Method, run: Run, parameters: Mapping[str, Any]) -> Result:
         return run_method(self.shop, method, run, parameters)
 
     def evaluator(self, run: Run) -> Any:
+        """Make the compiled cost function that a user's method may call, and say so if compiling takes a while."""
         from ...heuristics.evaluator import Evaluator
 
         with compilation_notice("the evaluator"):
             return Evaluator(self.instance, run=run)
 
     def claims(self, returned: Any, evaluator: Any) -> Outcome | None:
+        """Turn what a user's method returned into an unchecked outcome. If that is None, take its evaluator's best."""
         if returned is None:
             design = None if evaluator is None else evaluator.best_design()
             return None if design is None else Outcome("feasible", design, evaluator.best_cost)
@@ -84,6 +95,12 @@ class ShopProblem(Problem):
         return Outcome(**claimed)
 
     def audit(self, claims: Outcome | None, run: Run, method: str) -> Result:
+        """Pass the claims through the checker. With no claims, the result has no design.
+
+        In a hall a bound covers only positions at multiples of the pitch, the step between locations. If the method's
+        own design beats its bound with other positions, that is no contradiction. The bound is then kept from the
+        checker, with a note, and put back afterwards.
+        """
         claims = claims or Outcome("unknown")
         notes = self._beyond_own_bound(claims)
         if not notes:

@@ -137,6 +137,7 @@ class Matrix(Record):
         if array.ndim != 2 or not (array >= 0).all():
             raise InputError("a matrix must be rows of equal length, with numbers that are 0 or more", source)
         numbered = {"machines": range(1, array.shape[0] + 1), "parts": range(1, array.shape[1] + 1)}
+        # Adding the code of `0` turns each 0 or 1 into its character.
         rows = [row.tobytes().decode() for row in (array > 0).astype(np.uint8) + ord("0")]
         return cls.from_dict(numbered | fields | {"rows": rows}, source)
 

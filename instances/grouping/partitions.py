@@ -1,6 +1,10 @@
 """Groupings as arrays, for the methods: the limits as plain numbers, and the best cells for parts given the machines'.
 
 Cells count from 0 here. A part in `NO_CELL` is with no machine, which only the residual variant allows.
+
+A part's *family* is its cell. A *void* is a 0 inside a cell, and an *exception* is a 1 outside. *Efficacy* is the ones
+inside over all ones plus voids. The *residual* variant lets a cell lack machines or parts. Dinkelbach's iteration
+maximises such a ratio by maximising its numerator less the best ratio so far times its denominator.
 """
 
 from __future__ import annotations
@@ -116,7 +120,10 @@ def with_best_families(matrix: Matrix, cell_of: Ints, to_beat: Fraction = Fracti
 
 
 def _families(gain: Ints, limits: CellLimits) -> Ints:
-    """Give each part the cell where it gains most, except those that fill each cell's minimum at the least loss."""
+    """Give each part the cell where it gains most, except those that fill each cell's minimum at the least loss.
+
+    `gain` is by cell and part. In the residual variant a part that would lose in every cell gets none.
+    """
     family_of = gain.argmax(axis=0)
     best = gain.max(axis=0)
     if limits.residual:
@@ -124,13 +131,17 @@ def _families(gain: Ints, limits: CellLimits) -> Ints:
     if np.bincount(family_of, minlength=len(gain)).min() < limits.min_parts:
         from scipy.optimize import linear_sum_assignment
 
+        # Each cell has `min_parts` places to fill, and a part loses its best gain less its gain there.
         places, parts = linear_sum_assignment(np.repeat(best - gain, limits.min_parts, axis=0))
         family_of[parts] = places // limits.min_parts
     return family_of
 
 
 def partition_of(matrix: Matrix, grouping: Grouping) -> Partition:
-    """Turn a grouping that obeys the rules into arrays."""
+    """Turn a grouping that obeys the rules into arrays.
+
+    A part whose cell has no machines gets `NO_CELL` in the residual variant, and otherwise joins the first cell.
+    """
     number = {cell: at for at, cell in enumerate(sorted(set(grouping.machines.values())))}
     no_machines = NO_CELL if matrix.rules.residual else 0
     cell_of = np.array([number[grouping.machines[name]] for name in matrix.machines])
@@ -138,7 +149,10 @@ def partition_of(matrix: Matrix, grouping: Grouping) -> Partition:
 
 
 def grouping_of(matrix: Matrix, partition: Partition) -> Grouping:
-    """Turn arrays into a grouping, with cells numbered by their first machines. Cells without parts become one."""
+    """Turn arrays into a grouping by name, with cells numbered from 1 in the order of their first machines.
+
+    Cells that have parts come first. In the residual variant, all cells without parts are merged into one.
+    """
     cells = partition.cell_of.tolist()
     families = partition.family_of.tolist()
     used = set(families)

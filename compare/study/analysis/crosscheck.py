@@ -3,6 +3,10 @@
 A design that passed the checker is a fact. Bounds, proofs and published values are claims. All that can be false of
 them comes down to one test: something is said to be better than a bound. Infeasibility is an infinite bound.
 In a hall a run's bound speaks only of the locations on the pitch, so a design with other positions cannot refute it.
+
+The *pitch* is the step between a hall's locations, and the designs that keep to it are the *scope* of its proofs. The
+*reference* is the value that gaps are measured to. A *given* value is a published one that the user supplied. The
+*plain bound* needs no solver. An objective's `sign` is 1 if less is better, and -1 if more is.
 """
 
 from __future__ import annotations
@@ -57,7 +61,7 @@ class Reference(Record):
     beyond_scope: str | None = Field(default=None, exclude_if=is_none)
 
     def sentence(self) -> str:
-        """Say what the gaps mean."""
+        """Say in a few sentences what the gaps are measured to, who found or proved it, and what limits that claim."""
         if self.infeasible:
             return f"Infeasible, as proved by {listed(self.by)}: {self.reason}."
         objective = OBJECTIVES[self.objective]
@@ -90,6 +94,7 @@ class Reference(Record):
         bound = amount(self.cost, objective.bound_rounding)
         yield f"Gaps are to the {objective.bound}, {bound} ({listed(self.by)}), so the true gaps are no larger."
         yield f"The best known {objective.noun} is {amount(self.best_known)}."
+        # A planted shop is generated around a design that meets this very bound.
         if self.by == (PLAIN_BOUND,):
             yield f"If the shop is planted and unchanged, {option('given')} with its design proves the optimum."
 
@@ -116,6 +121,9 @@ def cross_check(
     """Return the shop's reference, and every contradiction among these runs and published values.
 
     `scope` has the words for the solutions that the runs' proofs speak of, if those are not all.
+
+    Every bound is tested against the best checked solutions and the published values. The reference then rests on the
+    built-in methods' bounds only if none of them is refuted, or beaten from outside its scope.
     """
     best = _best_solution(runs, objective)
     given = [_unrounded(each, best, objective) for each in given]
@@ -128,11 +136,13 @@ def cross_check(
 
     proofs = [bound for bound in bounds if bound.is_proof]
     # A published value that is impossible on its face casts no doubt on a proof.
+    # Values that come from a run, which `who` names, have passed the checker and always count.
     possible = [value for value in values if value.who or not objective.refutes(value.value, evident.value)]
     disputed = _is_disputed(runs, proofs, possible, objective)
     believable = _unrefuted(published, [evident, *proofs], objective)
     beyond_scope = _beyond_scope([*found, *believable], proofs, objective, scope)
-    fields = _choose_reference(best, [] if disputed or beyond_scope else proofs, believable, objective)
+    usable_proofs = [] if disputed or beyond_scope else proofs
+    fields = _choose_reference(best, usable_proofs, believable, objective)
     if fields.get("infeasible"):
         fields["reason"] = _reason_for_infeasibility(runs)
     fields |= {
@@ -183,7 +193,10 @@ def best_run(runs: Sequence[CheckedRun], objective: Objective) -> CheckedRun | N
 
 
 def _unrounded(given: Given, best: _Statement | None, objective: Objective) -> Given:
-    """Take a published efficacy for the best one found, if it is that one rounded as papers print it."""
+    """Replace a published efficacy by the best one found, if it is that one rounded as papers print it.
+
+    Otherwise the rounding alone could make it seem to beat a proof, or to be beaten.
+    """
     if objective.name != "efficacy" or best is None:
         return given
     is_rounded_best = any(given.cost == round(best.value, places) for places in PRINTED_PLACES)
@@ -239,7 +252,8 @@ def _beyond_scope(
     values: Sequence[_Statement], proofs: Sequence[_Statement], objective: Objective, scope: str
 ) -> str | None:
     """Explain the first value that is better than a proof which does not speak of it, or return None if none is."""
-    for value, proof in product(values, sorted(proofs, key=lambda each: -objective.sign * each.value)):
+    tightest_first = sorted(proofs, key=lambda each: -objective.sign * each.value)
+    for value, proof in product(values, tightest_first):
         if objective.better(value.value, proof.value) and proof.has_scope and not value.is_in_scope:
             # The positions behind a given value are not known, so it may yet show a fault.
             why = "since the latter has" if value.who else "if the latter has"

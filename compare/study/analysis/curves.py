@@ -1,4 +1,8 @@
-"""The numbers behind the plots: best cost against effort, and performance profiles."""
+"""The numbers behind the plots: best cost against effort, and performance profiles.
+
+*Effort* is the seconds or the evaluations that a run has spent. `sign` is 1 if less of the objective is better and -1
+if more is, so that the least `sign` x value is always the best.
+"""
 
 from __future__ import annotations
 

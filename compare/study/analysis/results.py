@@ -98,6 +98,7 @@ def _trouble(row: RunRow) -> str | None:
     if row.failure:
         return row.reason
     timed_out = row.time_limit is not None and row.seconds >= row.time_limit
-    if timed_out and (row.evaluations or 0) < (row.evaluation_limit or 0):
+    has_evaluations_left = (row.evaluations or 0) < (row.evaluation_limit or 0)
+    if timed_out and has_evaluations_left:
         return "met its time limit before it had spent its evaluations, so a rerun may differ"
     return None

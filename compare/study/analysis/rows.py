@@ -1,4 +1,9 @@
-"""The study's runs, each with its gaps to its shop's reference."""
+"""The study's runs, each with its gaps to its shop's reference.
+
+The *reference* is the optimum, bound or best known value that gaps are measured to. The *controllable gap* leaves out
+the cost that no design can avoid. The *plain bound* is one that needs no solver. A *case* is one shop as it is solved,
+and cases with the same *fingerprint* are the same problem.
+"""
 
 from __future__ import annotations
 
@@ -121,6 +126,7 @@ def _check_problem(
     problem = cases[0].problem
     objective = problem.objective
     known = [CheckedRun(*case.known, built_in=False, exact=False) for case in cases if case.known is not None]
+    # A run is covered if it uses only locations that proofs consider, as a built-in method always does.
     runs = [run._replace(is_covered=run.built_in or problem.covers(run.result)) for run in [*runs, *known]]
     best = best_run(runs, objective)
     bound = problem.plain_bound()
@@ -160,6 +166,7 @@ def _standing(result: Any, cost: float | None, reference: Reference, target_gap:
         controllable_gap=objective.gap(cost, reference.cost, reference.unavoidable),
         hit=not objective.better(reference.best_known, cost),
     )
+    # The target is worse than the best known value by `target_gap` of that value's controllable part.
     target = reference.best_known + objective.sign * target_gap * (reference.best_known - reference.unavoidable)
     if objective.better(target, cost):
         return standing

@@ -1,6 +1,9 @@
 """Whether one heuristic beats another: on each shop over its seeds, and across shops in pairs.
 
 All tests are two-sided and by rank, and a run without a design ranks below every run with one.
+
+The *controllable gap* is the gap to the best known cost, as a share of the part of that cost which a design can affect.
+One method's *advantage* over another on a shop is by how much its mean controllable gap is lower.
 """
 
 from __future__ import annotations
@@ -100,7 +103,8 @@ def mann_whitney(first: Sequence[float], second: Sequence[float], objective: Obj
     wins_and_ties = int(np.searchsorted(np.sort(ours), theirs, "right").sum())
     ties = wins_and_ties - wins
     losses = pairs - wins_and_ties
-    small_with_ties = len(set(ranks)) < len(ranks) <= MOST_FOR_PERMUTATIONS
+    has_ties = len(set(ranks)) < len(ranks)
+    small_with_ties = has_ties and len(ranks) <= MOST_FOR_PERMUTATIONS
     p = 1.0 if ties == pairs else stats.mannwhitneyu(ours, theirs, method=_scipy_method(small_with_ties)).pvalue
     counts = {"n": len(ranks), "wins": wins, "ties": ties, "losses": losses}
     return counts | {"test": "mann-whitney", "effect": (wins - losses) / pairs, "p": float(p)}
@@ -111,14 +115,17 @@ def wilcoxon(advantages: Sequence[float]) -> dict[str, Any]:
 
     Shops on which the two are level stay in the ranking (Pratt's rule), since dropping them overstates a lead.
     """
+    # Rounding lets advantages that differ only by floating-point noise share a rank.
     signed = np.sign(advantages) * stats.rankdata(np.round(np.abs(advantages), 10))
     wins = int(np.count_nonzero(signed > 0))
     losses = int(np.count_nonzero(signed < 0))
     counts = {"n": len(signed), "wins": wins, "ties": len(signed) - wins - losses, "losses": losses}
     if not wins and not losses:
         return counts | {"test": "wilcoxon", "effect": 0.0, "p": 1.0}
-    small_with_ties = len(set(np.abs(signed)) - {0}) < len(signed) <= MOST_FOR_PERMUTATIONS
+    has_ties_or_zeros = len(set(np.abs(signed)) - {0}) < len(signed)
+    small_with_ties = has_ties_or_zeros and len(signed) <= MOST_FOR_PERMUTATIONS
     p = stats.wilcoxon(signed, zero_method="pratt", method=_scipy_method(small_with_ties)).pvalue
+    # The rank-biserial correlation: the sum of the signed ranks over the sum of all ranks.
     effect = signed.sum() / (len(signed) * (len(signed) + 1) / 2)
     return counts | {"test": "wilcoxon", "effect": float(effect), "p": float(p)}
 

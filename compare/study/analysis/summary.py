@@ -1,4 +1,8 @@
-"""One method's runs on one shop, summed up: gaps, hits and time to target, with 95% confidence intervals."""
+"""One method's runs on one shop, summed up: gaps, hits and time to target, with 95% confidence intervals.
+
+A *hit* is a run that ends at the best known value. The *target* is a value within a chosen gap of that one. The
+*controllable gap* leaves out the cost that no design can avoid.
+"""
 
 from __future__ import annotations
 
@@ -139,7 +143,10 @@ def mean_interval(values: Sequence[float]) -> tuple[float, float]:
 
 
 def _status(rows: Sequence[RunRow]) -> str:
-    """Return the weakest of the runs' statuses, or `mixed` if only some have a design."""
+    """Return the status or failure that all runs share, or else one word for them all.
+
+    That is `feasible` if all have a design, `mixed` if some have, and `failed` if none has.
+    """
     words = {(row.failure or row.status).replace("_", " ") for row in rows}
     if len(words) == 1:
         return words.pop()
@@ -154,8 +161,8 @@ def _gap_figures(name: str, gaps: Sequence[float | None], varies: bool) -> dict[
     A mean that left out the undefined gaps would flatter, so it is undefined too. Equal runs give no interval.
     """
     defined = [each for each in gaps if each is not None]
-    whole = 0 < len(defined) == len(gaps)
-    mean, worst = (fmean(defined), max(defined)) if whole else (None, None)
-    low, high = mean_interval(defined) if whole and varies else (None, None)
+    all_defined = 0 < len(defined) == len(gaps)
+    mean, worst = (fmean(defined), max(defined)) if all_defined else (None, None)
+    low, high = mean_interval(defined) if all_defined and varies else (None, None)
     figures = {"best": min(defined, default=None), "mean": mean, "worst": worst, "low": low, "high": high}
     return {f"{name}_{key}": figure for key, figure in figures.items()}

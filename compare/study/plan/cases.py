@@ -1,4 +1,9 @@
-"""The shops of a study: read or generated, overridden, swept, and labelled so that no two can be confused."""
+"""The shops of a study: read or generated, overridden, swept, and labelled so that no two can be confused.
+
+An *entry* is a shop as the study lists it. *Overrides* are changes to a shop, such as its number of cells. A *sweep*
+tries several values of some overrides, and each combination is a *point*. A *case* is one entry at one point. A *given*
+value is a published cost or efficacy that the user supplies, for the runs to be compared with.
+"""
 
 from __future__ import annotations
 
@@ -71,27 +76,36 @@ def cases_of(settings: Settings, notes: list[str]) -> list[Case]:
 
 
 def _swept_cases(entry: ShopEntry, points: Sequence[Overrides], settings: Settings, notes: list[str]) -> list[Case]:
-    """Load one shop at every point of the sweep. Each of the reader's notes is passed on once."""
-    unswept = settings.overrides.updated(entry.overrides)
+    """Make one shop's case for each point of the sweep, with its label and any published value or solution.
+
+    What the file's reader assumed is added to `notes`, once however many points repeat it.
+    """
+    before_sweep = settings.overrides.updated(entry.overrides)
     is_only_case = len(points) * len(settings.shops) == 1
     cases: list[Case] = []
-    heard: set[str] = set()
+    already_noted: set[str] = set()
     for point in points:
-        case, said = _load(entry, unswept.updated(point), settings)
+        case, reader_notes = _load(entry, before_sweep.updated(point), settings)
         label = entry.name or case.label
         if settings.sweep:
             label += f" [{point_label(point)}]"
-        notes += [line if is_only_case else f"{label}: {line}" for line in said if line not in heard]
-        heard.update(said)
+        notes += [line if is_only_case else f"{label}: {line}" for line in reader_notes if line not in already_noted]
+        already_noted.update(reader_notes)
         if cases:
+            # Points mostly have the same floor, machines and parts, so one copy of those serves them all.
             case.problem.share_memory(cases[-1].problem)
+            # With one origin, the points count as one shop in the significance tests across shops.
             case = replace(case, origin=cases[0].origin)
-        cases.append(_with_given(replace(case, label=label), unswept, settings, notes))
+        # A published value is for the shop before the sweep, so it holds only at points that leave that unchanged.
+        cases.append(_with_published(replace(case, label=label), before_sweep, settings, notes))
     return cases
 
 
 def _load(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[Case, tuple[str, ...]]:
-    """Read or generate one case, under its shop's own name, and return it with what the reader said."""
+    """Read or generate one case, labelled with its shop's own name, and return it with the reader's notes.
+
+    A *planted* shop is generated around a known optimal design, which the case keeps as its known solution.
+    """
     if settings.on_matrices:
         matrix, said = _load_matrix(entry, overrides, settings)
         return Case(matrix.name, GroupingProblem(matrix), matrix.fingerprint(), overrides, entry, overrides), said
@@ -110,7 +124,10 @@ def _load(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[C
 
 
 def _load_matrix(entry: ShopEntry, overrides: Overrides, settings: Settings) -> tuple[Matrix, tuple[str, ...]]:
-    """Read or generate a matrix under the study's rules, and return it with what the reader said."""
+    """Read or generate a matrix under the study's rules, and return it with what the reader said.
+
+    The rules are the objective and the limits on cells. An override that is no such rule is refused.
+    """
     rules = overrides.to_dict() | settings.model_dump(include={"objective", "residual", "min_parts"}, exclude_none=True)
     if stray := sorted(rules.keys() - GroupingRules.model_fields.keys()):
         raise InputError(f"{option(stray[0])}: is for shops, and a matrix has no floor")
@@ -133,6 +150,7 @@ def _generate(arguments: Mapping[str, Any], overrides: Overrides) -> tuple[Shop,
     if wanted.kind != "planted":
         return shop, None
     hardness = DEFAULT_HARDNESS if wanted.hardness is None else wanted.hardness
+    # `generate` gives only the shop. The same arguments plant it again, this time with its design.
     return planted(len(shop.machines), len(shop.parts), wanted.seed, hardness, overrides)
 
 
@@ -141,17 +159,19 @@ def _checked(problem: Problem, solution: Any) -> Any:
     return problem.audit(problem.claims(solution, None), Run(), "given")
 
 
-def _with_given(case: Case, unswept: Overrides, settings: Settings, notes: list[str]) -> Case:
+def _with_published(case: Case, before_sweep: Overrides, settings: Settings, notes: list[str]) -> Case:
     """Attach the entry's published value or solution to the case, or note why it is left out.
 
-    A number is about the shop before the sweep, which has the `unswept` overrides, and a .sln file before any override.
+    The entry gives a number, a .sln file (a QAPLIB solution, of which only the cost is used), a table of values, or a
+    file with a solution. A number is for the shop with the overrides `before_sweep`, and a .sln file for the shop with
+    no overrides at all.
     """
     optimal = case.entry.given_optimum is not None
     value = case.entry.given_optimum if optimal else case.entry.given
     if value is None:
         return case
     if not isinstance(value, str):
-        return _with_value(case, value, optimal, unswept, settings, notes)
+        return _with_value(case, value, optimal, before_sweep, settings, notes)
     suffix = Path(value).suffix.lower()
     if suffix == ".sln" and not settings.on_matrices:
         return _with_value(case, value, optimal, Overrides(), settings, notes)
@@ -163,7 +183,7 @@ def _with_given(case: Case, unswept: Overrides, settings: Settings, notes: list[
         notes.append(f"{case.label}: {value} has no value for it ({variant}).")
         return case
     # A matrix's row names its limits, and so is about this very point of a sweep.
-    about = case.overrides if settings.on_matrices else unswept
+    about = case.overrides if settings.on_matrices else before_sweep
     return _with_value(case, found.cost, optimal and found.optimal, about, settings, notes)
 
 
@@ -181,7 +201,11 @@ def _with_solution(case: Case, path: str, notes: list[str]) -> Case:
 def _with_value(
     case: Case, value: float | str, optimal: bool, about: Overrides, settings: Settings, notes: list[str]
 ) -> Case:
-    """Attach a number, or that of a .sln file, if the shop with the overrides that it is `about` is this very case."""
+    """Attach a published number, or the cost in a .sln file, unless it was published for another problem.
+
+    `about` has the overrides under which the value holds. If they are not the case's, the shop is loaded with them too,
+    and the value is kept only if both have the same fingerprint.
+    """
     problem = case.problem
     if about != case.overrides:
         published_case, _ = _load(case.entry, about, settings)
@@ -197,7 +221,7 @@ def _with_value(
 
 
 def _told_apart(cases: list[Case]) -> Iterator[Case]:
-    """Number the cases that share a label, in their order."""
+    """Add ` #1`, ` #2` and so on to the labels that several cases share, skipping any label that is taken."""
     counts = Counter(case.label for case in cases)
     taken = set(counts)
     for case in cases:

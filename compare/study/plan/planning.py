@@ -1,4 +1,9 @@
-"""Which runs a study consists of, and the budget of each."""
+"""Which runs a study consists of, and the budget of each.
+
+A *case* is one shop as it is solved, and a *variant* is a method with its parameters. A case's *reference* is what its
+gaps are measured to: an optimum or a bound, for which an exact method is run. A user's method may take the *evaluator*,
+a cost function that counts its calls.
+"""
 
 from __future__ import annotations
 
@@ -74,7 +79,10 @@ class StudyPlan:
 
 
 def plan_study(settings: Settings) -> StudyPlan:
-    """Load the methods and the shops, and refuse whatever is wrong before any time is spent."""
+    """List a run for each case, variant and seed, and one for each reference that is still to be proved.
+
+    The methods and the shops are loaded here, so that whatever is wrong is refused before any time is spent.
+    """
     variants = _variants(settings)
     _require_few_runs(variants, settings)
     plan = StudyPlan(settings)
@@ -149,7 +157,7 @@ def _variant(entry: MethodEntry, kind: type[Problem]) -> Variant:
 
 
 def _comes_proved(case: Case) -> bool:
-    """Say whether the solution that came with the case meets the plain bound, as a planted design does."""
+    """Say whether the case came with a solution that is optimal, because it meets a bound that needs no solver."""
     if case.known is None:
         return False
     objective = case.problem.objective
@@ -164,7 +172,7 @@ def _reference_task(case: Case, settings: Settings) -> Task:
     if settings.reference not in provers:
         raise InputError(f"reference: must be one of {listed([*provers, *NO_PROVER])}, not '{settings.reference}'")
     method = case.problem.method(settings.reference)
-    if objection := case.problem.objection(method, True):
+    if objection := case.problem.objection(method, named=True):
         raise InputError(f"reference: {objection}", case.label)
     identity = Identity(
         role="reference",
@@ -207,7 +215,8 @@ def _runs(case: Case, variant: Variant, plan: StudyPlan) -> list[PlannedRun]:
 def _parameters(case: Case, variant: Variant) -> dict[str, Any]:
     """Merge and validate a method's parameters on a case.
 
-    What the shop gives the method in general yields to the variant's own, and those to what the shop gives the variant.
+    There are three sources, and a later one wins: the shop's parameters under the method's name, the variant's own, and
+    the shop's parameters under the variant's label.
     """
     entry = variant.entry
     given: dict[str, Any] = {}
@@ -226,6 +235,7 @@ def _limits(variant: Variant, sources: list[Limits], notes: list[str]) -> Limits
     if variant.exact:
         return Limits(time_limit=next((each.time_limit for each in sources if each.time_limit), EXACT_SECONDS))
     given = next((each for each in sources if each.time_limit or each.evaluations), Limits())
+    # Only a user's method has a signature.
     if variant.signature is None:
         return Limits(time_limit=given.time_limit, evaluations=given.evaluations)
     return _user_limits(variant.label, variant.signature, given, notes)

@@ -155,7 +155,10 @@ class Settings(Limits):
     @field_validator("sweep")
     @classmethod
     def _check_sweep(cls, sweep: Mapping[str, Any]) -> Mapping[str, Any]:
-        """Require a list of values for each override, or one such list for each machine or pool that it names."""
+        """Require a list of values for each override, or one such list for each machine or pool that it names.
+
+        The key `pool` is taken as another spelling of `pools`.
+        """
         return {"pools" if name == "pool" else name: _swept(name, given) for name, given in sweep.items()}
 
     @field_validator("seeds", mode="before")
@@ -178,7 +181,10 @@ class Settings(Limits):
 
 
 def _swept(place: str, given: Any) -> Any:
-    """Turn what a sweep has at this place into a tuple of values, or a table of such tuples."""
+    """Turn an override's values in a sweep into a tuple, or its values by machine or pool into a dict of tuples.
+
+    `place` names the override in messages. An empty list is refused, and so is one with too many values.
+    """
     if isinstance(given, Mapping) and given:
         return {key: _swept(f"{place}.{key}", each) for key, each in given.items()}
     if isinstance(given, Iterable) and not isinstance(given, str):
@@ -211,6 +217,7 @@ def _parse_variant(text: str) -> dict[str, Any]:
         name, _, value = words.pop().partition("=")
         parameters[name] = value
     method = ":".join(words)
+    # A built-in method's parameters have declared types, and are converted when they are validated.
     if is_user_method(method):
         parameters = {name: literal(value) for name, value in parameters.items()}
     return {"method": method, "name": text, "parameters": parameters}

@@ -1,4 +1,8 @@
-"""Gathering a study's settings from its study file, if it has one, and from what the caller gives beside it."""
+"""Gathering a study's settings from its study file, if it has one, and from what the caller gives beside it.
+
+*Overrides* are changes to a shop, such as its number of cells, and a *sweep* tries several values of some of them. A
+run's *budget* is its time limit and its number of evaluations.
+"""
 
 from __future__ import annotations
 
@@ -30,13 +34,15 @@ def gather_settings(shops: Any, options: Mapping[str, Any]) -> Settings:
         return Settings.from_dict(given | {"shops": sources})
     if len(sources) > 1:
         raise InputError("a study file names its own shops, so give it alone", str(files[0]))
+    # Settings need a shop to be valid, so the file's path stands in for one. It is not used.
     return _updated(_read(files[0]), Settings.from_dict(given | {"shops": [files[0]]}))
 
 
 def with_given(settings: Settings, values: Mapping[str, Any], key: str) -> Settings:
     """Add published values to the settings, each for the shop with that name, file or file name.
 
-    "" is the only shop, or for a table of values every shop. `key` is "given" or "given_optimum".
+    `values` maps such a name to its value. The empty name stands for the only shop or, if the value is the path of a
+    table, for every shop. `key` is the field to set, "given" or "given_optimum".
     """
     entries = list(settings.shops)
     for name, value in values.items():
@@ -132,7 +138,11 @@ def _updated(filed: Settings, given: Settings) -> Settings:
 
 
 def _with_overrides(filed: Settings, given: Settings) -> Settings:
-    """Apply the given overrides to the study and to each shop. One that is given is not swept, unless by name."""
+    """Apply the overrides that were given beside a study file to the study and to each of its shops.
+
+    The file's sweep of such an override is dropped, since its value is fixed. A sweep by machine or pool is kept, since
+    it may name other machines.
+    """
     shops = tuple(_with(entry, overrides=entry.overrides.updated(given.overrides)) for entry in filed.shops)
     fixed = given.overrides.to_dict()
     sweep = {name: values for name, values in filed.sweep.items() if name not in fixed or isinstance(values, Mapping)}
@@ -140,7 +150,10 @@ def _with_overrides(filed: Settings, given: Settings) -> Settings:
 
 
 def _with_methods(filed: Settings, chosen: Sequence[MethodEntry]) -> Settings:
-    """Put the chosen methods in place of the file's. One that the file has too keeps what the file says of it."""
+    """Put the chosen methods in place of the file's. One that the file has too keeps what the file says of it.
+
+    The shops' parameters for methods that were not chosen are dropped.
+    """
     in_file = {entry.name or entry.method: entry for entry in filed.methods or ()}
     methods = tuple(in_file.get(entry.name, entry) for entry in chosen)
     names = {name for entry in methods for name in (entry.name, entry.method) if isinstance(name, str)}

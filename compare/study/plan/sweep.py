@@ -1,4 +1,8 @@
-"""The points of a sweep: every combination of the values that the swept overrides take."""
+"""The points of a sweep: every combination of the values that the swept overrides take.
+
+*Overrides* are changes to a shop, such as its number of cells. An *axis* is the list of steps that one of them takes,
+each in the form `{override: value}`, and a point takes one step from every axis.
+"""
 
 from __future__ import annotations
 
@@ -45,6 +49,7 @@ def _axes(name: str, values: Any) -> list[Axis]:
         raise InputError(f"sweep: cannot vary '{name}'{suggestion(name, SWEEPABLE)}, only {listed(SWEEPABLE)}")
     if not isinstance(values, Mapping):
         return [[{name: value} for value in values]]
+    # A value of None is a step that leaves the machine or pool as it is.
     return [[{} if value is None else {name: {key: value}} for value in values[key]] for key in values]
 
 

@@ -58,7 +58,10 @@ class Reply(NamedTuple):
 
 
 def reply_to(method: PackedMethod, call: Call | None, folder: str, search_path: list[str]) -> Reply:
-    """Run the method as if in the study's own process, or without a `call` only give its signature."""
+    """Run the method as if in the study's own process, or without a `call` only give its signature.
+
+    `folder` and `search_path` are the working folder and the `sys.path` of the study's process.
+    """
     with suppress(OSError):
         os.chdir(folder)
     sys.path[:] = search_path
@@ -71,6 +74,7 @@ def reply_to(method: PackedMethod, call: Call | None, folder: str, search_path: 
     except BaseException as error:
         return Reply(failure="raised", reason=f"{_described(error)} while loading")
     finally:
+        # This stops the timer that would end the process if the method hung.
         faulthandler.cancel_dump_traceback_later()
 
 
@@ -93,6 +97,7 @@ def _run(function: Callable[..., Any], signature: Signature, call: Call) -> Repl
         try:
             returned = function(call.problem.instance, **keywords, **call.parameters)
         except BudgetExhausted:
+            # The evaluator ends a method this way, and its best solution then stands as the answer.
             returned = None
         except BaseException as error:
             return Reply(seconds=run.elapsed(), failure="raised", reason=_described(error))
@@ -130,11 +135,15 @@ def _on_the_clock(run: Run, allowed: float) -> Iterator[None]:
     with event.install_listener("numba:compiler_lock", Pauser()):
         run.started = time.perf_counter()
         yield
+    # The run is over, but completing what it returned may take time too.
     _due_in(LOADING_SECONDS)
 
 
 def _due_in(seconds: float) -> None:
-    """Tell the supervisor when it may stop this process, and set the timer of last resort a little later."""
+    """Tell the supervising process that it may stop this one after these seconds.
+
+    In case the supervisor has died, a timer makes this process end itself a little later.
+    """
     faulthandler.dump_traceback_later(seconds + LAST_RESORT_SECONDS, exit=True, file=2)
     send(seconds)
 

@@ -13,7 +13,11 @@ from ....instances.text import listed
 
 
 def claims_in(returned: Any, solution: str, objective: str) -> dict[str, Any]:
-    """Read the claims of a solution or a result, as an object or in JSON form. Anything else raises `InputError`."""
+    """Read the claims of a solution or a result, as an object or in JSON form. Anything else raises `InputError`.
+
+    `solution` and `objective` are the keys under which a result has those, such as `design` and `cost`. A dict with
+    neither the solution's key nor a status is itself the solution. An unusable count of evaluations is dropped.
+    """
     result = _plain(returned)
     if not isinstance(result, dict):
         raise InputError(f"it must be a {solution} or a result, not {type(returned).__name__}")

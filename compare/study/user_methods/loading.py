@@ -30,7 +30,11 @@ class Signature(NamedTuple):
 
 @contextmanager
 def loaded(method: PackedMethod) -> Iterator[Callable[..., Any]]:
-    """Give the user's function for the length of the block, and afterwards forget the modules that it imported."""
+    """Give the user's function for the length of the block, and afterwards forget the modules that it imported.
+
+    A function in a file is run from its own folder if the files there are unchanged, and otherwise from a temporary
+    copy of the packed sources.
+    """
     if method.pickled:
         yield pickle.loads(method.pickled)
         return
@@ -42,9 +46,9 @@ def loaded(method: PackedMethod) -> Iterator[Callable[..., Any]]:
         try:
             yield _function(method, folder)
         finally:
-            theirs = {Path(name).parts[0].removesuffix(".py") for name in method.sources}
+            users_modules = {Path(name).parts[0].removesuffix(".py") for name in method.sources}
             for name in set(sys.modules) - before:
-                if name.partition(".")[0] in theirs:
+                if name.partition(".")[0] in users_modules:
                     del sys.modules[name]
 
 

@@ -66,6 +66,7 @@ def _pack_file(text: str) -> PackedMethod:
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror or error}", str(found)) from None
         except (SyntaxError, ValueError) as error:
+            # Only the method's own file must parse. Another may never really be imported.
             if found == path:
                 raise InputError(f"line {getattr(error, 'lineno', 1)}: {error.args[0]}", name) from None
     content = repr([path.name, sorted(sources.items())]).encode()
@@ -106,17 +107,18 @@ def name_of(function: Any) -> str:
 def _pack_callable(function: Callable[..., Any]) -> PackedMethod:
     """Pickle a callable with the code that it uses from the user's own modules, which a worker may not have."""
     name = name_of(function)
-    home = getattr(getattr(function, "func", function), "__module__", None)
+    own_module = getattr(getattr(function, "func", function), "__module__", None)
     local = [module for module in list(sys.modules.values()) if _is_users(module)]
     problem: Exception | None = None
     # If one of the user's modules cannot be pickled, the function's own may still be enough.
-    for by_value in (local, [module for module in local if module.__name__ == home]):
+    for by_value in (local, [module for module in local if module.__name__ == own_module]):
         with ExitStack() as registered:
             for module in by_value:
                 if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                     cloudpickle.register_pickle_by_value(module)
                     registered.callback(cloudpickle.unregister_pickle_by_value, module)
             try:
+                # It is pickled twice: in a stable form for the digest, and in the usual form for sending.
                 canonical = io.BytesIO()
                 _Digester(canonical).dump(function)
                 return PackedMethod(name, _digest(canonical.getvalue()), pickled=cloudpickle.dumps(function))
@@ -139,6 +141,7 @@ class _Digester(cloudpickle.Pickler):
     """Pickles without what differs between two starts of one program: file names, line numbers and set order."""
 
     def persistent_id(self, value: Any) -> str | None:
+        """Return stable text to pickle in place of code or of a simple set, and None to pickle a value as usual."""
         if isinstance(value, CodeType):
             return _canonical(value)
         if type(value) in (set, frozenset) and all(type(each) in (str, int) for each in value):

@@ -44,7 +44,7 @@ class _Deadline:
 
 
 def signature_of(method: PackedMethod) -> Signature:
-    """Load the method, elsewhere, to learn what it takes. One that cannot be loaded is bad input."""
+    """Load the method in its own process to learn its parameters. One that cannot be loaded is bad input."""
     reply = call_user_method(method, None, 1, threading.Event())
     if reply.signature is None:
         raise InputError(reply.reason or "cannot be loaded", method.title)
@@ -52,10 +52,14 @@ def signature_of(method: PackedMethod) -> Signature:
 
 
 def call_user_method(method: PackedMethod, call: Call | None, threads: int, interrupt: threading.Event) -> Reply:
-    """Do one run in the method's process, and stop it if it is late. Raises KeyboardInterrupt at `interrupt`."""
+    """Do one run in the method's process, and stop it if it is late. Raises KeyboardInterrupt at `interrupt`.
+
+    With no `call`, the method is only loaded. A crash or an overrun comes back as a reply with that failure.
+    """
     deadline = _Deadline(interrupt)
     environment = thread_limit(threads) | REPRODUCIBLE
     with _in_use:
+        # Libraries read their thread limits only when a process starts, so another limit needs a new process.
         if _child.environment != environment:
             _child.end()
             _child.environment = environment

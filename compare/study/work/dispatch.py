@@ -90,8 +90,8 @@ class _Ledger:
             outcome = record_of(task, task.identity.threads or 1, None, "crashed", reason=str(outcome))
         self.records[task.key] = outcome
         # A built-in method's crash says more of the machine than of the method, so it is tried again next time.
-        is_lasting = task.user_method is not None or outcome.failure not in ("crashed", "raised")
-        if self._store is not None and is_lasting:
+        is_worth_saving = task.user_method is not None or outcome.failure not in ("crashed", "raised")
+        if self._store is not None and is_worth_saving:
             try:
                 self._store.save(task, outcome)
             except InputError as error:

@@ -25,16 +25,21 @@ def run_task(task: Task, cores: int = 1, interrupt: threading.Event | None = Non
     interrupt = interrupt or threading.Event()
     threads = task.identity.threads or cores
     run = _run_built_in if task.user_method is None else _run_user_method
+    # Messages name options as flags if the study was started from the command line.
     wording = command_line() if task.names_flags else nullcontext()
     with _one_at_a_time, wording:
         record = run(task, threads, interrupt)
+    # A run that Ctrl-C cut short must not be recorded as done, unless it had finished its proof.
     if interrupt.is_set() and record.result.status not in PROVED:
         raise KeyboardInterrupt
     return record
 
 
 def record_of(task: Task, threads: int, result: Any, failure: Failure | None = None, **fields: Any) -> RunRecord:
-    """Make the record of this result, or of none, with `fields` in place of the result's own."""
+    """Make a run's record. With no result, it gets an empty one that has no solution.
+
+    `fields`, and the task's overrides and parameters, replace the result's own where it has fields of those names.
+    """
     identity = task.identity
     result = result or task.problem.audit(None, Run(seed=identity.seed), identity.method)
     fields |= {"overrides": task.overrides, "parameters": identity.parameters}
@@ -90,7 +95,11 @@ def _why_no_solution(reply: Reply, objective: Objective) -> tuple[Failure | None
 
 
 def _trace_up_to(end: TracePoint, trace: tuple[TracePoint, ...], objective: Objective) -> tuple[TracePoint, ...]:
-    """Make the trace end at the solution that was returned, which the method is judged by, even if it saw better."""
+    """Make the trace end at the solution that was returned, which the method is judged by, even if it saw better.
+
+    A trace lists a run's improvements in order. Points that are better than `end` are dropped, and `end` is added
+    unless the last point that is kept has its value already.
+    """
     kept = tuple(point for point in trace if not objective.better(point.cost, end.cost))
     if kept and not objective.better(end.cost, kept[-1].cost):
         return kept
