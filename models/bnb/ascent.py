@@ -2,6 +2,12 @@
 
 Sweeps move cost from the pairs to the machines, where a linear assignment problem can count it. All costs here are in
 units of the shortfall, so a bound of 1 reaches the cutoff.
+
+The *cutoff* is the cost that a design must beat, and the *shortfall* is what the bound so far lacks of it. A *waiting*
+machine has no location yet, and its *own cost* is all that depends on its location alone. A *sweep* goes once through
+those machines, and *messages* are the costs that it has moved. `excluded` is infinite where a machine may not stand,
+and otherwise 0. `bound_if` is the bound if a machine takes a location. A node's *frame* is its row in the arrays that
+it hands down to its children, and its parent's is the row before. `load` and `store` handle `LANES` locations at once.
 """
 
 from __future__ import annotations
@@ -33,9 +39,10 @@ MOST_RESCALING = 1e6
 
 @inline_kernel
 def should_try_ascent(rules: TreeRules, work: Workspace, depth: int, shortfall: float) -> bool:
-    """Decide whether the ascent is worth its time, and count a skip if not.
+    """Decide whether the ascent is worth its time at this node.
 
-    Branching on locations needs it. While cells are chosen it serves only to prune, which it must be likely to do.
+    Branching on locations needs it. While cells are chosen it serves only to prune, so it is skipped if the shortfall
+    is well above its usual gain at this depth. Each skip raises that usual gain a little, so that it is tried again.
     """
     if work.domains.waiting_count[0] == 0:
         return False
@@ -64,6 +71,7 @@ def dual_ascent(
 
     rounding_margin = tabulate_pairs(problem, work, frame, adjacency_reward, shortfall)
     has_tables = rounding_margin > 0.0
+    # Where memory is short, the deepest frames share the last array of messages.
     last_with_messages = len(frames.messages) - 1
     messages = frames.messages[min(frame, last_with_messages)]
     if has_tables:
@@ -83,6 +91,7 @@ def dual_ascent(
         if has_excluded and not list_domains(problem.rules, work.node, work.domains, excluded):
             return 1.0
         best = max(best, bound)
+        # With no pair costs to move, or after a sweep that closed little of what is left, more sweeps are not worth it.
         if not has_tables or bound - previous < LEAST_GAIN * (1.0 - bound):
             break
         previous = bound

@@ -2,6 +2,9 @@
 
 Invariant: a machine's dual plus a location's is at most their cost, which may be infinite, and where locations are left
 over none has a positive dual. So the sum of all duals is a lower bound at every step.
+
+A *waiting* machine has no location yet, and a *vacant* location is one that some such machine may take. `OPEN` stands
+for none. `load` and `store` handle `LANES` locations at once.
 """
 
 from __future__ import annotations
@@ -108,7 +111,11 @@ def _raise_duals(assignment: Assignment, location_dual: Floats, length: float, s
 
 @inline_kernel
 def _augment(assignment: Assignment, steps: int) -> None:
-    """Walk the shortest path backwards, and give each location on it to the machine that it was reached from."""
+    """Walk the shortest path backwards, and give each location on it to the machine that it was reached from.
+
+    No predecessors are stored. That machine is found again as the one, among those scanned up to then, through which
+    the location is nearest.
+    """
     while steps > 0:
         location = assignment.reached[steps - 1]
         source_step = 0

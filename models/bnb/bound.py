@@ -2,6 +2,11 @@
 
 Steps 1 to 5 give a constant, the *base*, and leave costs that depend on where the waiting machines stand. What the base
 lacks of the cutoff is the *shortfall*, and step 6 tries to make that up from those costs.
+
+The *cutoff* is the cost that a design must beat. A *waiting* machine has no location yet, and its *domain* is the
+locations that it may still take. The *simple bound* takes every machine and every move at its least cost. The tree
+gives machines their cells down to the depth `in_cells`, and then their locations. A node's *frame* is its row in the
+arrays that it hands down to its children, and its parent's is the row before.
 """
 
 from __future__ import annotations
@@ -47,6 +52,7 @@ def bound_node(
 
     # 1 to 3. Cells, capacities and parts.
     simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, parent_bound, cutoff, at_newest_prices)
+    # At a leaf, where the path is whole, the later steps have nothing to add.
     if simple_bound >= cutoff or depth == len(work.node.path):
         return simple_bound, simple_bound, False
     charge_placed_pairs(problem, work, frame)
@@ -85,6 +91,10 @@ def bound_routes(
     """Take steps 1 to 3, which are the same on any floor once its pairs are measured.
 
     Returns the simple bound, the base so far, and the constant of the parts that have terms, which is not in that base.
+
+    A part that still has several routes is bounded by a constant plus *terms*, which each depend on the distance
+    between two machines. *Long* parts have too many routes to list, and are bounded by shortest paths. Capacities are
+    relaxed by prices on machine time, so the value of all capacity at those prices is subtracted.
     """
     # 1. Cells.
     weigh_moves_by_cells(problem, work, frame, depth)

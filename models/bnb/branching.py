@@ -2,6 +2,10 @@
 
 A child is left out if it is only a mirror image of another, or differs from it by exchanging identical machines.
 Checkpoints hold paths of this tree. So a change to which children there are needs a new version of Cellwright.
+
+A *waiting* machine has no location yet, and its *domain* is the locations that it may still take. `bound_if` is the
+node's lower bound if a machine takes a location, scaled so that 1 is the *cutoff*, the cost that a design must beat.
+Identical machines have the same *kind*.
 """
 
 from __future__ import annotations
@@ -20,6 +24,9 @@ def list_cells(rules: TreeRules, node: TreeNode, depth: int) -> int:
     """Write the cells that the next machine may join into the node's `children`, and return their number.
 
     Of cells whose members so far are alike, only the first is tried.
+
+    A cell is left out if it is full, if joining it leaves too few machines to bring all cells to their least size, or
+    if it breaks a rule with an earlier machine.
     """
     lacking = 0  # the machines that all cells together lack of their least size
     for cell in range(rules.cell_count):
@@ -67,22 +74,26 @@ def are_cells_alike(node: TreeNode, first: int, second: int) -> bool:
 
 @inner_kernel
 def choose_machine(work: Workspace) -> int:
-    """Choose the waiting machine to branch on: the one with the most urgency for each location that it has left.
+    """Choose the waiting machine to branch on: the one with the most cost at stake for each location it has left.
 
-    A location counts for less the nearer its bound is to the cutoff, which is 1 in the dual ascent's units.
+    A machine's `urgency` estimates how much the cost of its moves can still rise, depending on where it stands. That is
+    divided by a weighted count of its locations, so that a machine with few good ones comes first. A location's *room*
+    is how far its bound is below the cutoff. Each location counts `FIXED_WEIGHT_OF_LOCATION`, and the rest of 1 in
+    proportion to its room over that of the machine's best location.
     """
     domains = work.domains
+    scaled_cutoff = 1.0
     chosen = as_int(domains.waiting[0])
     best_score = -1.0
     for place in range(domains.waiting_count[0]):
         machine = as_int(domains.waiting[place])
-        least_bound = 1.0
+        least_bound = scaled_cutoff
         total_room = 0.0
         for position in range(domains.size[machine]):
             bound = work.assignment.bound_if[machine, domains.locations[machine, position]]
             least_bound = min(least_bound, bound)
-            total_room = total_room + 1.0 - bound
-        weight_by_room = (1 - FIXED_WEIGHT_OF_LOCATION) * total_room / (1.0 - least_bound)
+            total_room = total_room + scaled_cutoff - bound
+        weight_by_room = (1 - FIXED_WEIGHT_OF_LOCATION) * total_room / (scaled_cutoff - least_bound)
         score = work.pairs.urgency[machine] / (FIXED_WEIGHT_OF_LOCATION * domains.size[machine] + weight_by_room)
         if score > best_score:
             chosen = machine
@@ -103,6 +114,7 @@ def list_locations(rules: TreeRules, work: Workspace, machine: int) -> int:
         location = as_int(work.domains.locations[machine, position])
         if lowest_image(rules, work.node, location) != location:
             continue
+        # Insertion sort. The last child is searched first.
         rank = count
         while rank > 0 and bound_if[machine, children[rank - 1]] < bound_if[machine, location]:
             children[rank] = children[rank - 1]

@@ -1,6 +1,12 @@
 """Step 1 of the bound, cells: which moves may be intracell at the node, and the choices that each part then has.
 
 A choice is a route in one family. It is written as a list of links: its moves, each at the weight that it then has.
+
+A part's *family* is the cell that it belongs to, and under the family rule only moves within that cell are intracell. A
+*surcharge* is the extra cost of a move that turns out to be intercell. A choice is *alive* while it may be its part's
+best, and a part with one left is *settled* into the node's constant and flows. A machine's cell is `OPEN` if it has
+none yet and `SHARED` if it belongs to none. Both are negative. A node's *frame* is its row in the arrays that it hands
+down to its children, and its parent's is the row before.
 """
 
 from __future__ import annotations
@@ -17,7 +23,11 @@ ANY_FAMILY = OPEN
 
 @inner_kernel
 def weigh_moves_by_cells(problem: TreeProblem, work: Workspace, frame: int, depth: int) -> None:
-    """Fill the node's frame with the parts' choices. They are the parent's if cells and prices are unchanged."""
+    """Fill the node's frame with the parts' choices. They are the parent's if cells and prices are unchanged.
+
+    That is so once all machines have cells, if no capacity is limited and there is a parent to inherit from. Otherwise
+    all choices are listed afresh as alive, and no part is settled.
+    """
     frames = work.frames
     if frame > FIRST_FRAME and depth > problem.rules.in_cells and len(problem.limited) == 0:
         _inherit_choices(frames, frame)
@@ -67,6 +77,7 @@ def _list_choices(rules: TreeRules, routes: ListedRoutes, node: TreeNode, choice
     """Write one choice for each route, or one for each family that holds some of its moves. Returns their number."""
     count = as_int(0)
     for route in range(len(routes.part)):
+        # A range with only ANY_FAMILY, since Numba needs the same type in both cases.
         families = range(ANY_FAMILY, ANY_FAMILY + 1)
         if rules.family_rule and _spans_families(routes, node, route):
             families = range(rules.cell_count)
@@ -97,6 +108,7 @@ def _write_links(routes: ListedRoutes, node: TreeNode, choices: Choices, choice:
         is_in_family = (family == ANY_FAMILY) | (first_cell == family)
         is_intracell = choices.may_be_intracell[routes.pair[link]] & is_in_family
         has_surcharge = is_intracell & ((first_cell == OPEN) != (second_cell == OPEN))
+        # A move's three links are in a row: the intercell one, and then those at the offsets INTRACELL and SURCHARGE.
         choices.link[use] = link + INTRACELL * is_intracell
         choices.link[use + 1] = link + SURCHARGE
         use += 1 + has_surcharge

@@ -2,6 +2,10 @@
 
 A cell is contiguous if its locations are connected through the grid's neighbours. A *component* of a cell is a
 connected group of its placed machines, or one of its waiting machines. A cell is *complete* if no machine can join it.
+
+A *waiting* machine has no location yet. A cell's `spare` is the most locations that it can still take. An *adjacency*
+is two of its machines side by side. `excluded` is infinite where a machine may not stand. `OPEN` stands for none.
+`load` and `store` handle `LANES` locations at once.
 """
 
 from __future__ import annotations
@@ -53,7 +57,7 @@ def keep_cells_connected(rules: TreeRules, node: TreeNode, reach: CellReach, exc
 
 @inline_kernel
 def _measure_reach(rules: TreeRules, node: TreeNode, reach: CellReach, cell: int, spare: int) -> int:
-    """Find the steps to each location from the farthest of the cell's placed components, and return their number.
+    """Count the cell's placed components, and record each location's steps from the farthest of them.
 
     The result is `DISCONNECTED` if two of them are more than `spare` steps apart.
     """
@@ -130,6 +134,8 @@ def price_contiguity(
 
     Returns the reward for one adjacency, and the constant that this adds to the bound. Two waiting machines of a cell
     are paid in advance, and their table in the dual ascent takes the reward back wherever they are not adjacent.
+
+    This is a Lagrangian relaxation: a contiguous design has at least the needed adjacencies, so its cost does not rise.
     """
     if adjacencies_needed == 0 or work.domains.waiting_count[0] == 0:
         return 0.0, 0.0

@@ -1,4 +1,11 @@
-"""Where each machine may still stand, which is its domain, and so what each move may still cost."""
+"""Where each machine may still stand, which is its domain, and so what each move may still cost.
+
+A *waiting* machine has no location yet, and a *vacant* location is one that some such machine may take. `excluded` is
+infinite where a machine may not stand, and otherwise 0. A *pair* of machines has the number `origin * machines +
+destination`, and its *excess* is its transport cost above the least. Its *terms* are the parts' costs that rise with
+that excess, in a linked list that `OPEN` ends. Its *surcharge*, the extra cost if the two end up in different cells, is
+kept as a second pair, numbered after all real ones. `load` and `store` handle `LANES` locations at once.
+"""
 
 from __future__ import annotations
 
@@ -104,5 +111,6 @@ def _measure_from(
             pair = origin * machines + destination
             infinite_if_excluded = load(excluded, (destination, start))
             least[pair] = min(least[pair], lowest(infinite_if_excluded + cheapest))
+            # The greatest of the costs is found as the lowest of their negatives.
             most[pair] = max(most[pair], -lowest(infinite_if_excluded - dearest))
     least[origin * machines + origin] = 0.0

@@ -1,4 +1,8 @@
-"""The floor's costs, as the tables that kernels read a block of lanes at a time."""
+"""The floor's costs, as the tables that kernels read a block of lanes at a time.
+
+A *block* is sixteen numbers, its *lanes*, which one vector instruction handles. The *usual step* is the typical
+transport cost to the nearest location, and the *usual excess* is how far a move is likely to cost above its least.
+"""
 
 from __future__ import annotations
 
@@ -59,6 +63,7 @@ def _usual_costs(transport: Floats) -> tuple[float, float]:
     to_others = np.sort(transport, axis=1)[:, 1:] if len(transport) > 1 else transport
     to_nearest = to_others[:, 0]
     to_third = to_others[:, min(2, to_others.shape[1] - 1)]
+    # Each `or` is a fallback for a floor on which the figure before it is 0.
     usual_step = float(np.median(to_nearest) or np.median(to_third) or transport.max() or 1.0)
     # Costs that stand for "no path" are kept out of the mean.
     mean_to_third = np.minimum(to_third, 3 * np.median(to_third)).mean()

@@ -1,4 +1,8 @@
-"""The open work of one search of the tree, and how long the rest of it should take."""
+"""The open work of one search of the tree, and how long the rest of it should take.
+
+A subtree's *share* is its fraction of the whole tree, if siblings count alike. Workers are handed *batches* of
+subtrees, and give back what they did not finish.
+"""
 
 from __future__ import annotations
 

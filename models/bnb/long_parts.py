@@ -1,4 +1,9 @@
-"""The bound of the parts that have too many routes to list: each one's shortest path, with every move at its least."""
+"""The bound of the parts that have too many routes to list: each one's shortest path, with every move at its least.
+
+Those are the *long* parts. A part's *family* is the cell that it belongs to. Under the family rule only moves within
+that cell are intracell, and otherwise `ANY_FAMILY` lets any cell count. `OPEN` is the cell of a machine that has none
+yet. *Prices* are the Lagrange multipliers on the machines' capacities.
+"""
 
 from __future__ import annotations
 
@@ -63,6 +68,7 @@ def _least_move_cost(
     pair = origin * len(cell_of) + destination
     if problem.floor.symmetric and origin > destination:
         pair = destination * len(cell_of) + origin
+    # OPEN is negative, so this is the cell of whichever machine has one.
     known_cell = as_int(max(cell_of[origin], cell_of[destination]))
     may_be_in_family = family == ANY_FAMILY or known_cell in (OPEN, family)
     weight = problem.long.intercell_weight

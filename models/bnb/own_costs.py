@@ -1,6 +1,12 @@
 """Each machine's own cost: all that depends on its location alone.
 
 That is its installation, and its moves to and from machines that are already placed.
+
+A *waiting* machine has no location yet. A *pair* of machines has the number `origin * machines + destination`, and its
+*excess* is its transport cost above the least that is still possible. Its *flow* is the weighted demand of the
+*settled* parts, which have one route left. Each other part may add a *term*: a weight times the excess, up to a cap. A
+pair's terms are a linked list that `OPEN` ends. A machine's *urgency* estimates the cost at stake in its moves, and
+guides the branching. `load` and `store` handle `LANES` locations at once.
 """
 
 from __future__ import annotations
@@ -72,6 +78,7 @@ def _charge_pair(
     own_cost = work.assignment.own_cost
     flow = work.frames.flow[frame, pair]
     placed_at = work.node.location_of[placed]
+    # Only the terms count towards urgency here, at a typical excess. The flow's part is taken out again.
     pairs.urgency[waiting] += excess_cost(problem, work, frame, pair, floor.usual_excess) - flow * floor.usual_excess
     for start in range(0, own_cost.shape[1], LANES):
         excess = greater(load(floor.transport, (direction, placed_at, start)) - pairs.least_transport[pair], 0.0)

@@ -8,6 +8,11 @@ plus its links' excesses, so the part costs at least
 The rest only chooses good caps. The leader is the choice that is cheapest at likely excesses, and a rival is any other
 that could be cheaper in some design. A rival's regret is how much dearer it is likely to be. The leader's links get
 caps as high as the regrets allow, and the rivals' own links get caps as low as keeps the leader ahead.
+
+A *choice* is one of a part's routes, and a *link* is one of its moves, weighted by demand. A choice's *uses* are the
+positions of its links in `choices.link`. A link's *term* is min(excess, cap). A choice is *alive* while it may be its
+part's best, and a part with one left is *settled*. The *cutoff* is the cost that a design must beat. A node's *frame*
+is its row in the arrays that it hands down to its children.
 """
 
 from __future__ import annotations
@@ -49,6 +54,7 @@ def bound_parts(routes: ListedRoutes, work: Workspace, frame: int, cutoff: float
         if rival_count:
             constants += _add_terms(routes, choices, pairs, leader, rival_count)
             cheapest_costs += cheapest
+            # The choices that stay alive are moved up to the front of the list, in place.
             for rival in range(rival_count):
                 alive[frame, kept + rival] = choices.rivals[rival]
             alive[frame, kept + rival_count] = leader
@@ -166,6 +172,7 @@ def _add_terms(routes: ListedRoutes, choices: Choices, pairs: PairCosts, leader:
         if pairs.cap[link] > 0.0:
             constant -= pairs.cap[link]
             pair = routes.pair[link]
+            # Put the link at the head of its pair's linked list of terms.
             pairs.earlier_term[link] = pairs.last_term[pair]
             pairs.last_term[pair] = link
     return constant

@@ -2,6 +2,9 @@
 
 Depth first, a proof has next to no bound to show until it ends. A pass that finds nothing under a lower limit proves
 that limit a bound, and is far shorter. Each is planned to take several times as long as the one before.
+
+A *pass* searches the open tree only for designs under its *limit*. The *cutoff* is the cost that a design must beat in
+the proof itself.
 """
 
 from __future__ import annotations
@@ -57,6 +60,9 @@ class PassPlanner:
         """Choose a limit above `bound` for a pass of at most `seconds`.
 
         Returns None if the pass would gain nothing, or come so near the cutoff as to be about as long as the proof.
+
+        The first two steps are a fixed share of the way to the cutoff, and later ones are extrapolated. After a very
+        short pass, which says little, the step is at most half of that way.
         """
         bound = max([bound, *(each.limit for each in self.passes)])
         if len(self.passes) < 2:
@@ -77,8 +83,10 @@ class PassPlanner:
         It is at most twice the last rise.
         """
         before, last = self.passes
+        # A fifth of the time is held back, since this is only a forecast.
         affordable_growth = 0.8 * seconds / max(last.seconds, 1e-9)
         wanted_growth = min(GROWTH, max(LEAST_GROWTH, affordable_growth))
+        # It is kept above 1, so that its logarithm is positive.
         last_growth = max(1.01, (last.nodes + 1) / (before.nodes + 1))
         last_step = last.limit - before.limit
         return last_step * min(2.0, math.log(wanted_growth) / math.log(last_growth))

@@ -1,4 +1,11 @@
-"""From a path of decisions to the node that it leads to: its cells, its locations, and what it excludes."""
+"""From a path of decisions to the node that it leads to: its cells, its locations, and what it excludes.
+
+A path has a cell for each of the first `in_cells` machines in the order of branching, and then placements, each written
+as `machine * locations + location`. `OPEN` stands for none yet, and `SHARED` is the cell of a machine that belongs to
+none. Both are negative. Identical machines have the same *kind*. `excluded` is infinite where a machine may not stand,
+and otherwise 0. A node's *frame* is its row in the arrays that it hands down to its children, and its parent's is the
+row before.
+"""
 
 from __future__ import annotations
 

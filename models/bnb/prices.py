@@ -2,6 +2,11 @@
 
 Any prices that are not negative give a bound. The search here only looks for good ones, and it judges them by the
 parts' likely costs.
+
+A *choice* is one of a part's routes, listed part by part, and its *likely cost* takes each move at a guess of its
+transport cost. The *limited* machines are those whose capacity could be reached. The *pool* has the prices of the
+latest linear programs, which are solved at leaves. The *shortfall* is what a bound lacks of the cost that a design must
+beat. A node's *frame* is its row in the arrays that it hands down to its children, and its parent's is the row before.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""A shop arranged for the branch and bound: what is the same at every node."""
+"""A shop arranged for the branch and bound: what is the same at every node.
+
+A machine is *limited* if its capacity could be reached. Identical machines have the same *kind*. A *shared* machine
+belongs to no cell. The *bond* of two machines measures the flow and the rules between them.
+"""
 
 from __future__ import annotations
 
@@ -113,6 +117,7 @@ def _generous_capacities(shop: Shop, arrays: ShopArrays) -> Floats:
     from ...instances.allocation import Allocator
 
     overtime = Allocator(shop).overtime().by_machine
+    # A generous count of the operations in such a sum, each of which errs by at most 2**-53 of it.
     roundings = 16 + len(arrays.capacity) ** 2 + len(arrays.option_cost)
     return (arrays.capacity + overtime) * (1 + roundings * 2.0**-53)
 
@@ -171,6 +176,8 @@ def _bonds(shop: ShopArrays, routes: ListedRoutes, pair_rule: Ints) -> Floats:
 
 def _branching_order(shop: ShopArrays, bonds: Floats, kind: Ints) -> Ints:
     """Order the machines so that the next kind is the one most bound to those before it. Shared ones are last."""
+    # A machine's pull is its bonds with those already in the order, plus a share of all its bonds. It is minus infinity
+    # for one that is not to be chosen.
     pull = np.where(shop.shared, -np.inf, WEIGHT_OF_ALL_BONDS * bonds.sum(axis=1))
     order: list[int] = []
     while pull.max() > -np.inf:

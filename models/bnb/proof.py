@@ -1,4 +1,11 @@
-"""A proof under way: the best design, the bound, the open work, and who gets what next."""
+"""A proof under way: the best design, the bound, the open work, and who gets what next.
+
+The *cutoff* is the cost that a design must beat, and the *ceiling* is above the cost of every design. A *frontier*
+holds a search's open subtrees, and a worker searches a *batch* of them for one *turn*. After a short trial the subtrees
+are split and *shuffled*, so that the pace so far forecasts the rest. A *pass* is a side search for designs under a
+lower limit, which proves that limit a bound if it finds none. The proof is *hopeful* if it is forecast to end in the
+time that is left.
+"""
 
 from __future__ import annotations
 
@@ -161,6 +168,7 @@ class Proof:
     def _hand_out(self, workers: Workers, run: Run, spent: float, pass_ratio: float) -> None:
         """Give the workers as many batches as they have room for, with turns that lengthen as time is `spent`."""
         turn_seconds = min(workers.longest_turn, max(SHORTEST_TURN, spent / 20), run.remaining())
+        # `takers` counts down the batches that are still to be handed out, so that each gets an even part.
         for takers in range(workers.room(), 0, -1):
             frontier = self._next_frontier(pass_ratio, _seconds_available(run) * workers.count())
             if frontier.waiting:

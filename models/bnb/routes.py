@@ -1,4 +1,9 @@
-"""Each part's routes, listed once, without those that can never be needed."""
+"""Each part's routes, listed once, without those that can never be needed.
+
+A route takes one *option*, a machine, for each operation of one of the part's plans. A *link* is one move of one part
+at one weight: intercell, intracell, or the *surcharge* that is their difference. A *pair* of machines has the number
+`origin * machines + destination`, and the surcharges' pairs are numbered after all of those.
+"""
 
 from __future__ import annotations
 
@@ -77,6 +82,7 @@ def list_routes(shop: ShopArrays, symmetric: bool, is_limited: Flags) -> tuple[L
     room = MOST_ROUTES
     for part, plans in enumerate(_plans_of_parts(shop, is_limited)):
         count = sum(math.prod(map(len, plan)) for plan in plans)
+        # A part with a single route is listed even when there is no room left.
         if count > min(MOST_ROUTES_IN_PART, max(room, 1)):
             long_parts.append(part)
             continue

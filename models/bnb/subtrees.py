@@ -1,6 +1,10 @@
 """Searching some subtrees for a while, and giving back what is left of them.
 
 A subtree is only the decisions that lead to it, so any thread, process or later run can take it.
+
+The *cutoff* is the cost that a design must beat. The *kernel* is the compiled search. It works on a stack of nodes, and
+stops at each *leaf*, a whole layout with cells, that may be under the cutoff. With capacities, the *allocator* costs a
+leaf by a linear program, whose duals are the *prices* of machine time.
 """
 
 from __future__ import annotations
@@ -129,7 +133,11 @@ class Searcher:
         most_nodes: float = math.inf,
         stop: threading.Event | None = None,
     ) -> Searched:
-        """Look for designs under `cutoff`, last subtree first. However short the time, some work is done."""
+        """Look for designs under `cutoff`, last subtree first. However short the time, some work is done.
+
+        The kernel is called in short bursts, with the stack refilled whenever it is empty. Each cheaper design that it
+        finds lowers the cutoff.
+        """
         started = time.perf_counter()
         stack = self.work.stack
         stack.size[0] = 0

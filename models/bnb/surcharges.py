@@ -2,6 +2,10 @@
 
 This is a transportation problem of those machines, the joiners, and the cells. The cells' sizes are relaxed by a
 multiplier for each cell.
+
+A move that may still be intracell has been costed as one. Its *surcharge* is what it costs more if its two machines end
+up in different cells. The *cutoff* is the cost that a design must beat. A machine's cell is `OPEN`, which is negative,
+while it has none.
 """
 
 from __future__ import annotations
@@ -80,6 +84,7 @@ def _set_multiplier(rules: TreeRules, node: TreeNode, joiners: Joiners, joiner_c
     room = rules.max_size - node.cell_size[cell]
     lacking = rules.min_size - node.cell_size[cell]
     multiplier = 0.0
+    # Charge the gain of the first joiner that does not fit, or pay the loss of the last one that is needed.
     if room < joiner_count:
         multiplier += max(0.0, gains[room])
     if lacking > 0:

@@ -8,6 +8,11 @@ table plus the two multipliers. So a design costs at least the sum of its machin
 messages. Multipliers stay in [0, 1] and messages in [-LARGEST - 1, LARGEST], which the margin for rounding relies on.
 
 The lanes of a block are sixteen locations that the machine in hand might take, from `start` on.
+
+A *waiting* machine has no location yet, its *domain* is the locations that it may still take, and a *vacant* location
+is in some such domain. Two waiting machines are *partners* if they have a *table* of their moves' cost at any two
+locations. A pair's *slope* is how fast that cost rises with distance. A machine's *own cost* depends on its location
+alone. Costs are scaled so that a bound of 1 prunes the node.
 """
 
 from __future__ import annotations
@@ -145,6 +150,7 @@ def _take_bids(domains: Domains, ascent: Ascent, messages: Floats, machine: int,
         table = ascent.table_of[machine, partner]
         domain_size = domains.size[partner]
         message_to_partner = messages[partner, machine]
+        # First find the partner's two cheapest locations, and then bid for each location against the best other one.
         best = singles(NO_ALTERNATIVE)
         next_best = best
         for position in range(domain_size):
@@ -214,6 +220,7 @@ def _pass_on(
         partner = ascent.partners[machine, number]
         ascent.later_partners[later_count] = partner
         later_count += (place_in_waiting[partner] > place_in_waiting[machine]) != backwards
+    # The divisor is above the number of later partners, so the machine always keeps some of its cost.
     share = 1.0 / (max(later_count, partner_count - later_count, 1) + KEPT)
     for start in range(0, messages.shape[2], LANES):
         cost = load(work.assignment.cost, (machine, start))

@@ -1,6 +1,11 @@
 """The dual ascent's tables: what each pair of waiting machines costs above its least, at any two locations.
 
 They are in single precision, and in units of the shortfall. Two machines that have a table are *partners*.
+
+The *shortfall* is what the node's bound lacks of the cost that a design must beat. A *waiting* machine has no location
+yet, and a *vacant* location is one that some such machine may take. A pair's *excess* is its transport cost above the
+least. It costs its *flow* times that excess, plus *terms* that each rise with the excess up to a cap, and are kept in a
+linked list that `OPEN` ends. `load` and `store` handle `LANES` locations at once.
 """
 
 from __future__ import annotations
@@ -44,8 +49,11 @@ def tabulate_pairs(problem: TreeProblem, work: Workspace, frame: int, reward: fl
             one = as_int(min(waiting[later], waiting[earlier]))
             other = as_int(max(waiting[later], waiting[earlier]))
             at_stake = _cost_at_stake(problem, work, frame, one, other)
+            # A machine's urgency, the cost at stake in its moves, guides the choice of the machine to branch on.
             work.pairs.urgency[one] += at_stake / 2
             work.pairs.urgency[other] += at_stake / 2
+            # The bound was paid the reward as if these two were adjacent, so their table takes it back where they are
+            # not.
             penalty = reward if reward > 0.0 and _share_a_complete_cell(work, one, other) else 0.0
             ascent.table_of[one, other] = OPEN
             ascent.table_of[other, one] = OPEN

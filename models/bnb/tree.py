@@ -1,4 +1,9 @@
-"""The tree, searched depth first: machines get their cells one at a time, and then their locations."""
+"""The tree, searched depth first: machines get their cells one at a time, and then their locations.
+
+The *cutoff* is the cost that a design must beat. A node's *path* lists its decisions, of which the first `in_cells` are
+cells, and a *leaf* has them all. Its *share* is its fraction of the whole tree. Its *frame* is its row in the arrays
+that it hands down to its children. A *waiting* machine has no location yet.
+"""
 
 from __future__ import annotations
 
@@ -50,6 +55,7 @@ def explore(
             return nodes, True
         stack.bound[top] = max(stack.bound[top], bound - SLACK * cutoff)
         if branches_on_cells:
+            # If the bound left nothing to inherit, the children work in this same frame.
             push_children(stack, node, depth, cell_count, frame + 1 if has_filled_frame else frame)
         else:
             _branch_on_locations(problem, work, depth, frame, base, cutoff)
@@ -60,7 +66,10 @@ def explore(
 def _branch_on_locations(
     problem: TreeProblem, work: Workspace, depth: int, frame: int, base: float, cutoff: float
 ) -> None:
-    """Choose a waiting machine, and push a child for each of its locations with the dual ascent's bound for it."""
+    """Choose a waiting machine, and push a child for each of its locations with the dual ascent's bound for it.
+
+    That bound, `bound_if`, is a fraction of the way from `base`, the constant part of the node's bound, to the cutoff.
+    """
     stack = work.stack
     node = work.node
     first_child = stack.size[0]

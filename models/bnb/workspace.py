@@ -3,6 +3,10 @@
 The comments give each array's indices. An index `location+` is a location, padded to whole blocks of lanes. A count
 that kernels change is an array of one entry. A *waiting* machine has no location yet, and a *vacant* location is one
 that some waiting machine may take.
+
+A *frame* holds what a node hands down to its children. A *choice* is a route of a part, a *link* is one of its moves at
+one weight, and a *use* is one link in one choice. The *dual ascent* is the last step of the bound. It keeps a *table*
+of costs for a pair of machines, and *messages* that move those costs to single machines.
 """
 
 from __future__ import annotations
