@@ -228,6 +228,8 @@ def _read_whole_shop(source: Source, text: str, overrides: Overrides, options: R
             raise InputError("is a result or a design, not a shop; give the shop that it was made for", source.label)
         lacks_floor = _is_laid_out_as_a_shop(data) and awaits_hall(data, overrides)
         if lacks_floor:
+            _refuse_places_without_floor(data["machines"], source.label)
+            # A shop must have a floor, so this grid stands in until the hall is settled.
             data["floor"] = data.get("floor", {}) | {"rows": 1, "columns": 1}
         shop = Shop.from_dict({"name": source.stem} | data, source.label)
     spots: tuple[Spot, ...] = ()
@@ -235,6 +237,22 @@ def _read_whole_shop(source: Source, text: str, overrides: Overrides, options: R
         machines, spots = _with_machine_file(list(map(dict, shop.machines)), shop.floor.hall, options, notes, notes)
         shop = Shop.from_dict(dict(shop) | {"machines": machines}, f"{source.label} with {options.machines}")
     return Loaded(shop, notes=tuple(notes), lacks_floor=lacks_floor, spots=spots)
+
+
+def _refuse_places_without_floor(machines: list[dict[str, Any]], label: str) -> None:
+    """Refuse a fixed location or a home in JSON that has no floor, since it refers to a floor that is not known."""
+    remedy = (
+        "add the hall under floor, or take this key out. To have a hall proposed around a fixed machine, "
+        f"give its X, Y, Facing and Fixed in a table for {option('machines')}"
+    )
+    problems = [
+        f"machines[{index}] ({machine.get('name')}).{key}: is a place on a floor, but the file gives no floor; {remedy}"
+        for index, machine in enumerate(machines)
+        for key in ("fixed_location", "home")
+        if machine.get(key) is not None
+    ]
+    if problems:
+        raise InputError(problems, label)
 
 
 def _is_laid_out_as_a_shop(data: dict[str, Any]) -> bool:
@@ -247,7 +265,11 @@ def _is_laid_out_as_a_shop(data: dict[str, Any]) -> bool:
 def _with_machine_file(
     machines: Any, hall: Hall | None, options: ReadOptions, said: list[str], notes: list[str]
 ) -> tuple[list[dict[str, Any]], tuple[Spot, ...]]:
-    """Apply the user's file of machines, if there is one, to a shop whose operations have their own rates."""
+    """Apply the user's file of machines, if there is one, to a shop whose operations have their own rates.
+
+    Return the machines in their JSON form and where they stand today. The lines on which columns were used are added to
+    `said`. The file's rates are not taken.
+    """
     if not options.machines:
         return list(machines), ()
     from .machine_file import MachineFile

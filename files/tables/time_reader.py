@@ -1,8 +1,13 @@
-"""A table's times as numbers in one unit, and as times for one piece."""
+"""A table's times as numbers in one unit, and as times for one piece.
+
+A time's basis is what is said of it: its unit, and how many pieces it is for. The column `per` gives that row by row,
+as in 100, `lot` or `min/pc`. The reading is the summary that tells the user how the table was understood.
+"""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 
 from ...instances import limits
 from ...instances.text import amount, listed
@@ -29,19 +34,28 @@ class TimeReader:
         self._with_durations = {column for column in self._timed if _has_durations(figures.texts[column])}
         self._bases: dict[tuple[int | None, str, str], Basis] = {}
         self._first_lot = _first_numbers(entries, columns.lot)
-        # A base quantity holds for the rows below it, if none of them has its own.
+        self._per_of_cell: dict[str, Basis | None] = {}
+        self._rows_with_unreadable_per = self._find_unreadable_per()
+        # Where no plan or order fills `per` twice, its one number holds for all its rows.
         with_per = [(entry.part, entry.plan) for entry in entries if entry.row.at(columns.per)]
-        self._first_per = _first_numbers(entries, columns.per) if len(set(with_per)) == len(with_per) else {}
+        is_given_once = len(set(with_per)) == len(with_per)
+        self._first_per = _first_numbers(entries, columns.per, self._rows_with_unreadable_per) if is_given_once else {}
+        self._pass_on_unreadable_per(entries)
         self._rows_without_time: list[int] = []
         self.unit = self._common_unit()
 
     def time(self, row: Row, figure: Figure) -> float | None:
-        """Return the time in `unit`, however many pieces it is for."""
+        """Return the time in `unit`, however many pieces it is for, or None if it is missing or unreadable.
+
+        A time that several steps share is divided among them. One whose `per` is unreadable has no known meaning.
+        """
         if figure.column is None:
             return None
         if figure.text in NOTHING:
             if figure.column != self.columns.setup:
                 self._rows_without_time.append(row.number)
+            return None
+        if row.number in self._rows_with_unreadable_per and figure.column != self.columns.setup:
             return None
         basis = self.basis(row, figure.column)
         if figure.column in self._with_durations:
@@ -137,7 +151,8 @@ class TimeReader:
         if not is_number(figure.text):
             self.table.flaws.add(row, figure.column, f"must be a length of time, not '{figure.text:.40}'")
             return None
-        if basis.unit is None and figure.text.strip("0.,"):
+        is_zero = not figure.text.strip("0.,")
+        if basis.unit is None and not is_zero:
             self.table.flaws.add(
                 row, figure.column, f"{figure.text} has no unit, though other times in the column have"
             )
@@ -163,9 +178,38 @@ class TimeReader:
             return said
         if columns.per is None:
             return [basis_of(self.table.header.mapped.get(Role.PER, "")), *said]
-        return [self._per(row), *said]
+        return [self._per(row) or Basis(), *said]
 
-    def _per(self, row: Row) -> Basis:
+    def _find_unreadable_per(self) -> set[int]:
+        """Record a flaw for each cell of the column `per` that cannot be read, and return the numbers of its rows."""
+        column = self.columns.per
+        if column is None:
+            return set()
+        rows = [row for row in self.table.rows if self._per(row) is None]
+        for row in rows:
+            cause = f"must be a number above 0, or piece, lot or batch, not '{row.at(column):.40}'"
+            self.table.flaws.add(row, column, cause)
+        return {row.number for row in rows}
+
+    def _pass_on_unreadable_per(self, entries: list[Entry]) -> None:
+        """Treat a row's `per` as unreadable too, if the row takes it from another row in which it is unreadable."""
+        unreadable = self._rows_with_unreadable_per
+        if not unreadable:
+            return
+        for entry in entries:
+            source = self._first_per.get((entry.part, entry.plan), entry.row)
+            if source.number in unreadable and entry.row.number not in unreadable:
+                self.table.flaws.add(entry.row, self.columns.per, f"depends on the unreadable row {source.number}")
+                unreadable.add(entry.row.number)
+
+    def _per(self, row: Row) -> Basis | None:
+        """Return what the row's cell of the column `per` says, or None if it is unreadable. Each text is read once."""
+        cell = row.at(self.columns.per)
+        if cell not in self._per_of_cell:
+            self._per_of_cell[cell] = self._read_per(row)
+        return self._per_of_cell[cell]
+
+    def _read_per(self, row: Row) -> Basis | None:
         """Read the row's cell of the column `per`: a number of pieces, a word such as lot, or a system's code."""
         column = self.columns.per
         cell = row.at(column)
@@ -177,10 +221,9 @@ class TimeReader:
             basis = basis_of(STANDARD_FORMATS.get(cell, cell))
         else:
             basis = basis_of({"s": "sec", "m": "min"}.get(cell.casefold(), cell))
-        if basis == Basis() or (basis.pieces or 0) > limits.NUMBER:
-            cause = f"must be a number above 0, or piece, lot or batch, not '{cell:.40}'"
-            self.table.problem(row, column, f"{cause}; correct the cell")
-        return basis
+        says_nothing = basis == Basis()
+        is_too_large = (basis.pieces or 0) > limits.NUMBER
+        return None if says_nothing or is_too_large else basis
 
     def _divisors(self) -> list[str]:
         """Name the numbers of pieces, other than 1, that times are for."""
@@ -207,11 +250,14 @@ def _has_durations(texts: list[str]) -> bool:
     return any(seconds_in(text, None) is not None for text in worded)
 
 
-def _first_numbers(entries: list[Entry], column: int | None) -> dict[Owner, Row]:
-    """Find for each plan or order its first row with a number in the column, or else the first such row of its part."""
+def _first_numbers(entries: list[Entry], column: int | None, unreadable: Container[int] = ()) -> dict[Owner, Row]:
+    """Find for each plan or order its first row with a number in the column, or else the first such row of its part.
+
+    The rows whose numbers are in `unreadable` count too, since their cell may have been meant as a number.
+    """
     if column is None:
         return {}
-    given = [entry for entry in reversed(entries) if is_number(entry.row.at(column))]
+    given = [entry for entry in reversed(entries) if is_number(entry.row.at(column)) or entry.row.number in unreadable]
     of_part = {entry.part: entry.row for entry in given}
     inherited = {(entry.part, entry.plan): of_part[entry.part] for entry in entries if entry.part in of_part}
     return inherited | {(entry.part, entry.plan): entry.row for entry in given}

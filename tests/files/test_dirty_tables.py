@@ -194,6 +194,35 @@ def test_one_bad_cell_is_left_out_of_a_long_table_and_stops_a_short_one(read, ba
         read(short)
 
 
+def table_with_per(parts, per_of_saw, per_of_mill):
+    return ["Part,Step,Machine,Time,Per"] + [
+        line for n in range(parts) for line in (f"P{n},10,Saw,200,{per_of_saw}", f"P{n},20,Mill,300,{per_of_mill}")
+    ]
+
+
+@pytest.mark.parametrize("cell", ["??", "0", "-5"])
+def test_a_time_with_an_unreadable_per_is_left_out_of_a_long_table(read, cell):
+    lines = table_with_per(150, 100, 100)
+    lines[1] = f"P0,10,Saw,200,{cell}"
+    lines[4] = f"P1,20,Mill,300,{cell}"
+    loaded = read(lines)
+    assert shown(loaded.shop).startswith("P0 1: Saw > Mill 3; P1 1: Saw 2 > Mill; P2 1: Saw 2 > Mill 3;")
+    assert "Warning: left out 2 unreadable values: row 2, column E (Per)" in notes_of(loaded)
+
+
+def test_the_times_that_take_their_per_from_an_unreadable_cell_are_left_out_too(read):
+    lines = table_with_per(150, 100, "")
+    lines[1] = "P0,10,Saw,200,??"
+    loaded = read(lines)
+    assert shown(loaded.shop).startswith("P0 1: Saw > Mill; P1 1: Saw 2 > Mill 3;")
+    assert "row 3, column E (Per) depends on the unreadable row 2" in notes_of(loaded)
+
+
+def test_one_unreadable_per_in_many_rows_stops_a_long_table(read):
+    with pytest.raises(InputError, match=r"must be a number above 0.*correct the cell"):
+        read(table_with_per(150, 100, "??"))
+
+
 def test_one_bad_amount_is_left_out_of_a_long_list_of_flows(read):
     loaded = read(["From,To,Trips", *["Saw,Mill,2"] * 100, "Saw,Mill,some"])
     assert shown(loaded.shop) == "Saw > Mill 200"

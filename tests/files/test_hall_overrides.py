@@ -62,6 +62,14 @@ def test_json_with_sizes_and_no_floor_gets_a_hall(tmp_path):
     assert shop.floor.handling_cost == 2
 
 
+@pytest.mark.parametrize("key", ["fixed_location", "home"])
+def test_json_with_a_position_and_no_floor_is_told_that_it_lacks_the_floor(tmp_path, key):
+    path = saved(tmp_path, sized_shop({}, **{key: {"x": 5, "y": 4, "facing": "north"}}))
+    with pytest.raises(cw.InputError, match=rf"\(Saw\)\.{key}: .* the file gives no floor; add the hall") as refusal:
+        cw.read(path)
+    assert "numbered" not in str(refusal.value)
+
+
 def test_the_lengths_that_are_asked_for_are_used(routings):
     hall = cw.read(routings, machine_size=(3, 2), hall="40x25", aisle_width=2, pitch=0.25, clearance=0).floor.hall
     assert (hall.width, hall.depth, hall.pitch, hall.clearance) == (40, 25, 0.25, 0)
