@@ -19,7 +19,7 @@ def assume(shop: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict
     """Return `shop`, in its JSON form, with a floor and cells that suit the overrides. Note each assumption."""
     machines, in_cells = _count_machines(shop["machines"], overrides)
     floor = dict(shop.get("floor", {}))
-    if awaits_hall(shop, overrides):
+    if awaits_hall(shop, overrides):  # This grid only stands in until the hall is settled, so it gets no note.
         floor["rows"], floor["columns"] = near_square(machines)
     elif not floor.keys() & _KEYS_OF_A_SHAPE:
         floor["rows"], floor["columns"] = _grid(machines + len(floor.get("blocked", ())), overrides, notes)

@@ -86,6 +86,7 @@ def _looks_western(runs: set[str]) -> bool:
 def _looks_korean(runs: set[str]) -> bool:
     """Tell whether nearly all characters are everyday syllables or signs. Western text decodes to rare syllables."""
     codes = [character.encode("cp949") for character in set("".join(runs))]
+    # In cp949, these ranges of a character's two bytes hold the common Hangul syllables, and the signs.
     syllables = sum(0xB0 <= lead <= 0xC8 and trail >= 0xA1 for lead, trail in codes)
     signs = sum(0xA1 <= lead <= 0xA9 and trail >= 0xA1 for lead, trail in codes)
     return syllables > 0 and syllables + signs >= 0.85 * len(codes)

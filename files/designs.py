@@ -139,9 +139,9 @@ def _without_gaps(result: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     """Drop the keys that another program left null, and a cost that lacks any of its components."""
     given = {key: value for key, value in result.items() if value is not None or key not in Result.model_fields}
     cost = given.get("cost")
-    if isinstance(cost, int | float) or (
-        isinstance(cost, dict) and any(cost.get(k) is None for k in Cost.model_fields)
-    ):
+    is_only_a_total = isinstance(cost, int | float)
+    lacks_a_component = isinstance(cost, dict) and any(cost.get(key) is None for key in Cost.model_fields)
+    if is_only_a_total or lacks_a_component:
         notes.append("The result's cost lacks some of its components, so it is not compared with the checker's.")
         del given["cost"]
     return given

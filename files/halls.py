@@ -1,4 +1,8 @@
-"""Settling the hall of a shop that has been read: proposing it or reading its drawing, and saying what was assumed."""
+"""Settling the hall of a shop that has been read: proposing it or reading its drawing, and saying what was assumed.
+
+Overrides are the user's options that change a shop. A spot is where a table says that a machine stands today, and the
+start is today's layout, from which a search begins.
+"""
 
 from __future__ import annotations
 
@@ -21,7 +25,11 @@ from .spots import layout_of, with_fixed_machines
 
 
 def with_hall_settled(loaded: Loaded, overrides: Overrides) -> Loaded:
-    """Apply the overrides to a shop that has a hall or gets one. Those that it returns hold the hall itself."""
+    """Apply the overrides to a shop that has a hall or gets one, and carry today's layout over.
+
+    A drawing is read, and `auto` or a size gives a proposed hall. The overrides in the result hold that hall itself, so
+    that applying them again gives the same shop.
+    """
     notes = list(loaded.notes)
     if loaded.lacks_floor and overrides.hall is None:
         overrides = overrides.model_copy(update={"hall": AUTO})

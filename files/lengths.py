@@ -52,7 +52,10 @@ _USUAL = {
 
 
 def unit_in(header: str) -> str | None:
-    """Return the unit of length that a header names after its first word, if it names one."""
+    """Return the unit of length that a header names after its first word, if it names one.
+
+    A closing " or ' means inches or feet. The unit may also be joined to the first word, as in `widthmm`.
+    """
     if re.search(r"""["″”]\s*[\])]?$""", header):
         return "in"
     if re.search(r"""['′’]\s*[\])]?$""", header):

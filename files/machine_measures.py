@@ -67,7 +67,11 @@ def has_positions(sheet: Sheet) -> bool:
 
 
 def with_measures_settled(listing: Listing) -> Listing:
-    """Choose the two columns that are the footprint, and stop using any measure that is incomplete."""
+    """Choose the two columns that are the footprint, and stop using any measure that is incomplete.
+
+    Width and Depth are the footprint if both are there. Otherwise it is the first two of Length, Width, Depth and
+    Height, since a plan often calls its second side the height. A position needs all of X, Y and Facing.
+    """
     columns = dict(listing.columns)
     dimensions = [columns.pop(each) for each in (_LENGTH, WIDTH, DEPTH, _HEIGHT) if each in columns]
     if WIDTH in listing.columns and DEPTH in listing.columns:

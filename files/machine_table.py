@@ -1,4 +1,8 @@
-"""A table with a row for each machine, whether it is a workbook's sheet Machines or a file of its own."""
+"""A table with a row for each machine, whether it is a workbook's sheet Machines or a file of its own.
+
+A machine may have several identical copies, called `Lathe #1`, `Lathe #2` and so on. Machines of one pool can do each
+other's work. A listing is a sheet's rows, with the column of each known heading.
+"""
 
 from __future__ import annotations
 
@@ -202,7 +206,11 @@ def read_machines(
 def _with_copies_joined(
     listing: Listing, rows: dict[str, MachineRow], name_in: Callable[[str], str], is_in_use: Callable[[str], bool]
 ) -> dict[str, MachineRow]:
-    """Join the rows of each machine's copies to its own, and report a machine that is fixed though it has copies."""
+    """Join the rows of each machine's copies to its own, and report a machine that is fixed though it has copies.
+
+    A row such as `Lathe #2` is a copy if the row for `Lathe` has a count that allows it. With no such row, it is a copy
+    if the shop uses `Lathe` but not `Lathe #2`. Otherwise it is a machine of its own.
+    """
     machines: dict[str, MachineRow] = {}
     for name, row in rows.items():
         written, number = copy_named(name) or (name, 0)
@@ -295,7 +303,10 @@ class _RowReader:
         return MachineRow(row, name, given, is_fixed, cells, self._number(row, RATE), {0: centre} if centre else {})
 
     def _fixing(self, row: Row) -> tuple[bool, int | None]:
-        """Return whether the machine stays where it is drawn, and the location that it is fixed at."""
+        """Return whether the machine stays where it is drawn, and the location that it is fixed at.
+
+        A yes or no under Fixed location is taken as if it stood under Fixed.
+        """
         is_fixed = bool(self._listing.get(row, FIXED, truth))
         place = self._listing.text(row, FIXED_LOCATION)
         if place.isalpha() and says_yes(place) is not None:

@@ -108,10 +108,15 @@ def _find_table(source: Source, options: ReadOptions, notes: list[str]) -> Matri
 
 
 def _table_of_numbers(text: str, lines: list[Row], label: str, notes: list[str]) -> MatrixTable | None:
-    """Read lines of whole numbers as a list or as a grid. Return None if they are a flexible job shop."""
+    """Read lines of whole numbers as a list or as a grid. Return None if they are a flexible job shop.
+
+    The list form has two counts, and then a line for each machine with its number and its parts. Lines of unequal
+    length that hold more than 0 and 1 are no grid, and also give None.
+    """
     first = lines[0].cells
     # A first line of two numbers holds counts, unless it could be a row of zeros and ones.
-    if len(first) == 2 and "0" not in first and first != ["1", "1"]:
+    begins_with_counts = len(first) == 2 and "0" not in first and first != ["1", "1"]
+    if begins_with_counts:
         is_numbered = all(line.cells[0] == str(number) for number, line in enumerate(lines[1:], 1))
         return read_list(lines, label) if is_numbered or not is_fjs(text) else None
     is_ragged = len({len(line.cells) for line in lines}) > 1

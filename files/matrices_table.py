@@ -1,4 +1,8 @@
-"""A machine-part matrix in a grid of cells: with or without names, and either way up."""
+"""A machine-part matrix in a grid of cells: with or without names, and either way up.
+
+A mark is what a cell says of one part and one machine: no visit (blank or 0), a tick (1 or x), or a later step (a
+number above 1). Anything else is text. The corner is the first cell of the first row.
+"""
 
 from __future__ import annotations
 
@@ -235,7 +239,10 @@ class _Grid:
             self.messages.sheet_problem(self.sheet, f"has {kinds}, of which one may mean no; use only 1 and 0")
 
     def _check_for_a_line_of_counts(self) -> None:
-        """Report assorted numbers that fill just one row or column. Step numbers would be spread over the matrix."""
+        """Report assorted numbers that fill just one row or column. Step numbers would be spread over the matrix.
+
+        Such a line is more likely demands or counts of machines, and would be misread as visits.
+        """
         places = np.argwhere(self.entries == Mark.LATER_STEP.value)
         if not len(places):
             return
@@ -394,7 +401,11 @@ def _without_margins(rows: list[Row]) -> tuple[list[Row], int]:
 
 
 def _name_lines(rows: list[Row], marks: NDArray[np.int8]) -> _NameLines:
-    """Decide whether the first row and the first column hold names. A ValueError says why that is unclear."""
+    """Decide whether the first row and the first column hold names. A ValueError says why that is unclear.
+
+    A line holds names if it has words or distinct whole numbers. Under a row of names, a corner that is empty or says
+    Machine or Part shows that the first column has names too.
+    """
     corner = rows[0].at(0)
     across = [rows[0].at(column) for column in range(1, marks.shape[1])]
     down = [row.at(0) for row in rows[1:]]

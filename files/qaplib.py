@@ -77,7 +77,7 @@ def solution_design(solution: QaplibSolution, shop: Shop, label: str) -> tuple[D
         cause = f"is a solution for {size} machines, but the shop has {len(shop.machines)}"
         raise InputError(f"{cause}; give the .dat file that it belongs to", label)
     readings = [solution.permutation, sorted(range(size), key=solution.permutation.__getitem__)]
-    if shop.parts[0].plans[0].name == "B":
+    if shop.parts[0].plans[0].name == "B":  # The flows were in B, so the permutation lists each location's machine.
         readings.reverse()
     design, inverse = (_design(shop, locations) for locations in readings)
     cost = cost_of(shop, design).total
@@ -92,7 +92,7 @@ def solution_design(solution: QaplibSolution, shop: Shop, label: str) -> tuple[D
             design, cost = inverse, inverse_cost
         else:
             notes.append(f"The solution states {amount(solution.value)}, but its permutation costs {amount(cost)}.")
-    if shop.cells.count > 1:
+    if shop.cells.count > 1:  # The solution says nothing of cells, so only its locations are kept.
         design = Design.from_dict({"machines": {name: at.location for name, at in design.machines.items()}})
     return design, cost, notes
 
@@ -157,22 +157,28 @@ def _parts(flows: dict[tuple[int, ...], float], plan: str, label: str) -> list[d
 
 
 def _grid(matrix: Matrix) -> dict[str, Any] | None:
-    """Find the rectilinear grid with these distances, if there is one. A short last row ends in blocked locations."""
+    """Find the rectilinear grid with these distances, if there is one. A short last row ends in blocked locations.
+
+    Each number of columns is tried, the largest first. The first location's distances give the two spacings.
+    """
     size = len(matrix)
     if size < 2 or not (across := matrix[0][1]):
         return None
     for columns in range(size, 1, -1):
         down = matrix[0][columns] if columns < size else 1.0
-        if down and all(
-            matrix[a][b] == abs(a // columns - b // columns) * down + abs(a % columns - b % columns) * across
-            for a in range(size)
-            for b in range(size)
-            if a != b
-        ):
+        if down and _has_distances_of_grid(matrix, columns, down, across):
             rows = math.ceil(size / columns)
             blocked = list(range(size + 1, rows * columns + 1))
             return {"rows": rows, "columns": columns, "row_spacing": down, "column_spacing": across, "blocked": blocked}
     return None
+
+
+def _has_distances_of_grid(matrix: Matrix, columns: int, down: float, across: float) -> bool:
+    """Tell whether the matrix has the rectilinear distances of a grid with these spacings, numbered row by row."""
+    return all(
+        matrix[a][b] == abs(a // columns - b // columns) * down + abs(a % columns - b % columns) * across
+        for a, b in permutations(range(len(matrix)), 2)
+    )
 
 
 def _zeros_off_the_diagonal(matrix: Matrix) -> int:

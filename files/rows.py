@@ -2,6 +2,8 @@
 
 A file holds the number of machines, their lengths, and a square matrix of flows that is symmetric or triangular.
 A layout costs the sum, over each pair once, of its flow times the distance between the centres along the row.
+
+The pitch is the step along the aisle at which a machine's centre may stand.
 """
 
 from __future__ import annotations
@@ -125,6 +127,7 @@ def _pitch(widths: list[Fraction], notes: list[str]) -> Fraction:
     """
     scale = math.lcm(*(width.denominator for width in widths))
     divisor = math.gcd(*(int(width * scale) for width in widths))
+    # `divisor / scale` is the longest length that divides every width. One that also divides 1 is tried first.
     for pitch in (Fraction(math.gcd(divisor, scale), 2 * scale), Fraction(divisor, 2 * scale)):
         if pitch >= limits.LEAST_SIZE and _row_length(widths, pitch) <= MOST_PITCHES * pitch:
             return pitch

@@ -1,4 +1,8 @@
-"""The aisles of a drawing: rectangles and lines on the layer AISLES, joined at their centre lines."""
+"""The aisles of a drawing: rectangles and lines on the layer AISLES, joined at their centre lines.
+
+A strip is an aisle as it is drawn: its axis (0 for x, 1 for y), and its spans along and across that axis. A shape that
+Cellwright itself drew carries a record of the aisle that it stands for.
+"""
 
 from __future__ import annotations
 
@@ -109,7 +113,11 @@ def _require_few(strips: Sequence[Strip]) -> None:
 
 
 def _strip_of_rectangle(shape: Shape) -> Strip:
-    """Make a strip along a rectangle's longer side, unless our own writer drew it as a short and wide aisle."""
+    """Make a strip along a rectangle's longer side, unless our own writer drew it as a short and wide aisle.
+
+    For such an aisle, the axis is the one across which the rectangle still has the recorded width, as it may have been
+    turned since.
+    """
     box = shape.box
     axis = 0 if box.x.length >= box.y.length else 1
     recorded = _recorded(shape)

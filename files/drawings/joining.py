@@ -1,4 +1,8 @@
-"""Making whole outlines of loose lines whose ends meet, or nearly meet."""
+"""Making whole outlines of loose lines whose ends meet, or nearly meet.
+
+The slack is the distance within which two points were meant to meet. A shape with a record was drawn by Cellwright
+itself as a whole thing, and is never joined to another.
+"""
 
 from __future__ import annotations
 

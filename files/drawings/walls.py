@@ -92,7 +92,11 @@ def _strips(outlines: Sequence[Shape], hall: Rectangle) -> Iterator[Span]:
 
 
 def _inside(outline: Shape, strip: Span) -> Iterator[Span]:
-    """Yield the stretches of y that are within the outline over the whole width of a strip that has no corner in it."""
+    """Yield the stretches of y that are within the outline over the whole width of a strip that has no corner in it.
+
+    From south to north, the walls that cross the strip lead in and out by turns. Each crossing is the lowest and the
+    highest y of one wall there, so a slanting wall counts at its innermost.
+    """
     middle = sum(strip) / 2
     crossings = [
         sorted(_height_at(x, start, end) for x in strip)

@@ -1,4 +1,7 @@
-"""The line of the reading that accounts for every row of a table."""
+"""The line of the reading that accounts for every row of a table.
+
+The reading is the summary that tells the user how the table was understood.
+"""
 
 from __future__ import annotations
 

@@ -82,7 +82,10 @@ class Amounts:
         return {"pieces_per_trip": self._pieces_per_trip[part]} if part in self._pieces_per_trip else {}
 
     def report(self, count: int, what: str) -> None:
-        """Note what was assumed. There are `count` parts or orders that need a demand."""
+        """Note the demands, times and rates that were assumed.
+
+        `what` is the word part or order, and `count` is how many of those there are.
+        """
         notes = self.table.messages.notes
         if self.no_demand and len(self.no_demand) == count:
             notes.append(f"Assumed a demand of 1 for every {what} ({column_option(Role.DEMAND)} changes that).")

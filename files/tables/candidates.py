@@ -1,4 +1,8 @@
-"""The columns that are still free for each role while roles are given out, and what those columns hold."""
+"""The columns that are still free for each role while roles are given out, and what those columns hold.
+
+A role is what a column is for, such as the part or the time. The user maps a role with `--column ROLE=HEADER`, and
+declines it with `--column ROLE=`, which says that no column has it.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +30,10 @@ class Candidates:
         return [column for column in columns if column not in self.taken and self.sample(column)]
 
     def take(self, role: Role, columns: list[int] | None = None, because: str = "") -> int | None:
-        """Give the role to the first of the columns, or else of its free candidates, and return that one."""
+        """Give the role to the first of the columns, or else of its free candidates, and return that one.
+
+        If there were several, add a note on the choice, with `because` as its reason. With none, return None.
+        """
         if columns is None:
             columns = self.free(role)
         if not columns:
@@ -39,11 +46,19 @@ class Candidates:
         return chosen
 
     def is_mapped(self, role: Role) -> bool:
-        """Tell whether the user has spoken about the role."""
+        """Tell whether the user has either named a column for the role or declined it."""
         return role in self.header.mapped
 
+    def is_named(self, role: Role) -> bool:
+        """Tell whether the user has named a column for the role, or given it a value."""
+        return bool(self.header.mapped.get(role))
+
+    def is_declined(self, role: Role) -> bool:
+        """Tell whether the user has said that no column has the role."""
+        return self.header.mapped.get(role) == ""
+
     def word(self, column: int | None) -> str:
-        """Return the column's title, squeezed."""
+        """Return only the letters and digits of the column's title, in lower case."""
         return squeezed(self.header.row.at(column))
 
     def cells(self, column: int | None) -> list[str]:

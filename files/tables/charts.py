@@ -1,4 +1,9 @@
-"""Finding a from-to chart on a sheet, and reading its entries."""
+"""Finding a from-to chart on a sheet, and reading its entries.
+
+A chart has a machine for each row and each column, and the flow between them in each cell. Its top is the row that
+names the columns, its edge is the column that names the rows, and its corner is where the two meet. Names are compared
+folded: without case and spacing.
+"""
 
 from __future__ import annotations
 
@@ -32,7 +37,11 @@ class Chart(NamedTuple):
 
 
 def find_chart(sheet: Sheet) -> Chart | None:
-    """Find a square or triangular table of numbers whose rows and columns name the same machines."""
+    """Find a square or triangular table of numbers whose rows and columns name the same machines.
+
+    Each of the first rows is tried as the top, with either of the first two columns as the edge. Failing that, the
+    sheet may be a square of numbers with no names for its rows.
+    """
     left = min((row.filled()[0] for row in sheet.rows[:20]), default=0)
     for index, top in enumerate(sheet.rows[:-1][:_SEARCHED_ROWS]):
         above = sheet.rows[:index]
@@ -64,7 +73,10 @@ def chart_flows(sheet: Sheet, chart: Chart, messages: Messages) -> Flows:
 
 
 def _chart_with_edge(top: Row, below: list[Row], edge: int, nearby: list[str]) -> Chart | None:
-    """Return the chart that has this top row and its rows' names in the column `edge`, if there is one."""
+    """Return the chart that has this top row and its rows' names in the column `edge`, if there is one.
+
+    `nearby` has the cells around the corner, where the words From and To may stand.
+    """
     # Some programs write no corner, so that the names stand one column too far left.
     lacks_corner = top.at(edge) == below[0].at(edge) != "" and len(below[0].cells) == len(top.cells) + 1
     titles = Row(top.number, ["", *top.cells]) if lacks_corner else top
@@ -78,7 +90,11 @@ def _chart_with_edge(top: Row, below: list[Row], edge: int, nearby: list[str]) -
 
 
 def _is_chart(chart: Chart, below: list[Row], says_from_to: bool) -> bool:
-    """Tell whether the rows below hold numbers, and are named after the same machines as the columns."""
+    """Tell whether the rows below hold numbers, and are named after the same machines as the columns.
+
+    Where the sheet says From or To, one common name or an empty diagonal is enough. Otherwise half the columns must
+    have a row of their name. Names that are mere numbers agree by chance, and so need a stricter test.
+    """
     columns = {folded(name): column for column, name in chart.names.items()}
     rows = {folded(row.at(chart.edge)): row for row in below if not is_total(row.at(chart.edge))}
     common = {name: column for name, column in columns.items() if name in rows}
@@ -92,7 +108,11 @@ def _is_chart(chart: Chart, below: list[Row], says_from_to: bool) -> bool:
 
 
 def _is_numbered_chart(rows: dict[str, Row], width: int, common: dict[str, int]) -> bool:
-    """Tell whether a table is nearly square with an empty diagonal. Parts are numbered like machines, but have none."""
+    """Tell whether a table whose rows and columns are numbered is nearly square, with an empty diagonal.
+
+    A machine-part matrix may be numbered in the same way, but has entries on its diagonal. `rows` are by name, and
+    `common` has the column of each name that a row has too.
+    """
     is_nearly_square = len(common) >= width - 1 and abs(len(rows) - width) <= 1
     return is_nearly_square and all(_is_nothing(rows[name].at(column)) for name, column in common.items())
 

@@ -159,7 +159,11 @@ class ChoiceReader:
         return [figure] * machines
 
     def _is_one_number(self, row: Row, cell: str, column: int | None) -> bool:
-        """Tell whether `3,5` has a decimal comma. Beside machines that commas separate, the user may have to say."""
+        """Tell whether `3,5` has a decimal comma. Beside machines that commas separate, the user may have to say.
+
+        It is one number unless the row's machines are listed with commas too. Then a whole routing takes it as two, and
+        for alternatives it is reported as ambiguous. The user's decimal mark settles all cases.
+        """
         if not re.fullmatch(r"\d+,\d+", cell):
             return False
         decimal = self.table.options.decimal

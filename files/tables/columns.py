@@ -39,7 +39,7 @@ class Columns:
     plan: int | None = None
     operation: int | None = None
     operation_name: int | None = None
-    # What operations are called, where that is not the name that the shop keeps.
+    # Describes the operations in words. It names them only in a log, or where all step numbers are the same.
     activity: int | None = None
     # A date, and the time of day if that has a column of its own.
     start: list[int] = field(default_factory=list)

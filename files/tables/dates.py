@@ -32,6 +32,8 @@ def moments_of(cells: Iterable[str], orders: Iterable[DateOrder]) -> dict[DateOr
     """Give each cell a number that grows with its date and time, for each order of dates that makes a difference.
 
     A number is itself, and a cell with neither a date nor a time has None.
+
+    An order of dates is month first or day first. One that gives the same days as an earlier one is left out.
     """
     split = {cell: _date_and_seconds(cell) for cell in cells}
     dates = {text for text, _ in split.values()}
@@ -63,7 +65,11 @@ def _moments(split: dict[str, tuple[str, float]], midnights: dict[str, int | Non
 
 
 def _date_and_seconds(cell: str) -> tuple[str, float]:
-    """Split a cell into the text of its date and the seconds since midnight. A plain number has no date."""
+    """Split a cell into the text of its date and the seconds since midnight.
+
+    A plain number gives an empty date and itself, so that it sorts by its value. An empty or overlong cell gives a text
+    that no date can be read from.
+    """
     if not cell or len(cell) > _LONGEST_DATE:
         return "no date", 0
     colon = cell.find(":")

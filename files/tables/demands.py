@@ -71,7 +71,10 @@ class DemandTable:
         self.pieces_per_trip: dict[str, float] = {}
 
     def rest_of(self, mapping: Answers, routings: Sheet) -> Answers:
-        """Return what the user said about the routing table. Refuse a column of demands that neither table has."""
+        """Return the user's `mapping` of roles to headers, without the columns that are in this second table.
+
+        What is left is about the `routings`. A column of demands that neither table has is refused.
+        """
         if self._trip_title and self._tables({Role.TRIP: self._trip_title}):
             mapping = {role: text for role, text in mapping.items() if role is not Role.TRIP}
         if self._with_column:

@@ -1,4 +1,9 @@
-"""From rows of any form to entries, with names resolved and numbers still as they were written."""
+"""From rows of any form to entries, with names resolved and numbers still as they were written.
+
+An entry is a row that names machines, and a bare row is one that names none. A bare row may be a heading, which gives a
+part, an order or a demand for the rows below. Otherwise it is a remark, and is left out, or a step that lacks its
+machine. A log is a table of work that was done: each row is a booking, a stretch of work on one production order.
+"""
 
 from __future__ import annotations
 

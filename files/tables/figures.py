@@ -13,7 +13,11 @@ NOTHING = ("", "-", "–")
 
 
 class FigureReader:
-    """`texts` has all that is written for a number in each column, with lists of numbers taken apart."""
+    """`texts` has all that is written for a number in each column, with lists of numbers taken apart.
+
+    A mark is shown by a cell that can be read in only one way, such as 1,5. A column that shows none follows the other
+    columns.
+    """
 
     def __init__(self, table: RoutingTable, entries: list[Entry]) -> None:
         self.table = table

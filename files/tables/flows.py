@@ -137,7 +137,10 @@ def _ask_for_amounts(sheet: Sheet, header: Header, rows: list[Row], unused: list
 def _amounts_by_pair(
     sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str | None, messages: Messages
 ) -> dict[tuple[str, str], list[float]]:
-    """Read the amounts above 0 for each origin and destination, and enter those that move nothing in the account."""
+    """Read the amounts above 0 for each origin and destination.
+
+    In a list, a row whose amount is unreadable or moves nothing is counted among the rows that were left out.
+    """
     numbers = NumberReader(decimal, marks_shown(flow.row.at(flow.column) for flow in flows.entries))
     flaws = Flaws(sheet, flows.header.row if flows.header else Row(0, []), messages)
     amounts = defaultdict(list)

@@ -1,4 +1,8 @@
-"""Finding the header of a table, and the columns that could fill each role."""
+"""Finding the header of a table, and the columns that could fill each role.
+
+A role is what a column is for, such as the part or the time. A `mapping` has the headers or positions that the user
+gave for roles. A header's strength is the number of roles that it fills, or 0 if it lacks the essential ones.
+"""
 
 from __future__ import annotations
 
@@ -111,7 +115,10 @@ class Header:
 
 
 def find_header(sheet: Sheet, mapping: Answers, literal: bool = False) -> Header | None:
-    """Return the first row or pair of rows that names parts and machines, unless one just below it names more."""
+    """Return the first row or pair of rows that names parts and machines, unless one just below it names more.
+
+    A `literal` sheet is in Cellwright's own layout, whose header is known at sight.
+    """
     rows = sheet.rows[:SEARCHED_ROWS]
     if not rows:
         return None
@@ -176,7 +183,10 @@ def _known_titles(row: Row, mapping: Answers) -> int:
 
 
 def _headers_at(rows: list[Row], index: int, mapping: Answers) -> Iterator[Header]:
-    """Yield the headers that start in this row: joined with the row below, and alone."""
+    """Yield the headers that start in this row: joined with the row below, and alone.
+
+    Two rows are not joined if the lower one looks like data under the parts or the origins of flows.
+    """
     if index + 1 < len(rows) and (joined := join_titles(rows[index], rows[index + 1], rows[index + 2 :])):
         header = _header(joined.row, (rows[index], rows[index + 1]), mapping)
         if header and header.strength() and joined.doubtful.isdisjoint([header.part, header.first(Role.FROM)]):

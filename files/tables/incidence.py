@@ -1,4 +1,8 @@
-"""Recognising a machine-part incidence matrix, which is not a table of routings."""
+"""Recognising a machine-part incidence matrix, which is not a table of routings.
+
+Such a matrix has parts along one side and machines along the other. Where a part visits a machine it has a tick, such
+as 1 or x, or the number of that step.
+"""
 
 from __future__ import annotations
 

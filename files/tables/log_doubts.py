@@ -1,7 +1,14 @@
-"""What a log leaves open, each weighed by working out the other reading of the orders that it touches."""
+"""What a log leaves open, each weighed by working out the other reading of the orders that it touches.
+
+A log is a table of work that was done: each row is a booking, a stretch of work on one production order. A doubt's
+stake is the share of the shop's flow and load that the other reading would change. A small stake gives a note, and a
+large one a question. An operation that is booked again after another is either the rest of a split lot, and so the same
+step, or a return, which is a new step.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -40,6 +47,8 @@ def record_log_doubts(log: LogReader, parts: Parts) -> None:
 
 
 class _LogDoubts:
+    """Looks for each kind of doubt in one log, and adds those that it finds to the table's messages."""
+
     def __init__(self, log: LogReader, parts: Parts) -> None:
         self.log = log
         self.table = log.table
@@ -80,7 +89,11 @@ class _LogDoubts:
         )
 
     def about_quantities(self) -> bool:
-        """Doubt a quantity that differs within orders, as it may be each booking's. Return whether that is asked."""
+        """Doubt a quantity that differs within orders, as it may be each booking's. Return whether that is asked.
+
+        The other reading adds up the quantities at each step. It is suggested only if many orders are uneven, and each
+        of those then has about the same total at all its steps.
+        """
         column = self.table.columns.demand
         uneven = [order for order in self.log.orders if len(order.quantities) > 1]
         if not uneven or column is None:
@@ -145,8 +158,11 @@ class _LogDoubts:
         return not stake.is_negligible
 
     def _stake(self, orders: list[Order], read_otherwise: Callable[[Order], Order]) -> Stake:
-        """Compare these orders as they were read with their other reading, as shares of the whole shop."""
-        interval = -(-len(orders) // _MOST_ORDERS_WEIGHED)
+        """Compare these orders as they were read with their other reading, as shares of the whole shop.
+
+        Of many orders only an even sample is compared, and is scaled up.
+        """
+        interval = math.ceil(len(orders) / _MOST_ORDERS_WEIGHED)
         sample = orders[::interval]
         weight = len(orders) / len(sample)
         as_read = self._traffic(sample, weight)

@@ -1,4 +1,8 @@
-"""The steps of a log's orders as operations: the machine that stands for each, and its time for one piece."""
+"""The steps of a log's orders as operations: the machine that stands for each, and its time for one piece.
+
+A log is a table of work that was done: each row is a booking, a stretch of work on one production order. A step is the
+bookings of one visit to an operation. A booking may list alternative machines, and a `place` is an index among those.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +56,10 @@ class StepReader:
         return operations
 
     def _are_totals(self, orders: list[Order]) -> bool:
-        """Tell whether times are those of bookings: their header says so, or some step takes several rows."""
+        """Tell whether times are those of bookings: their header says so, or some step takes several rows.
+
+        They never are if the table says how many pieces a time is for.
+        """
         column = self.table.columns.times[0]
         if column is None or any(basis.pieces is not None for basis in self.times.bases(column)):
             return False
@@ -78,7 +85,11 @@ class StepReader:
         return min(counts, key=rank)
 
     def _time(self, order: Order, step: Step, place: int) -> float | None:
-        """Return the time per piece of one order's step, on the alternative in this place."""
+        """Return the time per piece of one order's step, on the alternative in this place.
+
+        Times that are totals are added up, with their set-ups, and divided by the order's pieces. Times per piece are
+        averaged, and the longest set-up is spread over the lot.
+        """
         pieces = order.pieces or 1.0
         times = [time for booking in step if (time := self._booked_time(booking, place, pieces)) is not None]
         setups = self._setups(step)

@@ -1,4 +1,9 @@
-"""Job histories and shop-floor logs: from bookings to each order's route, and from orders to parts."""
+"""Job histories and shop-floor logs: from bookings to each order's route, and from orders to parts.
+
+A booking is a row that records a stretch of work on one production order. A step is the bookings of one visit to an
+operation, and a route is the machines of an order's steps. A forecast is a part's demand for a period, as opposed to
+the quantity of one order.
+"""
 
 from __future__ import annotations
 

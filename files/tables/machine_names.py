@@ -51,10 +51,15 @@ class MachineNames:
         vars(self).update(vars(later))
 
     def is_declared(self, cell: str) -> bool:
+        """Tell whether the list of machines is closed and has this name, whatever its case and spacing."""
         return self._is_closed and (cell in self._known or folded(cell) in self._alike)
 
     def resolve(self, cell: str) -> str:
-        """Return the machine's one name. A ValueError gives the cause if the cell names none."""
+        """Return the machine's one name. A ValueError gives the cause if the cell names none.
+
+        Spellings that differ only in case or spacing are one machine, named as it was declared or first met. A new name
+        becomes a new machine, unless the list is closed.
+        """
         if cell in self._known and not isinstance(cell, Unusable):
             return self._known[cell]
         name = identifier(cell)

@@ -58,7 +58,11 @@ class NumberReader:
     """Reads one column. The user's word settles the decimal mark, or else the column, or else the rest of the table."""
 
     def __init__(self, asked: str | None, own: dict[str, str], nearby: Iterable[str] = (), lone_point: bool = False):
-        """`own` and `nearby` are marks shown. With `lone_point`, 1.234 is a fraction if no mark is shown."""
+        """Settle the decimal mark, which is `point` or `comma`.
+
+        `asked` is the user's. `own` has the marks that this column's cells prove, each with such a cell, and `nearby`
+        those of the other columns. With `lone_point`, 1.234 is a fraction if no cell proves any mark.
+        """
         others = set(nearby)
         self._mark = asked or next(iter(own), None)
         if self._mark is None and len(others) == 1:

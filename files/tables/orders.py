@@ -1,4 +1,8 @@
-"""A log's orders, each with its bookings in the sequence in which they were worked."""
+"""A log's orders, each with its bookings in the sequence in which they were worked.
+
+A log is a table of work that was done: each row is a booking, a stretch of work on one production order. An entry is
+such a row as it was read, and its `plan` is the order's name.
+"""
 
 from __future__ import annotations
 
@@ -118,7 +122,10 @@ def _orders_of_bookings(table: RoutingTable, groups: list[list[Entry]]) -> list[
 
 
 def _order_of_bookings(table: RoutingTable, entries: list[Entry], names: list[str], numbers: list[Any] | None) -> Order:
-    """Make one order. Its operations go by their numbers if they have any that were set, and else by their names."""
+    """Make one order, whose operations are told apart by their step `numbers`, or else by their `names`.
+
+    If all rows have the same number, it was never set, and the operations' descriptions are used instead.
+    """
     if not any(names):
         return Order(entries)
     activities = activities_under_one_number(table, entries, numbers)

@@ -39,7 +39,10 @@ def rows_of_plans(table: RoutingTable, has_machine: Callable[[Row], bool]) -> It
 
 
 def rows_of_orders(table: RoutingTable, has_machine: Callable[[Row], bool]) -> Iterator[tuple[Row, Owner]]:
-    """Yield each row of a log with its part and order, order by order. A booking that lacks its place is left out."""
+    """Yield each row of a log with its part and order, order by order.
+
+    A row with a machine is left out as a flaw if it has no order, or has no operation though others of its order do.
+    """
     for owner, rows in _group_by_order(table).items():
         names_operations = table.columns.form is Form.ROW_PER_OPTION and any(
             row.at(table.columns.operation) and has_machine(row) for row in rows
@@ -56,7 +59,10 @@ def rows_of_orders(table: RoutingTable, has_machine: Callable[[Row], bool]) -> I
 
 
 def _group_by_order(table: RoutingTable) -> dict[Owner, list[Row]]:
-    """Group a log's rows. An order holds for the rows below it only if no order is written twice."""
+    """Group a log's rows by their part and order.
+
+    If no order is written twice, each is taken to head the rows below it. Otherwise a row with none belongs to NOBODY.
+    """
     orders = [table.name(row, table.columns.job) for row in table.rows]
     parts = _parts_as_first_spelt(table, orders)
     carries_down = _are_written_once(orders)

@@ -1,4 +1,9 @@
-"""The stages that turn a routing table or a log, whose columns are known, into parts."""
+"""The stages that turn a routing table or a log, whose columns are known, into parts.
+
+A log is a table of work that was done: each row is a booking, a stretch of work on one production order. The reading is
+the summary that tells the user how the table was understood. A `literal` table is in Cellwright's own layout, so
+nothing in it is guessed or doubted.
+"""
 
 from __future__ import annotations
 
@@ -80,7 +85,10 @@ def _own_pieces_per_trip(table: RoutingTable, on_sheet: Mapping[str, float]) -> 
 
 
 def _check_result(table: RoutingTable, parts: Parts) -> None:
-    """Raise the questions that came up. Doubts cannot be weighed on parts that have problems, so raise those too."""
+    """Ask about a table in which nothing moves, and raise the error if any question is open.
+
+    Also raise it if there are both doubts and problems, since doubts are weighed on the parts, which are then unsound.
+    """
     messages = table.messages
     if not table.literal and not messages.has_problems:
         question_lack_of_moves(table, parts)
@@ -168,7 +176,10 @@ def _report_ignored_columns(table: RoutingTable) -> None:
     ignored = []
     for column in range(width):
         title = header.row.at(column)
-        if column not in used and ((title and not meaning(title)) or any(row.at(column) for row in table.rows)):
+        if column in used:
+            continue
+        has_unknown_title = bool(title) and not meaning(title)
+        if has_unknown_title or any(row.at(column) for row in table.rows):
             ignored.append(column)
     if len(header.row.cells) in ignored:
         _refuse_cells_beyond_header(table)

@@ -40,7 +40,10 @@ def step_keys(names: list[str]) -> list[Any] | None:
 
 
 def activities_under_one_number(table: RoutingTable, entries: list[Entry], keys: list[Any] | None) -> list[str] | None:
-    """Return the names of the operations, if they differ though all have one number: that number was never set."""
+    """Return each row's description of its operation, if those differ while all rows have the same step number.
+
+    That number, in `keys`, was then never set, and the descriptions tell the steps apart. Otherwise return None.
+    """
     if keys is None or len(set(keys)) > 1:
         return None
     names = carried_down(table.name(entry.row, table.columns.operation_label) for entry in entries)
@@ -147,7 +150,11 @@ class PlanBuilder:
         return names, self._keys_in_row_order(entries, names)
 
     def _operation_names(self, entries: list[Entry]) -> list[str]:
-        """Return each row's operation. If none has one they are numbered; a lone empty one repeats the last."""
+        """Return each row's operation. If no row has one, they are numbered from 1.
+
+        A row with neither an operation nor a part continues the row above. Any other without an operation is reported,
+        and gets a number of its own so that reading can go on.
+        """
         column = self.columns.operation
         names = [self.table.name(entry.row, column) for entry in entries]
         if not any(names):

@@ -63,7 +63,9 @@ def _names_like_times(table: RoutingTable, names: set[str], cell_count: int) -> 
     numeric = set(filter(_is_amount, names))
     fractions = set(filter(_is_fraction, numeric))
     # Among times there may be a word or two, such as tbd.
-    if numeric != names and 2 * len(fractions) <= len(names):
+    has_words = numeric != names
+    are_mostly_fractions = 2 * len(fractions) > len(names)
+    if has_words and not are_mostly_fractions:
         return set()
     if table.columns.form is Form.ROW_PER_OPTION and table.sheet.delimiter == ",":
         fractions = {name for name in fractions if "," not in name}  # There, 4,5 may be two machines.
@@ -109,18 +111,24 @@ def _has_moves(parts: Parts) -> bool:
 
 
 def _should_have_moves(table: RoutingTable, parts: Parts) -> bool:
-    """Tell whether the table seems to have several steps for a part, and could be read in another way."""
+    """Tell whether the table seems to have several steps for a part, and could be read in another way.
+
+    Two columns with one machine allow no other reading. Nor do machines that are said to be alternatives or one name.
+    """
     header = table.header
     has_one_reading = len(table.machines) == 1 and len(header.row.filled()) == 2
     if has_one_reading or table.columns.machine_role in (Role.ALTERNATIVES, Role.ONE_MACHINE):
         return False
-    return (
-        len(table.rows) > len(parts) or len(_step_numbers(table)) > 1 or len(header.candidates.get(Role.PART, ())) > 1
-    )
+    has_several_rows_for_a_part = len(table.rows) > len(parts)
+    has_rival_column_of_parts = len(header.candidates.get(Role.PART, ())) > 1
+    return has_several_rows_for_a_part or has_rival_column_of_parts or len(_step_numbers(table)) > 1
 
 
 def _why_nothing_moves(table: RoutingTable, parts: Parts) -> tuple[str, Answers]:
-    """Return the likeliest cause, as the end of a sentence, and the answer that would remove it."""
+    """Return the likeliest cause, as the end of a sentence, and the answer that would remove it.
+
+    An answer gives a role to a column. An empty text means no column, and ANY_HEADER one that only the user can name.
+    """
     header = table.header
     columns = table.columns
     rows = table.rows

@@ -1,4 +1,10 @@
-"""Choosing the columns that make the routes, from their headers and from what they hold."""
+"""Choosing the columns that make the routes, from their headers and from what they hold.
+
+A role is what a column is for. `free(role)` lists the unused columns that could have it, likeliest first, and `take`
+gives it to the first of those, or of a given list. A role is mapped if the user has either named its column or declined
+it, by saying that no column has it. A log is a table of work that was done: each row is a booking, a stretch of work on
+one production order. The role `job` is that order, and a plan is one of a part's alternative routings.
+"""
 
 from __future__ import annotations
 
@@ -26,6 +32,7 @@ class _OperationFaults(NamedTuple):
     has_vague_header: bool
     # Rows that it does not tell apart from another row of their plan.
     repeated_rows: int
+    # Stretches of neighbouring rows with one value. The rows of one step stand together, so fewer is better.
     runs: int
     is_unordered: bool
 
@@ -39,6 +46,8 @@ def choose_columns(header: Header, rows: list[Row], notes: list[str]) -> Columns
 
 
 class _Chooser(Candidates):
+    """Fills in `columns`, the column of each role, for one table."""
+
     def __init__(self, header: Header, rows: list[Row], notes: list[str]) -> None:
         super().__init__(header, rows, notes)
         assert header.part is not None
@@ -97,7 +106,11 @@ class _Chooser(Candidates):
         return columns
 
     def _holds_routings(self, column: int) -> bool:
-        """Tell whether the cells list machines. Route and Sequence also head plans' names and steps' numbers."""
+        """Tell whether the cells list machines. Route and Sequence also head plans' names and steps' numbers.
+
+        A column that runs on into untitled ones, is empty or has unreadable cells is accepted, so that its faults are
+        reported later. Where only spaces or dashes part words, the rows must show that those are no mere names.
+        """
         cells = self.cells(column)
         if self._further_steps(column) or not any(cells) or any(isinstance(cell, Unusable) for cell in cells):
             return True
@@ -123,11 +136,14 @@ class _Chooser(Candidates):
         return list(range(column + 1, width))
 
     def _choose_part(self) -> None:
-        """Take the column of parts. Beside a true one, a column headed Job is the order."""
+        """Take the column of parts.
+
+        A title such as Job counts as the part only if there is no other, and the user names no column of orders.
+        """
         parts = self.free(Role.PART)
         if not self.is_mapped(Role.PART):
             true_parts = [column for column in parts if not self.word(column).startswith("job")]
-            if true_parts or self.header.mapped.get(Role.JOB):
+            if true_parts or self.is_named(Role.JOB):
                 parts = true_parts
         part = self.take(Role.PART, parts)
         if part is not None:
@@ -136,7 +152,10 @@ class _Chooser(Candidates):
             self.columns.part = orders[0]  # The column of parts is empty, so each order is a part.
 
     def _choose_job(self) -> None:
-        """Take the column of orders, if the user names one or there is one beside the parts."""
+        """Take the column of orders, if the user names one or there is one beside the parts.
+
+        A column headed Order may give the order of the steps instead, and then becomes a candidate for the operation.
+        """
         columns = self.columns
         has_parts = columns.part in self.taken and self.header.rank(Role.JOB, columns.part) is None
         self.taken.add(columns.part)
@@ -160,10 +179,14 @@ class _Chooser(Candidates):
         parts = self._parts()
         pairs = len(set(zip(parts, cells, strict=True)))
         recurs_across_parts = pairs > len(set(cells)) or len(set(parts)) == 1
-        return recurs_across_parts and 1.5 * pairs > len(cells)
+        seldom_recurs_in_a_part = 1.5 * pairs > len(cells)
+        return recurs_across_parts and seldom_recurs_in_a_part
 
     def _choose_plan(self) -> None:
-        """Take the column that names the plans, and with it any counter that varies within a part."""
+        """Take the column that names the plans, and with it any counter that varies within a part.
+
+        A counter, such as SAP's Group Counter, numbers the variants of a plan. The plan is then named by both columns.
+        """
         chosen = self.free(Role.PLAN)
         if not self.is_mapped(Role.PLAN):
             counters = [column for column in chosen if self.header.rank(Role.PLAN, column) == PLAN_COUNTER]
@@ -173,7 +196,11 @@ class _Chooser(Candidates):
         self.columns.plan = self._join(Role.PLAN, chosen)
 
     def _join(self, role: Role, columns: list[int]) -> int | None:
-        """Take all the columns for the role, write what they say together into the first, and return that one."""
+        """Take all the columns for the role, write what they say together into the first, and return that one.
+
+        The rows are changed: the first column gets a text such as `A / 2`, in which an empty cell repeats the one
+        above.
+        """
         self.taken.update(columns)
         if len(columns) < 2:
             return next(iter(columns), None)
@@ -233,16 +260,23 @@ class _Chooser(Candidates):
         return Form.ROW_PER_OPTION
 
     def _choose_operation(self) -> None:
-        """Take the column that tells the steps apart, numbers before names, and then one that names them."""
+        """Take the column that tells the steps apart, and then one that says in words what each step is.
+
+        The best candidate becomes `operation` even if it holds words, since words tell steps apart too. With no
+        candidate, a column headed as operations' names does. A further column with such a header becomes
+        `operation_name`, which names the operations in the shop. Failing that, a runner-up that holds words becomes
+        `activity`: a mere description, which names them only in a log, or where all step numbers are the same.
+        """
         columns = self.columns
         ranked, because = self._ranked_operations()
         names = self.free(Role.OPERATION_NAME)
-        worded = [column for column in ranked[1:] if step_number(self.sample(column)) is None]
-        numbered = [column for column in ranked if column not in worded]
-        columns.operation = self.take(Role.OPERATION, numbered or names, because)
+        runners_up = ranked[1:]
+        descriptions = [column for column in runners_up if step_number(self.sample(column)) is None]
+        identifiers = [column for column in ranked if column not in descriptions]
+        columns.operation = self.take(Role.OPERATION, identifiers or names, because)
         columns.operation_name = self.take(Role.OPERATION_NAME)
         if columns.operation_name is None and not self.is_mapped(Role.OPERATION_NAME):
-            columns.activity = self.take(Role.OPERATION_NAME, worded)
+            columns.activity = self.take(Role.OPERATION_NAME, descriptions)
 
     def _ranked_operations(self) -> tuple[list[int], str]:
         """Return the candidates for the operation, best first, and the words that say why the second lost."""
@@ -256,12 +290,16 @@ class _Chooser(Candidates):
         second = faults[found[1]]
         if len(found) == 2 and second.is_row_key and not best.is_row_key:
             return found, ", which is different in every row"
-        if len(found) == 2 and best[:3] == second[:3] and best.repeated_rows < second.repeated_rows:
+        are_otherwise_equal = best[:3] == second[:3]  # In the three faults that are graver than repeated rows.
+        if len(found) == 2 and are_otherwise_equal and best.repeated_rows < second.repeated_rows:
             return found, ", which repeats"
         return found, ""
 
     def _operation_faults(self, column: int, keys: list[tuple[str, str]]) -> _OperationFaults:
-        """Judge a column as the step numbers. Those start again in each plan, while a database's keys never do."""
+        """Judge a column as the step numbers. Those start again in each plan, while a database's keys never do.
+
+        `keys` has each row's part with its plan or order.
+        """
         cells = self.cells(column)
         steps = list(zip(keys, cells, strict=True))
         neighbours = ((a, b) for (key, a), (next_key, b) in pairwise(steps) if key == next_key)
@@ -275,11 +313,14 @@ class _Chooser(Candidates):
         )
 
     def _is_log_of_parts(self) -> bool:
-        """Tell whether a table with no orders beside its parts is a log: by start times, or by jobs that book work."""
-        mapped = self.header.mapped
-        if mapped.get(Role.JOB) == "":
+        """Tell whether a table with no column of orders is a log all the same, in which each part is one order.
+
+        It is if the user speaks of starts or of returns, which only a log has. Otherwise it takes a sign of work done:
+        jobs with pieces completed, start times that differ within a part, or an operation booked twice.
+        """
+        if self.is_declined(Role.JOB):
             return False
-        if mapped.get(Role.START) or Role.RETURNS in mapped:
+        if self.is_named(Role.START) or self.is_mapped(Role.RETURNS):
             return True
         if has_role(self.header.row.at(self.columns.part), Role.JOB) and self._has_pieces_completed():
             return True

@@ -1,4 +1,8 @@
-"""Which rows below a header belong to the table. Every row that does not is announced."""
+"""Which rows below a header belong to the table. Every row that does not is announced.
+
+A block is a run of rows with no empty row or header within it. It may continue the table, or be a remark or another
+table further down the sheet.
+"""
 
 from __future__ import annotations
 
@@ -156,7 +160,12 @@ class _RowSorter:
         return any(cell in self._cells or not self._words.isdisjoint(_WORD.findall(cell.casefold())) for cell in cells)
 
     def _starts_another(self, block: list[Row]) -> bool:
-        """Tell whether a block is something else than routings. In doubt it is not, and its faults are reported."""
+        """Tell whether a block is something else than routings. In doubt it is not, and its faults are reported.
+
+        Its first row with several cells decides. Another header says yes, and a known part or machine says no. A block
+        with no machines is something else, unless it is one row with numbers in the usual columns. One with machines is
+        so only if that row looks like the titles of the rest.
+        """
         if not self.rows:
             return False
         wide = [row for row in block if len(row.filled()) > 1]
@@ -181,7 +190,11 @@ class _RowSorter:
         return any(is_number(row.at(column)) for column in self._columns_with_numbers())
 
     def _has_titles_on_top(self, rows: list[Row]) -> bool:
-        """Tell whether the first of some rows, with a new part and a new machine, is the header of the others."""
+        """Tell whether the first of some rows, with a new part and a new machine, is the header of the others.
+
+        It must have no number. Then it is if it has a usual title for parts or machines. It also is if the rows share
+        no machine with the table, and it lacks the numbers, or the digits in a part's name, that the table's rows have.
+        """
         first = rows[0]
         if any(map(is_number, first.cells)):
             return False

@@ -1,4 +1,9 @@
-"""Settling a table's doubts: one that changes little becomes a note, and the rest become one list of questions."""
+"""Settling a table's doubts: one that changes little becomes a note, and the rest become one list of questions.
+
+A doubt is a point on which the table can be read in several ways. Answers give roles to columns, as the user does with
+`--column`, and a doubt's rivals are the answers for its other readings. Its stake is the share of the flow and the load
+by which those differ. An answer is evident if it names its columns, and has no ANY_HEADER for the user to fill in.
+"""
 
 from __future__ import annotations
 
@@ -113,7 +118,10 @@ class _Inquiry:
             self.is_stuck = True
 
     def _take_over(self, question: Question) -> None:
-        """Add a question without whose answer there is no reading at all."""
+        """Add a question without whose answer there is no reading at all.
+
+        If it has all been asked before, reading again made no progress, and the inquiry stops.
+        """
         problems = [problem for problem in question.problems if self._is_new(problem)]
         if not problems:
             self.is_stuck = True

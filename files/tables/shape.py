@@ -22,7 +22,12 @@ def is_title(row: Row) -> bool:
 
 
 def is_data(row: Row, below: list[Row]) -> bool:
-    """Tell whether a row with few known words is like the rows below it, and so no header."""
+    """Tell whether a row with few known words is like the rows below it, and so no header.
+
+    The first test that applies decides. Above columns of numbers, data has numbers too. Data has a number, a routing or
+    a value that recurs below. A header has a usual title, or stands over a column whose values all recur. Failing all
+    that, the row is data unless it shares no name with the others and stands out from them.
+    """
     columns = {column: cells for column in row.filled() if (cells := _values(below, column))}
     if over_numbers := [row.at(column) for column, cells in columns.items() if all(map(is_number, cells))]:
         return _fits_numbers(row, over_numbers)

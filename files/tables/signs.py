@@ -1,4 +1,9 @@
-"""The signs in its cells that a column with no role numbers the steps, names them, times them or counts pieces."""
+"""The signs in its cells that a column with no role numbers the steps, names them, times them or counts pieces.
+
+`spare` is the table as seen when judging its spare columns, those with no role. Its `routes` are the rows of each plan
+or order, given by their places in a list. `count_distinct` counts the different values within each route, and adds up
+the counts. A log is a table of work that was done: each row is a booking, a stretch of work on one production order.
+"""
 
 from __future__ import annotations
 
@@ -40,10 +45,12 @@ def sign_of_step_numbers(spare: SpareColumns, column: int) -> Sign:
     routes = [[numbers[place] for place in route] for route in spare.routes]
     is_sorted = all(map(_is_sorted, routes))
     steps = count_distinct(spare.routes, numbers)
-    if is_sorted and (spare.columns.operation is not None or steps == len(numbers)):
+    joins_no_rows = spare.columns.operation is not None or steps == len(numbers)
+    if is_sorted and joins_no_rows:  # The routes would stay as they are.
         return Sign.NONE
     visits = count_distinct(spare.routes, list(zip(numbers, spare.machines, strict=True)))
-    if not _begin_alike(routes) or 3 * steps <= visits:
+    has_three_machines_a_step = 3 * steps <= visits  # Too many to be alternatives.
+    if not _begin_alike(routes) or has_three_machines_a_step:
         return Sign.NONE
     if not _are_regular(routes):
         return Sign.POSSIBLE if len(routes) > 1 else Sign.NONE
@@ -67,8 +74,11 @@ def may_name_operations(spare: SpareColumns, column: int) -> bool:
     # In a routing table an operation's alternatives stand together, and most operations have one or two.
     names = count_distinct(spare.routes, cells)
     runs = sum(len(list(groupby(cells[place] for place in route))) for route in spare.routes)
-    is_varied = len(set(cells)) > 2 or len(cells) < 6
-    return len(cells) / 2 <= runs == names < len(cells) and is_varied and not any(map(is_number, set(cells)))
+    is_varied = len(set(cells)) > 2 or len(cells) < 6  # In a longer table, two values are rather a kind or a flag.
+    stand_together = runs == names
+    joins_a_few_rows = len(cells) / 2 <= names < len(cells)
+    has_numbers = any(map(is_number, set(cells)))
+    return stand_together and joins_a_few_rows and is_varied and not has_numbers
 
 
 def may_name_steps_of_one_number(spare: SpareColumns, column: int) -> bool:
@@ -96,7 +106,7 @@ def may_be_demand(spare: SpareColumns, column: int) -> bool:
         return False
     values = [max(readings(cell).values()) for cell in given]
     if says_pieces:
-        return set(values) != {1}  # That is assumed anyway.
+        return set(values) != {1}  # A demand of 1 throughout is assumed anyway.
     return _may_count_pieces(spare, column, given, values)
 
 
@@ -147,7 +157,11 @@ def _is_evenly_spaced(numbers: list[float]) -> bool:
 
 
 def _may_name_booked_operations(spare: SpareColumns, cells: list[str]) -> bool:
-    """Tell whether, within orders, values come back and keep to one machine, more often than by chance."""
+    """Tell whether a log's cells behave like the names of operations.
+
+    Within an order, a name must mostly keep to one machine, and must sometimes be booked there again. To rule out
+    chance, the names must also recur across orders, or explain at least half of the repeats of machines.
+    """
     names = count_distinct(spare.routes, cells)
     visits = count_distinct(spare.routes, list(zip(cells, spare.machines, strict=True)))
     repeated_visits = len(cells) - visits

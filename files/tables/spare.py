@@ -66,7 +66,7 @@ class SpareColumns:
         return names if any(names) else self.machines
 
     @cached_property
-    def is_numbered(self) -> bool:
+    def has_step_numbers(self) -> bool:
         """Whether the operations have step numbers."""
         names = set(self.cells(self.columns.operation)) - {""}
         return bool(names) and all(step_number(name) is not None for name in names)

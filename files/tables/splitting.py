@@ -27,7 +27,12 @@ NO_MACHINE = frozenset(["", "-", "--", "–", "—", "n/a", "N/A", "NA", "NaN", 
 
 
 class Splitter:
-    """Splits the cells of the machine columns. A declared machine's name is never split."""
+    """Splits the cells of the machine columns. A declared machine's name is never split.
+
+    With `routings`, each cell is a whole routing. The column `is_weak` if no cell has an arrow, a comma or a spaced
+    dash, so that only bare dashes and spaces can part its steps. `kept_whole` and `split_in_doubt` gather the cells
+    that could have been read the other way, for a note.
+    """
 
     def __init__(self, cells: Iterable[str], is_declared: Callable[[str], bool], routings: bool) -> None:
         self._cells = set(cells)
@@ -123,7 +128,11 @@ class Splitter:
         return []
 
     def _is_list(self, names: list[str], sign: str, cell: str) -> bool:
-        """Tell lists such as `M1/M2` and `Saw, Laser` from names such as `Wash/Dry` and `Lathe, large`."""
+        """Tell lists such as `M1/M2` and `Saw, Laser` from names such as `Wash/Dry` and `Lathe, large`.
+
+        Names that all end in a digit, or are single letters, are a list. A slash needs spaces around it, or a name that
+        is a machine elsewhere. A comma makes a list unless a lower-case word follows a capitalised one.
+        """
         if all(name[-1].isdigit() for name in names) or all(len(name) == 1 for name in names):
             return True
         if sign == "/":

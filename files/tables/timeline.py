@@ -59,7 +59,10 @@ class Timeline:
 
 
 def read_timelines(table: RoutingTable, orders: list[list[Row]]) -> list[Timeline]:
-    """Read the dates in each order's rows. Return two timelines, month first and day first, if both can be."""
+    """Read the dates in each order's rows, and return a timeline for each way to read them.
+
+    If both month first and day first are possible, return both, unless only one agrees with the order of the rows.
+    """
     columns = table.columns
     if not columns.start or not orders:
         return [Timeline()]
@@ -87,7 +90,11 @@ def _best_ways_to_read(table: RoutingTable, rows: list[Row]) -> dict[DateOrder, 
 
 
 def _timeline(table: RoutingTable, orders: list[list[Row]], way: DateOrder, moments: Moments) -> Timeline:
-    """Make the timeline for one way to read the dates."""
+    """Make the timeline for one way to read the dates.
+
+    Ends settle ties between starts, unless the user named the start column, which asks to keep the rows' order in a
+    tie.
+    """
     timeline = Timeline(way)
     end = table.columns.end
     ends_settle_ties = end is not None and Role.START not in table.header.mapped

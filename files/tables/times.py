@@ -56,7 +56,11 @@ class Basis(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def basis_of(text: str) -> Basis:
-    """Return what a header or a cell such as `Time (min/100)`, `per_batch` or `Parts/Hr` says."""
+    """Return what a header or a cell such as `Time (min/100)`, `per_batch` or `Parts/Hr` says.
+
+    The patterns are tried in turn: a speed, a count of pieces, a whole lot, and one piece. A title such as Job Time
+    only begins with a word for a lot, and does not count as one.
+    """
     words = _as_words(text)
     unit = next((unit for unit, word in _WORDS.items() if re.search(rf"\b(?:{word})\b", words)), None)
     if re.search(rf"\b{_PIECE} per (?:{_UNIT})\b", words):

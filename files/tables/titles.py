@@ -28,7 +28,11 @@ class JoinedTitles(NamedTuple):
 
 
 def join_titles(top: Row, bottom: Row, below: list[Row]) -> JoinedTitles | None:
-    """Make one row of titles from two. Return None if the lower row is data."""
+    """Make one row of titles from two. Return None if the lower row is data.
+
+    The lower row is data if it has numbers that do not count steps, or if half its cells are doubtful: they make no
+    known title, or come again in the rows `below`.
+    """
     if len(top.filled()) < 2 or not _count_steps(list(filter(str.isdigit, bottom.cells))):
         return None
     is_row_of_units = _has_no_names(top, bottom)
@@ -92,7 +96,11 @@ def _with_unit(upper: str, lower: str) -> str | None:
 
 
 def _known_title(group: str, lower: str) -> str | None:
-    """Return what two titles say together, or else the lower alone, if that is a known header."""
+    """Return the known header that a `lower` title makes with the `group` title above it, or None if it makes none.
+
+    Under a title for routings, 1 or 1st means Step 1. Otherwise the two are tried in both orders, and then the lower
+    alone.
+    """
     routing_rank = meaning(group).ranks.get(Role.ROUTING)
     ordinal = re.fullmatch("([0-9]+)(?:st|nd|rd|th)?", lower)
     if ordinal and routing_rank is not None:

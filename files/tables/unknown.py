@@ -68,7 +68,12 @@ def _first_cells(sheet: Sheet, header: Header) -> dict[int, list[str]]:
 
 
 class Guesser:
-    """Names a column for a role only if its cells behave like that role's, and no other column's do."""
+    """Names a column for a role only if its cells behave like that role's, and no other column's do.
+
+    `free` lists the columns that have no other meaning, `words` those of them that begin with neither a number nor a
+    date, and `alike` those of the words that share many values with another. A guess is a list of columns, which is
+    empty if none stands out.
+    """
 
     def __init__(self, sheet: Sheet, header: Header) -> None:
         self.header = header
@@ -124,7 +129,11 @@ class Guesser:
         return sharing
 
     def _ends_of_flows(self) -> Guesses:
-        """Guess the missing ends of a list of flows. Return nothing if the table does not look like one."""
+        """Guess the missing ends of a list of flows. Return nothing if the table does not look like one.
+
+        If one end has a known header, the other is the one column that shares its names. If neither has, the table must
+        have no parts, and just two columns of words, which share names.
+        """
         header = self.header
         known = {
             role: at for role in (Role.FROM, Role.TO) if (at := header.first(role)) is not None and at in self.cells
@@ -167,7 +176,11 @@ class Guesser:
         return {Role.STEPS: words} if are_side_by_side else {Role.MACHINE: []}
 
     def _machine_of_each_row(self, parts: list[str]) -> list[int]:
-        """Guess the machines of a table that has several rows for each part."""
+        """Guess the machines of a table that has several rows for each part.
+
+        They are the one column of words, or with a title such as Location, that varies within parts and is no order or
+        plan. Words need further evidence. With no varying column at all, the operations' names may stand for machines.
+        """
         varying = self._varying_columns(parts)
         candidates = [column for column in varying if not _fills_rows_of_one_part(self.cells[column], parts)]
         if not candidates:

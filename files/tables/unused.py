@@ -1,4 +1,12 @@
-"""Doubts about columns that have no role, but that would change the shop if they had one."""
+"""Doubts about columns that have no role, but that would change the shop if they had one.
+
+A role is what a column is for, and `mapped` has what the user said about roles, where an empty text means no column. A
+doubt is recorded now, and later becomes a note if it changes little, or else a question. Its `rivals` are the other
+readings to try, and its `answer` is suggested only if it is evident. `spare` is the table as seen when judging its
+spare columns, those with no role. Its `routes` are the rows of each plan or order, given by their places in a list. Its
+`suspects` are the spare columns that may bear on the shop. A log is a table of work that was done: each row is a
+booking, a stretch of work on one production order.
+"""
 
 from __future__ import annotations
 
@@ -40,6 +48,8 @@ def doubt_unused_columns(table: RoutingTable, has_demands: bool) -> None:
 
 
 class _ColumnDoubts:
+    """Looks for each kind of doubt in one table, and adds those that it finds to the table's messages."""
+
     def __init__(self, table: RoutingTable) -> None:
         self.table = table
         self.header = table.header
@@ -66,7 +76,7 @@ class _ColumnDoubts:
         spare = self.spare
         if self.columns.form is not Form.ROW_PER_OPTION or not spare.all:
             return
-        if spare.is_numbered:
+        if spare.has_step_numbers:
             self._about_names_of_steps()
             return
         varying = list(filter(spare.varies_within_routes, spare.suspects))
@@ -121,22 +131,33 @@ class _ColumnDoubts:
         return has_role(self.header.row.at(self.columns.part), Role.JOB)
 
     def _has_orders(self) -> bool:
-        """Tell whether the table is a log whose orders are known for certain."""
+        """Tell whether the table is a log whose orders are known for certain.
+
+        They are if they have a column beside the parts, or if the parts are headed as orders and have start times.
+        """
         columns = self.columns
         return columns.is_log and not self._lacks_orders() and (columns.job != columns.part or bool(columns.start))
 
     def _dividing_candidates(self) -> list[int]:
-        """List the columns that could divide routings. Only an assembly or the like can divide a known order."""
+        """List the columns that could divide routings. Only an assembly or the like can divide a known order.
+
+        If some route repeats a step, any spare column may be the cause. With no repeats, step numbers show that a route
+        is one routing, and without those only the suspects are tried.
+        """
         spare = self.spare
         if self._has_orders():
             revisions = [column for column in spare.all if is_revision(self.header.row.at(column))]
-            return revisions if revisions and spare.is_numbered and spare.has_repeats else []
+            return revisions if revisions and spare.has_step_numbers and spare.has_repeats else []
         if spare.all and spare.has_repeats:
             return spare.all
-        return [] if spare.is_numbered else spare.suspects
+        return [] if spare.has_step_numbers else spare.suspects
 
     def _doubt_divisions(self, found: list[Division]) -> None:
-        """Doubt the likeliest division. If several columns could be the orders, only a header can tell which is."""
+        """Doubt the likeliest division. If several columns could be the orders, only a header can tell which is.
+
+        A division is a column that splits a route's rows into blocks. It is nested if each of its values belongs to one
+        part, as an order does. The likeliest is headed as an order, or else is nested, and has the fewest blocks.
+        """
         orders = [division for division in found if division.is_nested and division.seems_orders()]
         headed = [division for division in orders if is_order(self.header.row.at(division.column))]
         has_rivals = len(orders) > 1 or (bool(orders) and self._are_parts_headed_as_orders())
@@ -183,8 +204,10 @@ class _ColumnDoubts:
 
     def _about_step_numbers(self, columns: list[int]) -> bool:
         """Doubt those of the columns that may number the steps. Return whether one is suggested."""
-        said = self.mapped.get(Role.OPERATION)
-        if said == "" or (said and Role.OPERATION_NAME in self.mapped):
+        is_declined = self.mapped.get(Role.OPERATION) == ""
+        # If the user named only the operation, that column may be its name, and another may still be its number.
+        are_both_settled = Role.OPERATION in self.mapped and Role.OPERATION_NAME in self.mapped
+        if is_declined or are_both_settled:
             return False
         signs = {column: sign_of_step_numbers(self.spare, column) for column in columns}
         found = [column for column in columns if signs[column] is not Sign.NONE]
@@ -219,7 +242,11 @@ class _ColumnDoubts:
         return lot if any(size > 1 for size in sizes) else None
 
     def _doubt_times_for_lots(self, time: int, lot: int) -> None:
-        """Doubt the times if the lot size belongs to the operation, as in ERPNext. Otherwise only add a note."""
+        """Doubt whether the times are for one piece or for a whole lot, given the columns of both.
+
+        A lot size that differs among a route's steps belongs to the operation, and so may its time. ERPNext's exports
+        are known to mean that. One lot size for each route is weak evidence, and gets only a note.
+        """
         for_lot, for_piece = (column_option(Role.PER, basis) for basis in ("lot", "piece"))
         titles = set(map(squeezed, self.header.row.cells))
         is_erpnext = {"workstation", "batchsize"} <= titles and not titles.isdisjoint(["operationtime", "timeinmins"])

@@ -1,4 +1,10 @@
-"""Choosing the columns of dates, times, rates and quantities, once those that make the routes are known."""
+"""Choosing the columns of dates, times, rates and quantities, once those that make the routes are known.
+
+A role is what a column is for. `found.free(role)` lists the unused columns that could have it, likeliest first, and
+`found.take` gives it to the first of those, or of a given list. A role is mapped if the user has either named its
+column or declined it, by saying that no column has it. A declined role has no free column. A log is a table of work
+that was done: each row is a booking, a stretch of work on one production order.
+"""
 
 from __future__ import annotations
 
@@ -16,7 +22,10 @@ _EVENT_BALANCE = 1.1
 
 
 def start_candidates(found: Candidates) -> list[int]:
-    """List the columns that could say when a row began, those with no gaps first."""
+    """List the columns that could say when a row began, those with no gaps first.
+
+    A column headed as a time counts too if it holds dates, unless the user has spoken about the start.
+    """
     columns = []
     for column in found.free(Role.START):
         sample = found.sample(column)
@@ -61,7 +70,10 @@ def _is_time_of_day(found: Candidates, column: int) -> bool:
 
 
 def _event_candidates(found: Candidates) -> list[int]:
-    """List the columns that say whether a row starts or completes a booking, by their header or by their cells."""
+    """List the columns that say whether a row starts or completes a booking, by their header or by their cells.
+
+    Under an unknown header, every cell must name an event, and starts and completions must be about as many.
+    """
     headed = found.free(Role.EVENT)
     if found.is_mapped(Role.EVENT):
         return headed
@@ -71,13 +83,19 @@ def _event_candidates(found: Candidates) -> list[int]:
             continue
         events = Counter(map(event_of, found.cells(column)))
         fewer, more = sorted([events[Event.START], events[Event.COMPLETE]])
-        if column in headed or (None not in events and 0 < more <= _EVENT_BALANCE * fewer):
+        has_only_events = None not in events
+        is_balanced = 0 < more <= _EVENT_BALANCE * fewer
+        if column in headed or (has_only_events and is_balanced):
             candidates.append(column)
     return candidates
 
 
 def choose_times(found: Candidates, columns: Columns) -> None:
-    """Take the columns of times and rates, and those that say what a time is for."""
+    """Take the columns of times and rates, and those that say what a time is for.
+
+    Set-up times count only if the user names their column. A column `per` says how many pieces a planned time is for,
+    so it is not applied to actual times unasked. The lot size is needed only to spread a time over the lot.
+    """
     header = found.header
     columns.times = _by_step(found, columns, Role.TIME, _time_candidates(found, columns))
     columns.rates = _by_step(found, columns, Role.RATE, found.free(Role.RATE))
@@ -111,7 +129,10 @@ def _by_step(found: Candidates, columns: Columns, role: Role, candidates: list[i
 
 
 def _choose_units(found: Candidates, columns: Columns) -> None:
-    """Give a column of nothing but units to the times before it. The only such column goes to the run times."""
+    """Give each column of nothing but units, such as `min`, to the column of times just before it.
+
+    If none stands so and the table has just one, it goes to the run times, unless it seems to be its neighbour's.
+    """
     titles = found.header.row.cells
     units = [column for column in range(len(titles)) if column not in found.taken and _holds_units(found, column)]
     for column in (*columns.times, columns.setup):
@@ -144,19 +165,29 @@ def _has_times_for_lots(found: Candidates, columns: Columns) -> bool:
 
 
 def choose_demand(found: Candidates, columns: Columns) -> None:
-    """Take the column of demands or of orders' quantities, and a log's column of the pieces completed."""
+    """Take the column of demands or of orders' quantities, and a log's column of the pieces completed.
+
+    In a log with no column of quantities, the pieces completed give each order's size. So if the user names that
+    column, no quantity is guessed to overrule it. And if the user declines the demand, no column of pieces completed is
+    guessed, since it would bring a demand back.
+    """
     if found.is_mapped(Role.DEMAND):
         columns.demand = found.take(Role.DEMAND)
     elif not columns.is_log:
         columns.demand = found.take(Role.DEMAND, _demand_candidates(found, columns))
-    elif not found.header.mapped.get(Role.COMPLETED):
+    elif not found.is_named(Role.COMPLETED):
         columns.demand = found.take(Role.DEMAND, _quantity_candidates(found, columns))
-    if columns.is_log and (found.header.mapped.get(Role.DEMAND) != "" or found.is_mapped(Role.COMPLETED)):
+    wants_no_quantities = found.is_declined(Role.DEMAND) and not found.is_mapped(Role.COMPLETED)
+    if columns.is_log and not wants_no_quantities:
         columns.completed = found.take(Role.COMPLETED)
 
 
 def _quantity_candidates(found: Candidates, columns: Columns) -> list[int]:
-    """List a log's columns of quantities: those of orders before forecasts, and steady ones before all others."""
+    """List a log's columns that could give each order's quantity, likeliest first.
+
+    Those with one value within each order come first. Among equals, a title such as Order Qty comes before a plain Qty,
+    and that before a forecast such as Annual Demand.
+    """
     demands = sorted(found.free(Role.DEMAND), key=lambda column: found.header.rank(Role.DEMAND, column) != QUANTITY)
     candidates = list(dict.fromkeys(found.free(Role.ORDER_QUANTITY) + demands))
     if len(candidates) > 1:

@@ -1,4 +1,10 @@
-"""From an order's bookings to its steps: telling a split lot from a real return, by evidence."""
+"""From an order's bookings to its steps: telling a split lot from a real return, by evidence.
+
+A booking is a row that records a stretch of work on one order, whose pieces are its lot. A run is neighbouring bookings
+of one operation, and its `place` is its index among the order's runs. When an operation has a second run, either the
+lot was split and the rest follows, which is the same step, or the lot returned, which is a new step. A visit is a step
+while its runs are being gathered.
+"""
 
 from __future__ import annotations
 
@@ -126,9 +132,9 @@ class _Evidence:
         column = self.finder.table.columns.completed
         if column is None or not self._lot:
             return None
-        if not visit.completed and not any(
-            booking.entry.row.at(column) for booking in (visit.step[-1], *self.runs[place])
-        ):
+        bookings = (visit.step[-1], *self.runs[place])
+        are_pieces_given = visit.completed or any(booking.entry.row.at(column) for booking in bookings)
+        if not are_pieces_given:
             return None
         was_finished = visit.completed >= _FINISHED_SHARE * self._lot
         is_done_again = self._still_to_come[place] >= _RETURNED_SHARE * self._lot
@@ -157,7 +163,11 @@ class _Evidence:
 
     @cached_property
     def _lot(self) -> float:
-        """The pieces in the lot: the order's quantity, or what its usual operation completes if that is more."""
+        """The pieces in the lot: the order's quantity, or what its usual operation completes if that is more.
+
+        The usual operation is the median one. Its pieces count only up to those of an operation that was done just
+        once.
+        """
         totals = [total for total in self._totals.values() if total]
         usual = median_low(totals or [0.0])
         return max([*self.order.quantities, min(usual, self._pieces_of_whole_visits())])

@@ -1,4 +1,8 @@
-"""The headers that tables usually have, those of SAP, Epicor, JobBOSS, Odoo and ERPNext among them, and their roles."""
+"""The headers that tables usually have, those of SAP, Epicor, JobBOSS, Odoo and ERPNext among them, and their roles.
+
+A squeezed header has only its letters and digits, in lower case. A header's rank for a role is the index of the pattern
+that it matches, so 0 is the likeliest.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The sheet Machines of a shop that has sizes, and of a result in a hall. Both give a machine's middle."""
+"""The sheet Machines of a shop that has sizes, and of a result in a hall. Both give a machine's middle.
+
+A machine's position in a design is its load point, in front of it, where parts are picked up. Its footprint, which is
+its size and clearance, converts between that and its middle. A record is a row's values by header.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""A workbook as a shop. Only the routings are required; every other sheet adds to them."""
+"""A workbook as a shop. Only the routings are required; every other sheet adds to them.
+
+A `literal` workbook is in Cellwright's own layout, and is read strictly. A drawing is the sheet Floor, a grid with each
+machine's name where it stands. A machine with a count has copies, such as `Lathe #2`.
+"""
 
 from __future__ import annotations
 
