@@ -232,11 +232,12 @@ def _with_copies_joined(
 
 
 def _with_copy(machine: MachineRow, copy: MachineRow, number: int, listing: Listing) -> MachineRow:
-    """Add what a copy's row says to its machine."""
+    """Add what a copy's row says to its machine. A row's `keys` are its attributes, such as a capacity."""
+    # A count of 1 on a copy's row speaks of that copy alone, and not of how many copies the machine has.
     keys = {key: value for key, value in copy.keys.items() if (key, value) != ("count", 1)}
     _report_contradictions(machine, replace(copy, keys=keys), number, listing)
     highest_copy = max(machine.highest_copy, number)
-    # A list of one cell would be taken for all copies.
+    # `cells` gives each copy's manufacturing cell. A single entry would hold for all copies, so keep at least two.
     cells = [machine.cell(index) for index in range(max(machine.count, highest_copy, 2))]
     if copy.cells:
         cells[number - 1] = copy.cell(0)

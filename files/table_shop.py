@@ -78,11 +78,16 @@ def _read_with_machine_file(
 def _read_routings(
     sheet: Sheet, options: ReadOptions, beside: Beside, rates: Mapping[str, float], messages: Messages
 ) -> TableShop:
-    """Read the parts. The machines are those of the sheet Machines, and then any others that the routings name."""
+    """Read the parts. The machines are those of the sheet Machines, and then any others that the routings name.
+
+    `beside` has the workbook's other sheets. If it `is_literal`, the workbook is in Cellwright's own layout, in which
+    the routings may name only the machines that are listed.
+    """
     table = beside.machines
     declared = list(table.rows) if table else []
-    names = _names_to_allow(declared, beside.is_literal)
+    names = _register_of_names(declared, beside.is_literal)
     side = SideSheets(names, rates, beside.demands, beside.is_literal, beside.pieces_per_trip)
+    # Reading the parts also records in `names` each machine that the routings mention.
     parts = read_parts(sheet, options, side, messages)
     messages.notes += names.notes()
     others = [name for name in names.in_order() if name not in declared]
@@ -91,9 +96,11 @@ def _read_routings(
         return TableShop(parts, machines)
     if not beside.is_literal:
         messages.notes += _notes_on_mismatch(table, others, parts)
-    messages.reading += table.reading(f"sheet '{table.listing.sheet.name}'")
+    how_it_was_read = table.reading(f"sheet '{table.listing.sheet.name}'")
+    messages.reading += how_it_was_read
     table = table.with_capacities_in(messages.time_unit, messages.notes)
-    return TableShop(parts, table.applied_to(machines), table.spots())
+    todays_positions = table.spots()
+    return TableShop(parts, table.applied_to(machines), todays_positions)
 
 
 def _without_idle_capacities(shop: TableShop, notes: list[str]) -> TableShop:
@@ -106,8 +113,8 @@ def _without_idle_capacities(shop: TableShop, notes: list[str]) -> TableShop:
     return shop._replace(machines=machines)
 
 
-def _names_to_allow(declared: Sequence[str], is_literal: bool) -> MachineNames:
-    """Say which machines the routings may name. Only our own layout must list them all."""
+def _register_of_names(declared: Sequence[str], is_literal: bool) -> MachineNames:
+    """Start the register of machines' names with those declared. Only in our own layout may the routings add none."""
     if not declared:
         return MachineNames()
     return MachineNames(declared) if is_literal else _DeclaredAndOthers(declared)

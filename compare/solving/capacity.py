@@ -114,7 +114,7 @@ def with_savings(shop: Shop, design: Design, run: Run) -> dict[str, Load]:
         for number, each in enumerate(found.values())
         if each.capacity is not None and each.load >= each.capacity - load_tolerance(each.capacity)
     ]
-    if full:
+    if full and not run.should_stop():
         from ...instances.allocation import Allocator
 
         pinned = pinned_to(shop, design.layout())

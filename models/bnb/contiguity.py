@@ -59,12 +59,14 @@ def keep_cells_connected(rules: TreeRules, node: TreeNode, reach: CellReach, exc
 def _measure_reach(rules: TreeRules, node: TreeNode, reach: CellReach, cell: int, spare: int) -> int:
     """Count the cell's placed components, and record each location's steps from the farthest of them.
 
-    The result is `DISCONNECTED` if two of them are more than `spare` steps apart.
+    A step is one more location that the cell would have to take. Its own locations take none, so those that are zero
+    steps from a machine are that machine's component. The result is `DISCONNECTED` if two components are more than
+    `spare` steps apart.
     """
     for location in range(len(node.machine_at)):
         reach.most_steps[location] = 0
         reach.is_counted[location] = False
-        reach.touching[cell, location] = 0.0
+        reach.touching[cell, location] = 0.0  # `_count_steps` adds 1 for each component beside the location
     components = 0
     for machine in range(len(node.cell_of)):
         source = as_int(node.location_of[machine])

@@ -123,7 +123,8 @@ WAYS = [polyline, old_polyline, polyline_back_to_its_start, loose_lines, hatch, 
 @pytest.mark.parametrize("draw", [*WAYS, loose_pieces, solid, seen_from_below, stretched_block, in_lower_case])
 def test_a_rectangle_is_read_however_it_is_drawn(read, draw):
     hall, _ = read(drawing(draw=draw))
-    assert (hall.width, hall.depth) == (40, 25)
+    assert hall.width == 40
+    assert hall.depth == 25
     assert aisles_of(hall) == AISLES
     assert boxes_of(hall) == [PILLAR]
 
@@ -231,7 +232,8 @@ def test_a_hall_that_is_no_rectangle_gets_obstacles_for_the_rest(read, outline):
 
 def test_a_wall_with_two_faces_gives_the_inner_one(read):
     hall, _ = read(drawing([("HALL", (-0.4, -0.4, 40.4, 25.4)), *PLAN]))
-    assert (hall.width, hall.depth) == (40, 25)
+    assert hall.width == 40
+    assert hall.depth == 25
     assert boxes_of(hall) == [PILLAR]
 
 
@@ -239,7 +241,8 @@ def test_a_wall_may_have_a_gap_for_a_door(read):
     document = drawing(PLAN[1:])
     document.modelspace().add_lwpolyline([(0, 0), (40, 0), (40, 25), (0, 25), (0, 3)], dxfattribs={"layer": "HALL"})
     hall, notes = read(document)
-    assert (hall.width, hall.depth) == (40, 25)
+    assert hall.width == 40
+    assert hall.depth == 25
     assert "not closed" in notes
 
 
@@ -272,10 +275,12 @@ def test_the_unit_is_the_drawings_or_else_a_printed_guess(read, code, scale, uni
 def test_the_pitch_and_the_clearance_are_converted_to_the_drawings_unit(read):
     in_millimetres = drawing(units=4, scale=1000)
     proposed, notes = read(in_millimetres)
-    assert (proposed.pitch, proposed.clearance) == (500, 500)
+    assert proposed.pitch == 500
+    assert proposed.clearance == 500
     assert "Assumed a pitch of 500 mm" in notes
     given, notes = read(in_millimetres, pitch=25, clearance=Clearance(front=80), unit_of_these="cm")
-    assert (given.pitch, given.clearance) == (250, Clearance(front=800))
+    assert given.pitch == 250
+    assert given.clearance == Clearance(front=800)
     assert "Assumed" not in notes
 
 

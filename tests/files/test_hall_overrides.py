@@ -50,7 +50,10 @@ def saved(tmp_path, data):
 def test_sizes_with_no_floor_get_a_hall_that_is_noted(routings):
     loaded = load(routings, machine_size="3x2")
     hall = loaded.shop.floor.hall
-    assert (hall.unit, hall.pitch, hall.clearance, hall.aisles[0].width) == ("m", 0.5, 0.5, 3)
+    assert hall.unit == "m"
+    assert hall.pitch == 0.5
+    assert hall.clearance == 0.5
+    assert hall.aisles[0].width == 3
     assert any(note.startswith(f"Assumed a hall of {hall.width:g} x {hall.depth:g} m") for note in loaded.notes)
     assert not any("locations" in note for note in loaded.notes)
     assert loaded.shop.cells.contiguous
@@ -72,7 +75,10 @@ def test_json_with_a_position_and_no_floor_is_told_that_it_lacks_the_floor(tmp_p
 
 def test_the_lengths_that_are_asked_for_are_used(routings):
     hall = cw.read(routings, machine_size=(3, 2), hall="40x25", aisle_width=2, pitch=0.25, clearance=0).floor.hall
-    assert (hall.width, hall.depth, hall.pitch, hall.clearance) == (40, 25, 0.25, 0)
+    assert hall.width == 40
+    assert hall.depth == 25
+    assert hall.pitch == 0.25
+    assert hall.clearance == 0
     assert {aisle.width for aisle in hall.aisles} == {2}
 
 
@@ -106,7 +112,9 @@ def test_a_hall_in_another_unit_converts_lengths_and_the_handling_cost(tmp_path,
     )
     shop = cw.read(path, hall=cw.Hall.from_dict(HALL_IN_MM) if as_record else HALL_IN_MM)
     saw = shop.machines[0]
-    assert (saw.width, saw.depth, saw.clearance.back) == (4000, 1500, 600)
+    assert saw.width == 4000
+    assert saw.depth == 1500
+    assert saw.clearance.back == 600
     assert saw.fixed_location == cw.Position(x=4000, y=7500, facing="south")
     in_metres = cw.check(path, {"machines": {"Saw": fixed, "Mill": fixed | {"x": 10}}})
     in_mm = cw.check(
@@ -127,7 +135,9 @@ def test_sizes_on_a_grid_are_ignored_with_a_note(tmp_path):
 
 def test_a_grid_replaces_a_hall(tmp_path):
     floor = cw.read(saved(tmp_path, sized_shop({"hall": HALL_IN_MM})), grid="2x3").floor
-    assert (floor.hall, floor.rows, floor.columns) == (None, 2, 3)
+    assert floor.hall is None
+    assert floor.rows == 2
+    assert floor.columns == 3
 
 
 @pytest.mark.parametrize(
