@@ -53,6 +53,7 @@ def tables() -> None:
     runs = [("routing table", sys.executable, routing_table), ("job history", sys.executable, job_history)]
     try:
         runs.append(("routing table, by the release", release(), routing_table))
+        runs.append(("job history, by the release", release(), job_history))
     except Skipped as reason:
         print(reason)
     rows = ([title, f"{n:,}", *measured(python, form(n))] for n in (25_000, 100_000) for title, python, form in runs)

@@ -88,8 +88,9 @@ def test_a_finished_proof_that_loses_its_best_design_claims_only_what_its_subtre
     finished.best = None
     if lost == "cost":
         finished.offer(poor_start(shop))
-    finished.advance(Run())
     assert finished.outcome().status == status
+    # If a pass ended the proof, some subtrees are still open, and going on may find a design in one of them.
+    finished.advance(Run())
     assert finished.outcome().bound == pytest.approx(enumerate_shop(shop).cost)
 
 
