@@ -9,7 +9,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ..instances.design import Design
-from ..instances.floors.proposal import CLEARANCE
 from ..instances.hall import Hall, length_in
 from ..instances.hall_choice import AUTO, is_drawing
 from ..instances.hall_overrides import proposal_for
@@ -90,6 +89,8 @@ def _proposed_hall(loaded: Loaded, overrides: Overrides, notes: list[str]) -> Ha
 
 def _notes_on_lengths(hall: Hall, overrides: Overrides, shop: Shop) -> list[str]:
     """Note those lengths of a proposed hall that the user has not given, if there are any."""
+    from ..instances.floors.proposal import CLEARANCE
+
     lengths = {
         "aisle_width": f"aisles {length_in(hall, hall.aisles[0].width)} wide",
         "clearance": f"a clearance of {length_in(hall, CLEARANCE)} around a machine",

@@ -9,19 +9,21 @@ from __future__ import annotations
 import math
 from collections import Counter
 from enum import StrEnum
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from . import limits
 from .counting import counting_argument
 from .design import Design
 from .draws import Draws
 from .errors import InputError
-from .generated_hall import Measures, hall_with_layout
 from .machine import Machine
 from .overrides import Overrides
 from .planted import DEFAULT_HARDNESS, planted
 from .shop import Shop
 from .text import listed, option, suggestion
+
+if TYPE_CHECKING:
+    from .generated_hall import Measures
 
 
 class Kind(StrEnum):
@@ -349,6 +351,8 @@ def _loads_on_first_plans(parts: list[dict[str, Any]]) -> Counter[str]:
 
 def _job_shop_in_hall(draws: Draws, sizes: Sizes, measures: Measures) -> dict[str, Any]:
     """Draw a job shop, give its machines sizes and its parts pieces per trip, and build a hall for it."""
+    from .generated_hall import hall_with_layout
+
     data = _job_shop(draws, sizes)
     for machine in data["machines"]:
         machine["width"] = draws.between(*MACHINE_WIDTH) / 10
@@ -362,11 +366,15 @@ def _job_shop_in_hall(draws: Draws, sizes: Sizes, measures: Measures) -> dict[st
 
 def _measures(wanted: Overrides) -> Measures:
     """Take the pitch, the clearance and the aisles' width from the overrides that are set."""
+    from .generated_hall import Measures
+
     return Measures(**{key: getattr(wanted, key) for key in wanted.keys_among(Measures._fields)})
 
 
 def _with_hall_rebuilt(shop: Shop, wanted: Overrides) -> Shop:
     """Build the hall again for the shop as overridden, which may need more room. Keep a floor that was asked for."""
+    from .generated_hall import hall_with_layout
+
     if wanted.hall is not None or wanted.grid is not None:
         return shop
     hall, _ = hall_with_layout(shop.machines, shop.cells.count, _measures(wanted))

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instances.floors import HallGeometry, hall_geometry_of
+from ..instances.floors import hall_geometry_of
 from ..instances.floors.aisles import Access
+from ..instances.floors.hall import HallGeometry
 from ..instances.position import Position
 from ..instances.rectangles import TOLERANCE
 from ..instances.shop import Shop

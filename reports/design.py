@@ -14,7 +14,7 @@ from ..instances.floors import geometry_of, hall_geometry_of
 from ..instances.result import Result
 from ..instances.shop import Shop
 from ..runtime.atomic import write_text
-from . import hall_tables, measures, wording
+from . import measures, wording
 from .editor import editor_for
 from .pages import render_page
 from .pictures.drawing import DesignPictures
@@ -77,6 +77,8 @@ def _design_details(shop: Shop, result: Result) -> dict[str, Any]:
 
 def _hall_details(pictures: DesignPictures) -> dict[str, Any]:
     """Gather what the template shows only in a hall: the distance travelled, and where the machines stand."""
+    from . import hall_tables
+
     shop = pictures.shop
     geometry = hall_geometry_of(shop)
     return {

@@ -12,9 +12,8 @@ from itertools import combinations, pairwise
 from typing import NamedTuple
 
 from ..instances.design import Design, Placement
-from ..instances.floors import HallGeometry
 from ..instances.floors.aisles import FACINGS_OF_AXIS, Point
-from ..instances.floors.hall import OPPOSITE
+from ..instances.floors.hall import OPPOSITE, HallGeometry
 from ..instances.floors.hall_cells import Standing, area_of, contiguity_fault
 from ..instances.hall import Aisle
 from ..instances.position import Position

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..instances.design import Design
-from ..instances.floors import HallGeometry, hall_geometry_of
+from ..instances.floors import hall_geometry_of
+from ..instances.floors.hall import HallGeometry
 from ..instances.gaps import same_cost
 from ..instances.hall import METRES_PER_UNIT, Hall
 from ..instances.shop import Shop

@@ -20,7 +20,7 @@ from ..instances.floors import geometry_of, hall_geometry_of
 from ..instances.result import Baseline, Cost, Load, Result
 from ..instances.shop import Shop
 from ..instances.text import amount, counted, listed, printable
-from ..reports import hall_tables, measures, wording
+from ..reports import measures, wording
 from .console import console, note, say, table
 
 if TYPE_CHECKING:
@@ -99,6 +99,8 @@ def _show_design(shop: Shop, design: Design) -> None:
 
 def _show_aisles(shop: Shop, design: Design) -> None:
     """Print the machines on each side of each aisle in order, with their cells and their centres."""
+    from ..reports import hall_tables
+
     unit = hall_geometry_of(shop).hall.unit
     say(f"Machines along each aisle, from west to east or from south to north (centres in {unit})", "bold")
     rows = []
@@ -119,6 +121,8 @@ def _show_travel(shop: Shop, design: Design, before: Design | None = None) -> No
     hall = shop.floor.hall
     if hall is None:
         return
+    from ..reports import hall_tables
+
     designs = {"distance": design} if before is None else {"start": before, "answer": design}
     travels = [measures.travel(shop, each) for each in designs.values()]
     rows = [
@@ -230,6 +234,8 @@ def _show_changes(shop: Shop, result: Result, start: Baseline, design: Design) -
         )
         say(f"Machines that move: {listed(moves, len(start.moved))}.")
     else:
+        from ..reports import hall_tables
+
         geometry = hall_geometry_of(shop)
         rows = [
             [name, *(hall_tables.whereabouts(geometry, each, name) for each in (start.design, design))]

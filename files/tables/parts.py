@@ -19,8 +19,6 @@ from .columns import Form
 from .demands import DemandTable
 from .entries import EntryReader
 from .events import leave_out_events_without_work
-from .log_doubts import record_log_doubts
-from .logs import LogReader
 from .plans import PlanBuilder
 from .plausibility import question_lack_of_moves, question_machine_names
 from .status import doubt_marked_rows, leave_out_marked_rows
@@ -112,6 +110,9 @@ def _log_parts(
     table: RoutingTable, reader: EntryReader, amounts: Amounts, demands: Mapping[str, float], said: list[str]
 ) -> Parts:
     """Build a log's parts, and write its reading after the lines already `said`."""
+    from .log_doubts import record_log_doubts
+    from .logs import LogReader
+
     log = LogReader(table, amounts, reader)
     parts = log.parts(demands)
     if demands:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..shop import Shop
 from .geometry import Geometry
 from .grid import GridGeometry
-from .hall import HallGeometry
 
-__all__ = ["Geometry", "HallGeometry", "geometry_of", "hall_geometry_of"]
+if TYPE_CHECKING:
+    from .hall import HallGeometry
+
+__all__ = ["Geometry", "geometry_of", "hall_geometry_of"]
 
 
 def geometry_of(shop: Shop) -> Geometry[Any]:
@@ -20,7 +22,9 @@ def geometry_of(shop: Shop) -> Geometry[Any]:
 
 
 def hall_geometry_of(shop: Shop) -> HallGeometry:
-    """Return the geometry of a shop that is known to be in a hall."""
+    """Return the geometry of a shop that is known to be in a hall. Only such a shop loads that code."""
+    from .hall import HallGeometry
+
     floor = shop.floor
     if floor.hall is None or isinstance(floor.handling_cost, tuple):
         raise TypeError(f"{shop.name} is not in a hall")

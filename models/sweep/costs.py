@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...instances.floors import HallGeometry
+from ...instances.floors.hall import HallGeometry
 from ...instances.loads import permitted_overload
 from ...instances.position import Position
 from ...instances.shop import Option, Part, Shop

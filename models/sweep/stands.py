@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.floors import HallGeometry
+from ...instances.floors.hall import HallGeometry
 from ...instances.hall import pitch_steps
 from ...instances.position import DIRECTIONS, Facing, Position
 from ...instances.rectangles import TOLERANCE, Rectangle, Span

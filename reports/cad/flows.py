@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from ...files.drawings.conventions import Layer
 from ...instances.design import Design
-from ...instances.floors import HallGeometry
 from ...instances.floors.aisles import point_on
+from ...instances.floors.hall import HallGeometry
 from ...instances.text import amount
 from .. import hall_plan
 from ..hall_plan import Traffic

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from ...files.drawings.conventions import Layer
 from ...instances.colours import FILL, cell_colour
 from ...instances.design import SHARED_CELL, Design
-from ...instances.floors import HallGeometry
 from ...instances.floors.aisles import point_on
+from ...instances.floors.hall import HallGeometry
 from ...instances.position import DIRECTIONS
 from ...instances.rectangles import Rectangle, Span
 from .. import hall_plan

@@ -8,7 +8,8 @@ from ...files.source import File
 from ...instances.checker import Verdict, check
 from ...instances.colours import FILL, cell_colour
 from ...instances.design import SHARED_CELL, Design, Placement
-from ...instances.floors import HallGeometry, hall_geometry_of
+from ...instances.floors import hall_geometry_of
+from ...instances.floors.hall import HallGeometry
 from ...instances.hall import Hall
 from ...instances.position import Position
 from ...instances.result import Baseline

@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...instances.design import Design
-from ...instances.floors import HallGeometry
+from ...instances.floors.hall import HallGeometry
 from ...instances.hall import Aisle, Hall
 from ...instances.position import DIRECTIONS
 from ...instances.rectangles import TOLERANCE, Span
