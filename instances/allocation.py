@@ -207,16 +207,20 @@ class Allocator:
         """Say whether an overload too small to see could be saving a cost that is large enough to see.
 
         Where each full machine has a divided part to take up the rounding, the prices tell what that is worth. If more
-        machines are full than that, the last of their time may be worth as much as the dearest route.
+        machines are full than that, the last of their time may be worth as much as the dearest route. So may an
+        overload on a machine that has no price, since the solver has then not noticed it.
         """
         graph = self._graph
-        is_full = found.excess > -LOAD_ROUNDING * self._capacity
+        # A machine that has a price is full, even if the solver's tolerance has left it a trace of idle time.
+        has_price = found.solution.prices > 0
+        is_full = has_price | (found.excess > -LOAD_ROUNDING * self._capacity)
         # Each share beyond a part's first is one division.
         divisions = np.count_nonzero(found.solution.shares > LEAST_CLEAR_SHARE) - graph.part_count
-        if np.count_nonzero(is_full) <= divisions or not graph.time.any():
+        is_suspect = is_full if np.count_nonzero(is_full) > divisions else (found.excess > 0) & ~has_price
+        if not is_suspect.any() or not graph.time.any():
             return False
         # Estimate the most that could be saved: the time that rounding may hide, at the highest price that it can have.
-        unseen = np.maximum(found.excess[is_full], 0.0) + 4 * UNIT_ROUNDOFF * self._capacity[is_full]
+        unseen = np.maximum(found.excess[is_suspect], 0.0) + 4 * UNIT_ROUNDOFF * self._capacity[is_suspect]
         dearest_step = (graph.time * graph.rate).max() + costs.outside.max()
         highest_price = graph.longest_route * dearest_step / graph.time[graph.time > 0].min()
         total = installation + found.cost

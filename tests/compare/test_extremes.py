@@ -1,6 +1,8 @@
 """No claim is false where costs, demands or times differ by up to 10^15."""
 
+import itertools
 import json
+import random
 from fractions import Fraction
 
 import numpy as np
@@ -100,6 +102,18 @@ def test_a_users_own_row_can_put_a_model_beyond_the_range(method):
     result = cellwright.solve_model(model)
     assert result.status == "feasible"
     assert "the constraint budget is 1e+10 times" in result.notes[0]
+
+
+@pytest.mark.parametrize("seed", [11, 12])
+def test_shares_do_not_lean_on_a_huge_machines_tolerance_whatever_was_solved_before(seed):
+    """After some layouts, HiGHS leaves one machine a trace short of full, and overloads another by 17 in 10^15."""
+    shop = extreme_shop(53335)
+    optimum, _ = RationalShop(shop.to_dict()).optimum()
+    cells = [(0, 1, 1), (0, 0, 1), (0, 1, 0)]
+    layouts = list(itertools.product(itertools.permutations(range(4), 3), cells))
+    allocator = Allocator(shop)
+    for layout in random.Random(seed).choices(layouts, k=45):
+        assert allocator.solve(*layout).cost >= optimum - 1, f"seed {seed}, {layout}"
 
 
 def test_an_overload_that_a_capped_load_lets_through_is_not_given_as_a_design():
