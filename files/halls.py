@@ -40,6 +40,14 @@ def with_hall_settled(loaded: Loaded, overrides: Overrides) -> Loaded:
     shop = settled.apply(loaded.shop)
     if settled is not overrides:
         notes += _notes_on_change(loaded, shop)
+    elif overrides.hall is not None and loaded.shop.floor.hall not in (None, shop.floor.hall):
+        notes.append(
+            warning(
+                "the shop's own hall, with its aisles and obstacles, is not used. It is replaced by a different hall, "
+                "which was given or which the result was solved in. To see whether a design is legal in the shop's "
+                f"own hall, solve the shop with that design as {option('start')}."
+            )
+        )
     start = _carried_over(loaded, shop, notes)
     if loaded.spots and shop.floor.hall is not None:
         shop = with_fixed_machines(shop, loaded.spots, unit_of(loaded.shop))
@@ -69,12 +77,14 @@ def _proposed_hall(loaded: Loaded, overrides: Overrides, notes: list[str]) -> Ha
     fixed = {spot.machine: spot.centre for spot in loaded.spots if spot.is_fixed}
     hall, doubts = proposal_for(overrides.apply_to_cells_and_machines(loaded.shop), overrides, fixed)
     spurs = len(hall.aisles) - 1
+    main = hall.aisles[0]
+    where = f"{'yx'[main.axis]} = {length_in(hall, main.centre)}"
     aisles = f"a main aisle and {counted(spurs, 'spur')}" if spurs else "one straight aisle"
     size = f"{hall.width:,.10g} x {length_in(hall, hall.depth)}"
     if overrides.hall == AUTO:
         notes.append(assumed(f"a hall of {size} with {aisles}", hall="WxD"))
     else:
-        notes.append(f"Assumed {aisles} in the hall of {size}.")
+        notes.append(f"Assumed {aisles} in the hall of {size}. {main.name} runs along {where}.")
     notes += _notes_on_lengths(hall, overrides, loaded.shop)
     save = "`cellwright convert`" if on_command_line() else "`write`"
     notes.append(

@@ -27,6 +27,8 @@ _SPELLINGS = {
 UNIT_SUFFIX = f"(?:(?:in)?(?:{'|'.join(_SPELLINGS.values())}))?"
 # Units that a header may well have, but that a hall cannot.
 _OTHER_UNITS = "dm|km|yds?|yards?|px|pixels?"
+# No machine is smaller than this, in metres. A guess at the unit that would make one so is refused.
+_LEAST_LIKELY_SIZE = 0.02
 
 
 class Measure(Enum):
@@ -129,26 +131,30 @@ class LengthReader:
         listing = self._listing
         of_others = [unit_in(listing.header.at(column)) for column in listing.columns.values()]
         candidates = [*filter(None, of_others), self._unit, "mm", METRE]
-        largest = self._largest(headings)
+        magnitudes = self._magnitudes(headings)
+        largest = max(magnitudes, default=0.0)
         usual = _usual_range(self._measure, self._hall)
         fitting = [unit for unit in candidates if usual.least <= largest * METRES_PER_UNIT[unit] <= usual.most]
         unit = next(iter(fitting), candidates[0])
         titles = listed(listing.title(listing.columns[heading]) for heading in headings)
         example = f"'{listing.text(listing.header, headings[0]):.60} [cm]'"
-        if largest and not fitting and self._hall is None:
+        if fitting and self._measure is Measure.SIZE and min(magnitudes) * METRES_PER_UNIT[unit] < _LEAST_LIKELY_SIZE:
+            cause = f"{titles} seem to mix units, with lengths from {min(magnitudes):,.10g} to {largest:,.10g}"
+            listing.problem(listing.header, headings[0], f"{cause}; use one unit, and give it as in {example}")
+        elif largest and not fitting and self._hall is None:
             cause = f"the unit of {titles} is unclear, with lengths up to {largest:,.10g}; give it as in {example}"
             listing.problem(listing.header, headings[0], cause)
         listing.messages.notes.append(f"Took {titles} to be in {unit} (a header such as {example} changes that).")
         return unit
 
-    def _largest(self, headings: list[Heading]) -> float:
-        """Return the largest number under these headings. Faulty cells are reported when their rows are read."""
-        largest = 0.0
+    def _magnitudes(self, headings: list[Heading]) -> list[float]:
+        """List the numbers above 0 under these headings, without signs. Faulty cells are reported with their rows."""
+        magnitudes = []
         for heading in headings:
             for cell in self._bare[heading]:
                 with suppress(ValueError):
-                    largest = max(largest, abs(self._numbers.signed(cell)))
-        return largest
+                    magnitudes.append(abs(self._numbers.signed(cell)))
+        return [each for each in magnitudes if each > 0]
 
 
 def _usual_range(measure: Measure, hall: Hall | None) -> _Range:

@@ -84,7 +84,7 @@ SETTINGS = (
         "Handling cost",
         ("floor", "handling_cost"),
         ValueKind.AMOUNT,
-        "The cost of moving one piece one unit of distance.",
+        "The cost of one trip over one unit of distance. A trip carries one piece, unless Pieces per trip is given.",
     ),
     _INTRACELL,
     _INTERCELL,

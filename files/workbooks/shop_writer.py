@@ -72,7 +72,7 @@ _GUIDE_TO_TRIPS = (
 )
 _GUIDE_TO_THE_REST = (
     ("Rules", "together or apart, and two machines that must, or must not, share a cell."),
-    ("Settings", "A move costs demand x distance x handling cost x weight. Use one period for all costs and demands."),
+    ("Settings", "A move costs trips x distance x handling cost x weight. Use one period for all costs and demands."),
     ("Then", "Save, and run: cellwright solve WORKBOOK.xlsx --report report.html"),
 )
 # The columns of the sheet Machines that have a drop-down list.

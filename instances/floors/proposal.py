@@ -76,6 +76,7 @@ class _Proposer:
         self.wishes = wishes
         self.pitch = pitch
         self.stock = _stock(machines, cells, wishes.clearance, pitch)
+        self.depths = [Footprint.of(each, wishes.clearance).envelope_depth for each in machines]
         self.fixed = {each: each.fixed_location for each in machines if isinstance(each.fixed_location, Position)}
         self.fixed_envelopes = [Footprint.of(each, wishes.clearance).envelope(at) for each, at in self.fixed.items()]
 
@@ -96,6 +97,7 @@ class _Proposer:
         hall = f"a hall of {amount(size[0])} x {amount(size[1])} m"
         if not too_long:
             raise InputError(f"{option('hall')}: {hall} has no room for the deepest machine beside an aisle; {remedy}")
+        too_long += self._straight_aisles_within(size)
         too_long.sort(key=lambda pattern: -pattern.frontage)
         return too_long, [f"{hall} may be too small for these cells; {remedy}"]
 
@@ -117,6 +119,15 @@ class _Proposer:
         patterns = list(patterns_for(rooms, self.wishes.aisle_width, self.pitch))
         patterns += [pattern.turned() for pattern in patterns]
         return sorted(patterns, key=lambda pattern: _bulk(*pattern.size))
+
+    def _straight_aisles_within(self, size: Size) -> Iterator[Pattern]:
+        """Yield one aisle each way, with the deepest machine on one side, if any machine then fits on the other."""
+        for axis in (0, 1):
+            both_rows = size[1 - axis] - self.wishes.aisle_width
+            deep_row = max(rounded_up(max(self.depths), ROUND_DEPTH), both_rows / 2)
+            other_row = both_rows - deep_row
+            if other_row >= min(self.depths):
+                yield Pattern(((deep_row, other_row),), size[axis], self.wishes.aisle_width, crossing=None, axis=axis)
 
     def _origins(self) -> Iterator[Size]:
         """Yield where a pattern may start: in the corner, or if the hall can grow, past a fixed machine or past all."""
