@@ -68,8 +68,7 @@ def _hall(shop: Shop, overrides: Overrides) -> Hall | None:
     """Return the hall that the shop is to be in, or None if it is to have numbered locations."""
     if is_drawing(overrides.hall):
         raise InputError(f"{option('hall')}: a drawing cannot go with a generated shop; give it when you solve that")
-    asks_for_proposal = isinstance(overrides.hall, str | tuple)  # `auto`, or a width and a depth
-    if asks_for_proposal:
+    if isinstance(overrides.hall, str | tuple):  # `auto`, or a width and a depth, each of which asks for a proposal
         return proposal_for(shop, overrides).hall
     if overrides.hall is not None:
         _require_no_numbered_locations(shop)
