@@ -65,13 +65,19 @@ class ColumnGeneration:
         weights = np.where(incidence, reward, -penalty)
         self._master = Master(weights / reward, limits)
         self._scaled_weights = SCALE * weights
+        # [machine, part] what a cell gains on the part by taking in the machine, with all that must be together with it
         self._added_gain = (relation == TOGETHER) @ self._scaled_weights
         self._bounds: list[int] = []
+        # `relation` says of each two machines whether they are together, apart or open, which is 0.
+        # At the root of the tree each machine is only together with itself.
         is_root = np.count_nonzero(relation) == self._machines
+        # The root gets early bounds from prices that are raised by these fractions, which makes exact pricing easy.
         self._markups = list(MARKUPS) if is_root else []
         self.pricing = Pricing(
+            # These two list each machine's parts, as a sparse matrix in compressed rows does.
             first_part=np.r_[0, incidence.sum(axis=1).cumsum()],
             part=np.ascontiguousarray(np.nonzero(incidence)[1]),
+            # Each machine and part in one cell pay `charge`, and earn `visit_gain` if the part visits the machine.
             visit_gain=SCALE * (reward + penalty),
             charge=SCALE * penalty,
             machine_price=np.zeros(0, np.int64),

@@ -1,4 +1,9 @@
-"""Drawing a move in a hall."""
+"""Choosing a random move in a hall.
+
+A *lane* is a row of locations along an aisle's edge. A move *lifts* some machines, and gives each an *aim*:
+the lane and the place that it is sent to. To *settle* a lane is to give its arrivals locations, and to push its other
+machines along until none overlap. That fails if they do not fit. A `Manner` says which way they are pushed.
+"""
 
 from __future__ import annotations
 
@@ -260,6 +265,7 @@ def _count_members(layout: HallLayout, move: Move, sign: int) -> None:
 @inline_kernel
 def _settle_lanes(lanes: Lanes, layout: HallLayout, move: Move, bench: Workbench, manner: Manner) -> bool:
     """Settle each lane that a lifted machine leaves or is sent to, and say whether all could be."""
+    # Settling adds the machines that are pushed to the move, so count those that were lifted first.
     lifted = move.size[0]
     for index in range(lifted):
         machine = move.machines[index]
