@@ -162,8 +162,12 @@ def send(message: Any) -> None:
 
 def _send_packet(packet: _Packet) -> None:
     """Write a packet to the parent, from one thread at a time."""
-    with _writing:
-        _write(_to_parent, packet)
+    try:
+        with _writing:
+            _write(_to_parent, packet)
+    except OSError:
+        # The parent has gone, and the thread that watches for that has not yet seen it.
+        _follow_parent()
 
 
 def _serve() -> None:

@@ -1,6 +1,7 @@
 """Children answer, report, crash and are stopped, and none outlives its parent."""
 
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -49,6 +50,18 @@ def test_a_child_does_not_outlive_a_parent_that_is_killed():
         parent.kill()
     wait_until(lambda: not any(map(is_running, family)), 30)
     assert len(family) == 2
+
+
+@pytest.mark.parametrize("call", [(send, ("news",)), (os.getpid, ())], ids=["a message", "a result"])
+def test_a_child_that_writes_to_a_parent_that_has_gone_ends_without_a_traceback(call):
+    # Its input stays open, as in the moment before the child notices that its parent has gone.
+    command = [sys.executable, "-c", "from cellwright.runtime.processes import _serve; _serve()"]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(command, **pipes, start_new_session=True) as child:
+        child.stdout.close()
+        pickle.dump(pickle.dumps(call), child.stdin)
+        child.stdin.flush()
+        assert child.stderr.read() == b""
 
 
 def test_a_crash_costs_no_other_item():
