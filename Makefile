@@ -23,6 +23,7 @@ docs: $(VENV)/has-docs
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/tests.yml
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno lint --rules-include=no-undef,eqeqeq,no-eval reports/templates/editor
 	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno fmt --check --line-width 120 reports/templates/editor
 	rm -rf build/lint && mkdir -p build/lint && cp -R app build/lint/cellwright
