@@ -1,7 +1,7 @@
 """A node's children: the cells that the next machine may join, or the locations that a waiting machine may take.
 
 A child is left out if it is only a mirror image of another, or differs from it by exchanging identical machines.
-Checkpoints hold paths of this tree. So a change to which children there are needs a new version of Cellwright.
+Checkpoints hold paths of this tree. So a change to which children there are makes a new tree, with a new name.
 
 A *waiting* machine has no location yet, and its *domain* is the locations that it may still take. `bound_if` is the
 node's lower bound if a machine takes a location, scaled so that 1 is the *cutoff*, the cost that a design must beat.

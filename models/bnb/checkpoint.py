@@ -1,7 +1,7 @@
 """A proof in a file, from which a later run goes on.
 
-The file is named after the shop and after the tree, whose paths mean something only to this version. So one folder can
-hold many proofs, and none is ever taken for another. Of another version's proof only the design is used.
+The file is named after the shop and after the tree, in which alone its paths have a meaning. So one folder can hold
+many proofs, and none is ever taken for another. Of a proof in a tree that this version lacks, only the design is used.
 """
 
 from __future__ import annotations
@@ -25,6 +25,9 @@ from .saved_proof import SavedProof
 SAVE_SECONDS = 1.0
 # Where saving is slow, the next save is put off for this many times as long as the last took.
 WAIT_FACTOR = 20
+# This names what the paths of the tree mean, by the release that defined them. It is not the package's version.
+# A tree with other paths or children needs a name of its own, and this one must stay for the proofs saved in it.
+TREE_NAME = "0.2.0"
 
 
 class Checkpoint:
@@ -34,7 +37,7 @@ class Checkpoint:
         rules = proof.problem.rules
         self._proof = proof
         self._shop = proof.shop.fingerprint()
-        tree = [VERSION, rules.order.tolist(), rules.kind.tolist(), rules.symmetries.tolist()]
+        tree = [TREE_NAME, rules.order.tolist(), rules.kind.tolist(), rules.symmetries.tolist()]
         self._tree = saved_proof.digest(tree)[:8]
         self.path = Path(folder) / f"proof-{self._shop}-{self._tree}.json"
         self._next_save = 0.0

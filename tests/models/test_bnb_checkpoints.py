@@ -94,9 +94,9 @@ def test_another_shops_proof_is_not_used(tmp_path):
 
 
 @pytest.mark.compiled
-def test_of_another_versions_proof_only_the_design_is_used(tmp_path, monkeypatch):
+def test_of_a_proof_in_an_unknown_tree_only_the_design_is_used(tmp_path, monkeypatch):
     finished = prove(case(SMALL_SHOP), checkpoint=tmp_path)
-    monkeypatch.setattr(checkpoint, "VERSION", "99")
+    monkeypatch.setattr(checkpoint, "TREE_NAME", "99")
     later = prove(case(SMALL_SHOP), 1, checkpoint=tmp_path)
     assert later.status == "feasible"
     assert later.cost == pytest.approx(finished.cost)
@@ -120,26 +120,24 @@ def test_a_damaged_checkpoint_is_refused(tmp_path, damage, cause):
         prove(case(SMALL_SHOP), checkpoint=tmp_path)
 
 
-def released(name, tmp_path, monkeypatch):
-    """Copy a released checkpoint, and pose as the version that wrote it so that its subtrees are used."""
-    folder = shutil.copytree(ROOT / "tests" / "released" / name, tmp_path / "proofs")
-    monkeypatch.setattr(checkpoint, "VERSION", json.loads(only_proof_in(folder).read_text())["version"])
-    return folder
+def released(name, tmp_path):
+    """Copy a released checkpoint into a folder that the test may write to."""
+    return shutil.copytree(ROOT / "tests" / "released" / name, tmp_path / "proofs")
 
 
 @pytest.mark.compiled
 @pytest.mark.parametrize("name", ["checkpoint-1", "checkpoint-2"])
-def test_a_released_checkpoint_is_resumed(tmp_path, monkeypatch, name):
+def test_a_released_checkpoint_is_resumed(tmp_path, name):
     shop = case(SMALL_SHOP)
-    result = cellwright.solve(shop, checkpoint=released(name, tmp_path, monkeypatch))
+    result = cellwright.solve(shop, checkpoint=released(name, tmp_path))
     assert result.status == "optimal"
     assert result.cost.total == pytest.approx(enumerate_shop(shop).cost)
     assert any("was resumed" in note for note in result.notes)
 
 
-def test_format_1_is_not_trusted_where_its_bound_may_have_been_lifted(tmp_path, monkeypatch):
+def test_format_1_is_not_trusted_where_its_bound_may_have_been_lifted(tmp_path):
     """The sample says that the search is complete and that no design costs less than 77."""
-    folder = released("checkpoint-1-lifted-bound", tmp_path, monkeypatch)
+    folder = released("checkpoint-1-lifted-bound", tmp_path)
     outcome = prove(cellwright.read(EXTREME_SHOP), checkpoint=folder)
     assert "only its design was used" in outcome.notes[0]
     assert outcome.cost == pytest.approx(EXTREME_OPTIMUM)
