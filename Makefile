@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint coverage docs
+.PHONY: demo test lint coverage docs manual
 
 demo: $(VENV)/has-core
 	$(BIN)/cellwright compare paper-example
@@ -18,6 +18,10 @@ coverage: $(VENV)/has-test $(VENV)/has-coverage
 
 docs: $(VENV)/has-docs
 	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --conf-dir docs . build/site
+
+# Rewrites the output that the manual shows, and its pictures. For some pages only: make manual PAGES=docs/engineer.md
+manual: $(VENV)/has-test
+	$(BIN)/python docs/refresh.py $(PAGES)
 
 # mypy and the import check need the folders as one package, so they work on a copy in the installed shape.
 lint: $(VENV)/has-lint

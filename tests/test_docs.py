@@ -1,43 +1,51 @@
-"""The manual's commands and snippets, its notebooks and its links."""
+"""The manual's examples and pictures, its notebooks and its links."""
 
-import os
 import re
-import subprocess
-import sys
 import tomllib
-from pathlib import Path
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
 import cellwright
-from support.cases import ROOT
+from examples.pages import PAGES, ROOT
+from examples.processes import Launcher
+from examples.running import run_page
+from pictures import IMAGES, pictures_of
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"(?:<!-- file: (\S+) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
-RUNNERS = {"sh": ["bash", "-euc"], "python": [sys.executable, "-c"]}
+LARGEST_PICTURE = 160_000  # bytes
 
 
-def runnable(page):
-    return any(language in RUNNERS for _, language, _ in BLOCK.findall(page.read_text(encoding="utf-8")))
+@pytest.fixture(scope="module")
+def launcher():
+    with Launcher() as running:
+        yield running
 
 
 @pytest.mark.compiled
-@pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=lambda page: page.name)
-def test_what_a_page_shows_runs(page, tmp_path):
-    """Blocks marked `console` install things or take minutes, and are not run."""
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    for name in ("models.py", "heuristics.py"):
-        (tmp_path / name).write_text("raise ImportError('a module of the user, not ours')")
-    for name, language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if name:
-            (tmp_path / name).write_text(text, encoding="utf-8")
-        elif language in RUNNERS:
-            done = subprocess.run(
-                [*RUNNERS[language], text], cwd=tmp_path, env=environment, capture_output=True, text=True
-            )
-            assert done.returncode == 0, f"{text}\n{done.stdout}\n{done.stderr}"
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_shows_the_real_output_and_pictures(page, launcher, tmp_path):
+    advice = f"run `make manual PAGES={page.relative_to(ROOT).as_posix()}`"
+    text = page.read_text(encoding="utf-8")
+    assert text == run_page(text, tmp_path, launcher), advice
+    for name, make in pictures_of(page).items():
+        if name.endswith(".svg"):
+            is_fresh = (IMAGES / name).read_text(encoding="utf-8") == make(tmp_path)
+            assert is_fresh, f"{name} is stale: {advice}"
+
+
+def test_every_picture_is_made_by_the_script():
+    made = [name for page in PAGES for name in pictures_of(page)]
+    assert sorted(made) == sorted(path.name for path in IMAGES.iterdir())
+
+
+def test_every_picture_is_shown_on_a_page():
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    assert [path.name for path in IMAGES.iterdir() if f"images/{path.name}" not in manual] == []
+
+
+def test_pictures_are_small():
+    assert [path.name for path in IMAGES.iterdir() if path.stat().st_size > LARGEST_PICTURE] == []
 
 
 @pytest.mark.compiled

@@ -1,4 +1,4 @@
-"""Draw the picture of the layers from the import check's list in pyproject.toml: `python docs/layers.py`."""
+"""The picture of the layers, drawn from the import check's list in pyproject.toml."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from cellwright.reports.pictures.shapes import INK, MUTED, WHITE, Box, Diagram, 
 from cellwright.reports.pictures.style import cell_look
 from cellwright.reports.pictures.svg import to_svg
 
-ROOT = Path(__file__).resolve().parent.parent
-PICTURE = ROOT / "docs" / "images" / "layers.svg"
+ROOT = Path(__file__).resolve().parents[2]
 
 # Every layer needs a few words here.
 JOBS = {
@@ -56,7 +55,7 @@ def read_layers() -> list[Layer]:
     return layers
 
 
-def layers_svg() -> str:
+def layers_svg(_: Path) -> str:
     """Draw a row of boxes for each layer, a frame around those of app/, and an arrow for the way of imports."""
     layers = read_layers()
     in_app = [layer for layer in layers if layer.is_in_app]
@@ -105,5 +104,4 @@ def _arrow(top: float, bottom: float) -> list[Shape]:
     ]
 
 
-if __name__ == "__main__":
-    PICTURE.write_text(layers_svg(), encoding="utf-8")
+PICTURES = {"layers.svg": layers_svg}
