@@ -48,7 +48,11 @@ def load_matrix(
     if matrix is None:
         loaded = read_shop_file(source, Overrides(), options)
         matrix = Matrix.of_shop(loaded.shop)
-        notes = [*loaded.reading, "Read a shop: each part visits the first option of each operation of its first plan."]
+        notes = [
+            *loaded.reading,
+            "The file describes a shop, so the matrix was made from its routings. It uses each part's first plan, "
+            "and the first machine that is listed for each operation.",
+        ]
         matrix = transposed(matrix) if transpose else matrix
     elif options.machines:
         notes.append(f"{option('machines')} was not used: a matrix has no counts, pools or capacities.")

@@ -18,6 +18,12 @@ from ..runtime.atomic import write_text
 if TYPE_CHECKING:
     from .pictures.shapes import Diagram
 
+MEASURES_EXPLAINED = (
+    "Each 1 in the matrix is a part's visit to a machine. An exception is a visit outside the part's own cell, and a "
+    "void is a machine in that cell that the part does not visit. Efficacy is (ones - exceptions) / (ones + voids), "
+    "so 1 is perfect."
+)
+
 
 def problem_sentence(matrix: Matrix) -> str:
     """Say how large the matrix is, what is sought, and which rules the cells must keep."""
@@ -25,15 +31,15 @@ def problem_sentence(matrix: Matrix) -> str:
     size = f"{counted(len(matrix.machines), 'machine')} and {counted(len(matrix.parts), 'part')}"
     if rules.objective == "exceptions":
         cells = f"at most {counted(rules.cells or 0, 'cell')} of at most {counted(rules.max_size or 0, 'machine')}"
-        return f"{size}, for the fewest exceptions in {cells}."
+        return f"{size}. The aim is the fewest exceptions in {cells}."
     if rules.residual:
-        return f"{size}, for the highest efficacy. A cell may lack machines or parts."
+        return f"{size}. The aim is the highest efficacy. A cell may lack machines or parts."
     machines = f"at least {counted(rules.min_size or 1, 'machine')}"
     if rules.max_size:
         machines = f"{rules.min_size or 1} to {rules.max_size} machines"
     each = f"Each cell has {machines} and at least {counted(rules.min_parts or 1, 'part')}."
     cells = f" in {counted(rules.cells, 'cell')}" if rules.cells else ""
-    return f"{size}, for the highest efficacy{cells}. {each}"
+    return f"{size}. The aim is the highest efficacy{cells}. {each}"
 
 
 def measures_sentence(measures: GroupingMeasures, grouping: Grouping) -> str:
@@ -69,7 +75,7 @@ def bound_clause(objective: str, bound: float) -> str:
 
 
 def effort_sentence(result: GroupingResult) -> str:
-    return f"Method {result.method}, seed {result.seed}, {result.seconds or 0:.2f} s."
+    return f"The method was {result.method}, with seed {result.seed}, and it took {result.seconds or 0:.2f} s."
 
 
 def grouping_diagram(matrix: Matrix, grouping: Grouping | None = None) -> Diagram:

@@ -19,6 +19,11 @@ COMPONENTS = {
     "intracell": "Intracell moves",
     "intercell": "Intercell moves",
 }
+GAPS_EXPLAINED = (
+    "A design's gap is its extra cost as a percentage of the best cost. Its controllable gap is the same extra "
+    "cost as a percentage of only the cost that a design can affect, which leaves out the installation and processing "
+    "that every design must pay."
+)
 
 
 def sizes(shop: Shop) -> str:
@@ -74,7 +79,10 @@ def what_is_proved(result: Result, scope: str = "") -> str:
         return unproved
     if cheaper(result.unavoidable or 0.0, bound):
         return f"{unproved} {room_to_improve(total, bound, scope)}."
-    return f"{unproved} {room_to_improve(total, bound, scope)}, which is only the cost that no design can avoid."
+    return (
+        f"{unproved} {room_to_improve(total, bound, scope)}. That figure is only the cost that no design can avoid, "
+        "so the real room for improvement may be much smaller."
+    )
 
 
 def _why_no_design(result: Result, scope: str) -> str:
@@ -114,16 +122,16 @@ def room_to_improve(cost: float, bound: float, scope: str = "") -> str:
     """The clause that says how much a design of this cost could be improved, given a lower bound."""
     least_cost = amount(bound, Rounding.DOWN)
     saved = most_saved(cost, bound)
-    return f"Another{scope} could be at most {saved} cheaper, since none costs less than {least_cost}"
+    return f"Another design{scope} could be at most {saved} cheaper, since none costs less than {least_cost}"
 
 
 def both_gaps(ordinary: float | None, controllable: float | None) -> str:
-    """The two gaps with their names: `gap 1.50%, controllable gap undefined`."""
+    """The clause that gives both gaps: `the gap is 1.50% and the controllable gap is undefined`."""
 
     def shown(gap: float | None) -> str:
         return "undefined" if gap is None else percent(gap)
 
-    return f"gap {shown(ordinary)}, controllable gap {shown(controllable)}"
+    return f"the gap is {shown(ordinary)} and the controllable gap is {shown(controllable)}"
 
 
 def share(fraction: float) -> str:
@@ -156,11 +164,14 @@ def against_start(result: Result, start: Baseline) -> list[str]:
     sentences = []
     if start.saving is not None and start.cost is not None:
         if start.saving < 0:
-            sentences.append(f"The answer costs {amount(-start.saving)} more than the start, which breaks a rule.")
+            sentences.append(
+                f"The answer costs {amount(-start.saving)} more than the starting layout, but the starting layout "
+                "breaks a rule."
+            )
         else:
             relative = f" ({percent(start.saving / start.cost.total)})" if start.saving else ""
-            sentences.append(f"Saving against the start: {amount(start.saving)}{relative}.")
+            sentences.append(f"The answer saves {amount(start.saving)}{relative} against the starting layout.")
     if result.overrides.relocation is not None:
         charged = amount(result.overrides.relocation.cost * len(start.moved))
-        sentences.append(f"Installation includes {charged} for relocation.")
+        sentences.append(f"The installation cost includes {charged} for relocating machines.")
     return sentences

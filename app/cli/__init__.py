@@ -32,7 +32,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (solve, group, check, compare, generate, convert, explain, export):
-    app.command()(command)
+    # Without this, the list of commands would cut each summary short at the end of its line.
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -42,13 +43,20 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog="Try: cellwright compare paper-example")
+@app.callback(
+    epilog="Run 'cellwright COMMAND --help' to see a command's options and an example. To begin with a built-in "
+    "shop, try: cellwright solve pump-shop"
+)
 def _cellwright(
     _: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Design a cellular factory at least cost: its cells, its layout and each part's route."""
+    """Cellwright designs a cellular factory at least cost.
+
+    You describe a shop: its machines, and the parts that they make. Cellwright groups the machines into cells, each of
+    which makes a family of parts. It also decides where each machine stands and which machines each part visits.
+    """
 
 
 def main() -> None:

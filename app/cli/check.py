@@ -26,19 +26,42 @@ if TYPE_CHECKING:
 @with_flags
 def check(
     flags: ShopFlags,
-    shop: Annotated[str, Argument(metavar="SHOP", help="A shop's file or an example; with --objective, a matrix.")],
+    shop: Annotated[
+        str,
+        Argument(
+            metavar="SHOP",
+            help="The shop's file, or the name of a built-in example. To check a grouping, give the machine-part "
+            "matrix here.",
+        ),
+    ],
     design: Annotated[
         str,
-        Argument(metavar="DESIGN", help="A result, a whole or partial design, a workbook, a .sln, or a grouping."),
+        Argument(
+            metavar="DESIGN",
+            help="The design to check. It may be a saved result, a whole or partial design, a workbook with a "
+            "layout, a QAPLIB .sln file, or a grouping of a matrix.",
+        ),
     ],
-    prove: Annotated[bool, Option("--prove", help="Look for the optimum and give the design's gap to it.")] = False,
-    method: Annotated[str, Option(metavar="NAME", help="The method that --prove uses.")] = "auto",
+    prove: Annotated[
+        bool, Option("--prove", help="Also search for the optimum, and say how far the design is from it.")
+    ] = False,
+    method: Annotated[
+        str, Option(metavar="NAME", help="The method that --prove uses. 'cellwright solve --help' lists the methods.")
+    ] = "auto",
     time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds allowed for completing, and again for proving.")
+        float | None,
+        Option(
+            metavar="S", help="Allow this many seconds for completing a partial design, and as many again for --prove."
+        ),
     ] = None,
     threads: ThreadsOption = None,
     objective: Annotated[
-        str | None, Option(metavar="efficacy|exceptions", help="Check a grouping of a matrix, under this objective.")
+        str | None,
+        Option(
+            metavar="efficacy|exceptions",
+            help="Check a grouping of a machine-part matrix, and judge it by this objective. 'cellwright group "
+            "--help' explains the two objectives.",
+        ),
     ] = None,
     residual: ResidualOption = False,
     min_parts: MinPartsOption = None,
@@ -46,7 +69,17 @@ def check(
     dxf: DxfOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Evaluate anyone's design or grouping, and list every rule that it breaks."""
+    """Work out what a design costs, and list every rule that it breaks.
+
+    The design may come from Cellwright, from another program or from you. If it gives only the machines' locations, the
+    rest is filled in as cheaply as possible. This command also checks a grouping of a machine-part matrix. The exit
+    status is 1 if a rule is broken.
+
+    \b
+    Examples:
+      cellwright solve pump-shop --method ga --out result.json
+      cellwright check pump-shop result.json --prove
+    """
     from ..compare.solving.runner import Budget
     from ..files.groupings import holds_grouping
     from ..instances.grouping.matrix import GroupingRules
@@ -58,7 +91,10 @@ def check(
     outputs = Outputs()
     if has_matrix_flags or holds_grouping(design):
         if dxf is not None:
-            raise InputError("--dxf draws a shop in a hall, and a grouping of a matrix has no floor", str(dxf))
+            raise InputError(
+                "--dxf draws a shop in a hall, but a grouping of a matrix has no floor to draw. Leave out --dxf",
+                str(dxf),
+            )
         limits = {"cells": flags.cells, "min_size": flags.min_size, "max_size": flags.max_size, "min_parts": min_parts}
         rules = from_flags(GroupingRules, objective=objective, residual=residual or None, **limits)
         assessment = _check_grouping(flags, shop, design, rules, transpose, budget, prover, as_json)
@@ -99,7 +135,7 @@ def _check_design(
     given = load_design(design, solved)
     note(*given.notes)
     if applied := [name for name in recorded.to_dict() if name not in flags.overrides().to_dict()]:
-        note(f"Applied the overrides recorded in the result: {', '.join(applied)}.")
+        note(f"The result was solved with these changes to the shop, so they apply here too: {', '.join(applied)}.")
     with progress_line() as on_progress:
         assessment = assess(solved, given.design, budget, claim=given.result, prover=prover, on_progress=on_progress)
     outputs.write(dxf, lambda path: write_drawing(path, solved, assessment.design))
@@ -125,7 +161,9 @@ def _check_grouping(
     from .show_grouping import show_grouping_assessment
 
     if foreign := sorted(flags.overrides().to_dict().keys() - {"cells", "min_size", "max_size"}):
-        raise InputError(f"a matrix has no use for {listed(map(option, foreign))}")
+        raise InputError(
+            f"a machine-part matrix has no use for {listed(map(option, foreign))}, which can only be given for a shop"
+        )
     matrix, reading = load_matrix(source, None, flags.read_options(), transpose)
     note(*reading)
     given = load_grouping(grouping, matrix, flags.encoding)

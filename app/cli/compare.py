@@ -25,12 +25,13 @@ if TYPE_CHECKING:
     from ..compare.study.plan.settings import Settings
 
 SHOPS_HELP = (
-    "Shop files or examples such as paper-example; or one study: FILE.toml, paper-experiment, sequential-design or "
-    "planted-gaps."
+    "One or more shop files, or built-in examples such as paper-example. You can instead give one study, which names "
+    "its own shops and methods: a .toml file, or the built-in paper-experiment, sequential-design or planted-gaps."
 )
 METHODS_HELP = (
-    "Built-in methods, variants such as ga:population=50, and your own as FILE.py:FUNCTION. "
-    "Default: milp,bnb,ga,tabu,hybrid,tuned; for matrices bnp,search,roc,similarity."
+    "The methods to compare, separated by commas. Each is a built-in method, a built-in method with parameters such "
+    "as ga:population=50, or your own function as FILE.py:FUNCTION. The default is milp,bnb,ga,tabu,hybrid,tuned for "
+    "shops, and bnp,search,roc,similarity for matrices."
 )
 # The overrides that are swept for one machine or pool, as in copies=Washer=1,2.
 SWEPT_BY_NAME = ("copies", "capacity", "pool", "pools")
@@ -43,56 +44,110 @@ def compare(
     flags: ShopFlags,
     shops: Annotated[list[str], Argument(metavar="SHOP...", help=SHOPS_HELP)],
     objective: Annotated[
-        str | None, Option(metavar="efficacy|exceptions", help="Group the files as machine-part matrices.")
+        str | None,
+        Option(
+            metavar="efficacy|exceptions",
+            help="Read the files as machine-part matrices, and group them with this objective. 'cellwright group "
+            "--help' explains the two objectives.",
+        ),
     ] = None,
     residual: ResidualOption = False,
     min_parts: MinPartsOption = None,
     transpose: TransposeOption = False,
     methods: Annotated[list[str] | None, Option(metavar="A,B", help=METHODS_HELP)] = None,
-    seeds: Annotated[int | None, Option(metavar="N", help="Runs of each heuristic. Default: 5.")] = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds for each run. Default for exact methods: 60.")
+    seeds: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            help="Run each heuristic this many times, each time with another random seed. The default is 5.",
+        ),
     ] = None,
-    evaluations: Annotated[int | None, Option(metavar="N", help="Designs that a heuristic's run may evaluate.")] = None,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Allow each run this many seconds. The default for exact methods is 60.")
+    ] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="Stop each run of a heuristic after it has evaluated this many designs.")
+    ] = None,
     threads: Annotated[
-        int | None, Option(metavar="N", help="Threads for each run. Default: 1 for a heuristic, else all free cores.")
+        int | None,
+        Option(
+            metavar="N",
+            help="Use this many threads in each run. By default a heuristic uses one, and any other method uses all "
+            "free cores.",
+        ),
     ] = None,
     sweep: Annotated[
         list[str] | None,
         Option(
             metavar="NAME=A,B",
-            help="Vary an override: cells=2,3, copies=Washer=1,2 or weights=0,1/0.3,0.7. Repeatable.",
+            help="Repeat the study for each of several values of an option, as in cells=2,3 or copies=Washer=1,2 or "
+            "weights=0,1/0.3,0.7. Repeat --sweep to vary several options.",
         ),
     ] = None,
     reference: Annotated[
         str | None,
-        Option(metavar="NAME", help="The exact method that looks for each optimum, bound or none. Default: auto."),
+        Option(
+            metavar="NAME",
+            help="The exact method that looks for each shop's optimum, from which the gaps are measured. Give "
+            "'bound' to compute only a bound, or 'none' to skip this step. The default is auto.",
+        ),
     ] = None,
     reference_time_limit: Annotated[
-        float | None, Option(metavar="S", help="Seconds for each shop's reference. Default: 30.")
+        float | None,
+        Option(
+            metavar="S", help="Allow this many seconds for finding each shop's optimum or bound. The default is 30."
+        ),
     ] = None,
     given: Annotated[
         list[str] | None,
         Option(
             metavar="[SHOP=]VALUE",
-            help="A published best value, a .csv table of them, a .sln file or a design. Repeatable.",
+            help="Compare with a published best value. Give a number, a .csv table of values, a QAPLIB .sln file or "
+            "a design. You can repeat this option.",
         ),
     ] = None,
     given_optimum: Annotated[
-        list[str] | None, Option(metavar="[SHOP=]VALUE", help="The same, for a value that is published as optimal.")
+        list[str] | None,
+        Option(metavar="[SHOP=]VALUE", help="This works like --given, but for a value that was published as optimal."),
     ] = None,
     target_gap: Annotated[
-        float | None, Option(metavar="FRACTION", help="The controllable gap that time to target is for. Default: 0.")
+        float | None,
+        Option(
+            metavar="FRACTION",
+            help="The report says how long each method takes to reach a target. This sets the target, as a "
+            "controllable gap such as 0.01 for 1%. The default is 0, which is the optimum.",
+        ),
     ] = None,
-    jobs: Annotated[int, Option(metavar="N", help="Runs at a time, in processes on this machine.")] = 1,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")] = None,
+    jobs: Annotated[
+        int, Option(metavar="N", help="Do this many runs at a time, each in its own process on this computer.")
+    ] = 1,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Do the runs on the Dask cluster whose scheduler has this address.")
+    ] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Keep records, tables and a report here, and do only missing runs.")
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="Save each run, the tables and a report in this folder. Runs that the folder already holds are not "
+            "repeated, so the same command resumes an interrupted study.",
+        ),
     ] = None,
-    redo_failed: Annotated[bool, Option("--redo-failed", help="Run again what is recorded as failed.")] = False,
+    redo_failed: Annotated[
+        bool, Option("--redo-failed", help="Repeat the runs that the --out folder records as failed.")
+    ] = False,
     as_json: JsonOption = False,
 ) -> None:
-    """Run methods side by side, check every design, and give each one's gap to the optimum."""
+    """Run several methods on the same shops, and compare their results.
+
+    Every design is checked. A table then shows each method's cost, its time and its gap, which is how far its cost lies
+    above the optimum. Where the optimum cannot be proved in time, the gap is measured from a bound or from the best
+    known cost.
+
+    \b
+    Examples:
+      cellwright compare paper-example --methods bnb,hybrid --seeds 10 --out results
+      cellwright compare pump-shop --methods auto --sweep cells=3,4
+    """
     from ..compare.study.analysis.results import StudyResults
     from ..compare.study.plan.settings import Settings
     from ..compare.study.plan.sources import gather_settings

@@ -16,10 +16,25 @@ from .reading import ShopFlags
 def convert(
     flags: ShopFlags,
     shop: ShopArgument,
-    out: Annotated[Path, Argument(metavar="OUT", help="The .json or .xlsx file to write, or for a hall .dxf.")],
+    out: Annotated[
+        Path,
+        Argument(
+            metavar="OUT",
+            help="The .json or .xlsx file to write. If the shop has a hall, a .dxf file gives a CAD drawing of it.",
+        ),
+    ],
     as_json: JsonOption = False,
 ) -> None:
-    """Write a shop of any format as JSON or as a workbook, or its hall as a drawing."""
+    """Save a shop as JSON or as an Excel workbook, or its hall as a CAD drawing.
+
+    Use this command to see how a table was understood, or to get a workbook that you can edit and then solve. Options
+    such as --cells and --hall are applied to the shop before it is saved.
+
+    \b
+    Examples:
+      cellwright convert pump-shop shop.xlsx
+      cellwright convert valve-shop plan.dxf
+    """
     from ..files.shops import save_shop
     from ..reports.cad import write_drawing
 

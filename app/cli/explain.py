@@ -22,16 +22,41 @@ def explain(
     flags: ShopFlags,
     shop: ShopArgument,
     design: Annotated[
-        str | None, Option("--design", metavar="DESIGN", help="Trace a part's cost in this design.")
+        str | None,
+        Option(
+            "--design",
+            metavar="DESIGN",
+            help="Work out a part's cost in this design. By default the lesson uses the best design that it finds.",
+        ),
     ] = None,
     part: Annotated[
-        str | None, Option(metavar="NAME", help="The part to trace. Default: the one with dearest moves.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The part whose cost is worked out move by move. The default is the part whose moves cost the most.",
+        ),
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Also write the lesson as .html or .tex.")] = None,
-    time_limit: Annotated[float, Option(metavar="S", help="Seconds for the optimum, and for each relaxation.")] = 30,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the lesson to this .html or .tex file.")
+    ] = None,
+    time_limit: Annotated[
+        float,
+        Option(
+            metavar="S",
+            help="Allow this many seconds for finding the optimum, and as many again for each LP relaxation.",
+        ),
+    ] = 30,
     as_json: JsonOption = False,
 ) -> None:
-    """Walk through the formulation, with this shop's own rows."""
+    """Print a lesson on the mathematical model, with this shop as its example.
+
+    The lesson goes through the equations of Cho and Lee's 0-1 model, and shows constraints that each equation gives for
+    this shop. It then works out the cost of one part, and compares the LP relaxations of two formulations.
+
+    \b
+    Example:
+      cellwright explain paper-example --out lesson.html
+    """
     from ..compare.solving.runner import Budget
     from ..files.designs import load_design, recorded_overrides
     from ..reports.lesson.building import build_lesson

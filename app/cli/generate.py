@@ -12,28 +12,53 @@ from .console import note, print_json
 from .options import JsonOption, OverrideFlags, SeedOption, with_flags
 from .outputs import Outputs
 
+CLASS_HELP = (
+    "A standard size of shop. A1 to A5 are the sizes in Cho and Lee's paper. T5, T6, S7, L20 and L30 have the number "
+    "of machines that their names say."
+)
 KIND_HELP = (
-    "table2: costs vary by location; flat: they do not; capacity: with copies, capacities and shared machines; "
-    "planted: with a known optimum; hall: a job shop with sizes, in a hall with pillars."
+    "The kind of shop. In 'table2', costs vary by location, and in 'flat' they do not. 'capacity' has copies of "
+    "machines, capacities and shared machines. 'planted' is built around a known optimum. 'hall' is a job shop whose "
+    "machines have sizes, in a hall with pillars."
 )
 
 
 @with_flags
 def generate(
     flags: OverrideFlags,
-    size_class: Annotated[
-        str | None, Argument(metavar="[CLASS]", help="A1 to A5 (the paper's); T5, T6, S7, L20 or L30.")
+    size_class: Annotated[str | None, Argument(metavar="[CLASS]", help=CLASS_HELP)] = None,
+    machines: Annotated[
+        int | None, Option(metavar="N", help="The number of machines. Give either this or a CLASS.")
     ] = None,
-    machines: Annotated[int | None, Option(metavar="N", help="Number of machines, in place of a class.")] = None,
-    parts: Annotated[int | None, Option(metavar="N", help="Number of parts. Default: three for each machine.")] = None,
+    parts: Annotated[
+        int | None, Option(metavar="N", help="The number of parts. The default is three for each machine.")
+    ] = None,
     kind: Annotated[str, Option(metavar="NAME", help=KIND_HELP)] = "table2",
-    hardness: Annotated[float | None, Option(metavar="0..1", help="How well a planted shop hides its optimum.")] = None,
-    solution: Annotated[Path | None, Option(metavar="FILE", help="Save a planted shop's optimum as .json.")] = None,
+    hardness: Annotated[
+        float | None,
+        Option(
+            metavar="0..1",
+            help="With --kind planted, how hard the known optimum is to find, from 0 (easiest) to 1 (hardest).",
+        ),
+    ] = None,
+    solution: Annotated[
+        Path | None, Option(metavar="FILE", help="With --kind planted, save the optimal design to this .json file.")
+    ] = None,
     seed: SeedOption = 0,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save as .json or .xlsx instead of printing.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the shop to this .json or .xlsx file instead of printing it.")
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Make a random shop."""
+    """Make a random shop for experiments or teaching.
+
+    Choose its size with a CLASS or with --machines. The same options and seed always give the same shop.
+
+    \b
+    Examples:
+      cellwright generate A1 --seed 3 --out shop.json
+      cellwright generate --machines 12 --kind hall --out shop.xlsx
+    """
     from ..files.shops import output_suffix, save_shop
     from ..generating import require_solution_path, save_solution
     from ..instances.generator import generate_with_optimum
@@ -41,7 +66,7 @@ def generate(
     if out is not None:
         output_suffix(out)
         if solution is not None and solution.resolve() == out.resolve():
-            raise InputError("--solution and --out must be two files", str(out))
+            raise InputError("--solution and --out name the same file. Give each a file of its own", str(out))
     if solution is not None:
         require_solution_path(solution, kind)
     overrides = flags.overrides().to_dict()

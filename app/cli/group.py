@@ -12,7 +12,7 @@ from typer import Argument, Option
 from ..compare.solving.grouping.methods import GROUPING_METHODS
 from ..runtime.interrupts import finishing_first
 from .console import FAILED, LAUNCHED, announce_contradictions, note, print_json, progress_line
-from .options import JsonOption, SeedOption, ThreadsOption, from_flags, require_distinct, with_flags
+from .options import JsonOption, SeedOption, ThreadsOption, from_flags, methods_help, require_distinct, with_flags
 from .outputs import Outputs, require_report_path
 from .reading import ShopFlags
 
@@ -20,49 +20,111 @@ if TYPE_CHECKING:
     from ..instances.grouping.matrix import Matrix
     from ..instances.grouping.result import GroupingResult
 
-METHODS_HELP = "; ".join(f"{each.name}: {each.summary}" for each in GROUPING_METHODS.values()) + "."
+METHODS_HELP = methods_help(GROUPING_METHODS.values())
 
-ResidualOption = Annotated[bool, Option("--residual", help="For a matrix: a cell may lack machines or parts.")]
-MinPartsOption = Annotated[int | None, Option(metavar="N", help="For a matrix: fewest parts in a cell.")]
-TransposeOption = Annotated[bool, Option("--transpose", help="For a matrix: exchange machines and parts.")]
+ResidualOption = Annotated[
+    bool, Option("--residual", help="When grouping a matrix, allow cells that have no machines or no parts.")
+]
+MinPartsOption = Annotated[
+    int | None, Option(metavar="N", help="When grouping a matrix, give every cell at least this many parts.")
+]
+TransposeOption = Annotated[
+    bool,
+    Option(
+        "--transpose",
+        help="Read the matrix the other way round, so that its machines become parts and its parts become machines.",
+    ),
+]
 
 
 @dataclass(frozen=True)
 class MatrixFlags:
     """The limits on cells, and the options that say how to read the file."""
 
-    cells: Annotated[int | None, Option(metavar="N", help="Number of cells; for exceptions, the most.")] = None
-    min_size: Annotated[int | None, Option(metavar="N", help="Fewest machines in a cell.")] = None
-    max_size: Annotated[int | None, Option(metavar="N", help="Most machines in a cell.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="A text file's encoding, such as cp949.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet with the matrix.")] = None
-    column: Annotated[
-        list[str] | None, Option(metavar="ROLE=HEADER", help="For a routing table: the column that has a role.")
+    cells: Annotated[
+        int | None,
+        Option(metavar="N", help="Form exactly this many cells. With --objective exceptions, form at most this many."),
     ] = None
-    decimal: Annotated[str | None, Option(metavar="point|comma", help="A routing table's decimal mark.")] = None
+    min_size: Annotated[int | None, Option(metavar="N", help="Put at least this many machines in every cell.")] = None
+    max_size: Annotated[int | None, Option(metavar="N", help="Put at most this many machines in any cell.")] = None
+    encoding: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="The encoding of a text file, such as cp949. Give it if names are not read correctly."
+        ),
+    ] = None
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of the workbook that holds the matrix.")] = None
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="ROLE=HEADER",
+            help="If the file is a table of routings, say what a column holds, as in --column part=Item. You can "
+            "repeat this option.",
+        ),
+    ] = None
+    decimal: Annotated[
+        str | None,
+        Option(
+            metavar="point|comma",
+            help="If the file is a table of routings, say whether it writes 1.5 (point) or 1,5 (comma).",
+        ),
+    ] = None
 
 
 @with_flags
 def group(
     flags: MatrixFlags,
-    matrix: Annotated[str, Argument(metavar="MATRIX", help="A matrix (.csv, .xlsx, .txt), any shop, or pump-shop.")],
+    matrix: Annotated[
+        str,
+        Argument(
+            metavar="MATRIX",
+            help="A machine-part matrix in a .csv, .xlsx or .txt file. You can also give any shop's file, or a "
+            "built-in example such as pump-shop.",
+        ),
+    ],
     objective: Annotated[
         str | None,
-        Option(metavar="efficacy|exceptions", help="Default: efficacy. exceptions needs --cells and --max-size."),
+        Option(
+            metavar="efficacy|exceptions",
+            help="What makes a grouping good. 'efficacy', the default, rewards cells whose parts visit most of the "
+            "cell's machines and few others. 'exceptions' counts only the visits outside a part's own cell, and "
+            "needs --cells and --max-size.",
+        ),
     ] = None,
     residual: ResidualOption = False,
     min_parts: MinPartsOption = None,
     transpose: TransposeOption = False,
     method: Annotated[str, Option(metavar="NAME", help=METHODS_HELP)] = "auto",
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds allowed. Default for auto: 60.")] = None,
-    evaluations: Annotated[int | None, Option(metavar="N", help="Moves that the search may try.")] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help="Stop after this many seconds with the best grouping found. The default for the method auto is 60.",
+        ),
+    ] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="Stop the search after it has tried this many changes to the grouping.")
+    ] = None,
     seed: SeedOption = 0,
     threads: ThreadsOption = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as .json or .xlsx.")] = None,
-    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result to this .json or .xlsx file.")] = None,
+    report: Annotated[
+        Path | None,
+        Option(metavar="FILE.html", help="Write a report with pictures, as one HTML file that opens in any browser."),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Form cells from a machine-part matrix, with no floor."""
+    """Group machines and parts into cells, without planning a layout.
+
+    This command needs only a machine-part matrix, which is a table that has a 1 wherever a part visits a machine. It
+    uses no floor, demands or costs. It prints the matrix sorted into cells, and says whether the grouping is proved
+    optimal.
+
+    \b
+    Examples:
+      cellwright group pump-shop
+      cellwright group matrix.csv --cells 3 --report report.html
+    """
     from ..compare.solving.grouping.methods import grouping_method
     from ..compare.solving.grouping.runner import group_matrix
     from ..compare.solving.runner import Budget

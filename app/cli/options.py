@@ -16,52 +16,123 @@ from ..instances.errors import InputError
 from ..instances.text import option
 
 if TYPE_CHECKING:
+    from ..compare.solving.methods import Method
     from ..instances.overrides import Overrides
 
 ShopArgument = Annotated[
     str,
     Argument(
         metavar="SHOP",
-        help="A file (.json, .csv, .xlsx, .dat, .fjs), paper-example, pump-shop, job-shop or valve-shop.",
+        help="The shop's file (.json, .csv, .xlsx, .dat or .fjs), or one of the built-in examples: paper-example, "
+        "pump-shop, job-shop or valve-shop.",
     ),
 ]
-DxfOption = Annotated[Path | None, Option(metavar="FILE", help="Write the plan of a hall as a .dxf drawing.")]
-JsonOption = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
-SeedOption = Annotated[int, Option(metavar="N", help="Seed of the random choices.")]
-ThreadsOption = Annotated[int | None, Option(metavar="N", help="Threads to use. Default: all cores.")]
+DxfOption = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Write the layout to this .dxf file, as a CAD drawing. The shop must have a hall."),
+]
+JsonOption = Annotated[
+    bool,
+    Option(
+        "--json", help="Print the answer as one JSON document, for another program to read. Notes go to standard error."
+    ),
+]
+SeedOption = Annotated[int, Option(metavar="N", help="The seed for random choices. Another seed gives other choices.")]
+ThreadsOption = Annotated[
+    int | None, Option(metavar="N", help="Use this many threads. The default is one for each processor core.")
+]
 
 
 @dataclass(frozen=True)
 class OverrideFlags:
     """The options that replace what a shop says."""
 
-    cells: Annotated[int | None, Option(metavar="N", help="Number of cells.")] = None
-    min_size: Annotated[int | None, Option(metavar="N", help="Fewest machines in a cell.")] = None
-    max_size: Annotated[int | None, Option(metavar="N", help="Most machines in a cell.")] = None
-    grid: Annotated[str | None, Option(metavar="RxC", help="Rows and columns of the floor.")] = None
-    weights: Annotated[str | None, Option(metavar="W1,W2", help="Weights of intracell and intercell moves.")] = None
-    rule: Annotated[str | None, Option(metavar="family|machines", help="Which moves are intracell.")] = None
-    contiguous: Annotated[bool | None, Option(help="Keep each cell in one piece on the floor.")] = None
-    copies: Annotated[list[str] | None, Option(metavar="NAME=N", help="How many of a machine. Repeatable.")] = None
-    capacity: Annotated[
-        list[str] | None, Option(metavar="[NAME=]TIME", help="The time that a machine has, or each has. Repeatable.")
+    cells: Annotated[int | None, Option(metavar="N", help="Form this many cells.")] = None
+    min_size: Annotated[int | None, Option(metavar="N", help="Put at least this many machines in every cell.")] = None
+    max_size: Annotated[int | None, Option(metavar="N", help="Put at most this many machines in any cell.")] = None
+    grid: Annotated[
+        str | None,
+        Option(
+            metavar="RxC",
+            help="Make the floor a grid of R rows and C columns, such as 3x4. Each square holds one machine.",
+        ),
     ] = None
-    shared: Annotated[list[str] | None, Option(metavar="NAME", help="A machine that is in no cell. Repeatable.")] = None
+    weights: Annotated[
+        str | None,
+        Option(
+            metavar="W1,W2",
+            help="Multiply the cost of a move within a cell (intracell) by W1, and the cost of any other move "
+            "(intercell) by W2, as in 0.3,0.7.",
+        ),
+    ] = None
+    rule: Annotated[
+        str | None,
+        Option(
+            metavar="family|machines",
+            help="Choose which moves count as within a cell. With 'machines', the two machines must be in the same "
+            "cell. With 'family', the part must belong to that cell too.",
+        ),
+    ] = None
+    contiguous: Annotated[
+        bool | None,
+        Option(help="Require each cell to be in one piece on the floor, or allow its machines to be scattered."),
+    ] = None
+    copies: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=N",
+            help="Say how many identical copies of a machine the shop has, as in Lathe=2. You can repeat this option.",
+        ),
+    ] = None
+    capacity: Annotated[
+        list[str] | None,
+        Option(
+            metavar="[NAME=]TIME",
+            help="Limit the working time of one machine in the period, as in Lathe=1800, or of every machine, as in "
+            "1800. You can repeat this option.",
+        ),
+    ] = None
+    shared: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="Name a machine that serves the whole shop and belongs to no cell. You can repeat this option.",
+        ),
+    ] = None
     pool: Annotated[
-        list[str] | None, Option(metavar="POOL=NAME|NAME", help="Machines that can do each other's work. Repeatable.")
+        list[str] | None,
+        Option(
+            metavar="POOL=NAME|NAME",
+            help="Name a pool of machines that can do each other's work, as in 'Mills=Old mill|New mill'. You can "
+            "repeat this option.",
+        ),
     ] = None
     hall: Annotated[
         str | None,
         Option(
-            metavar="auto|WxD|FILE", help="Propose a hall, or aisles for one of WxD metres, or read a .dxf drawing."
+            metavar="auto|WxD|FILE",
+            help="Lay the shop out in a hall, which is a floor to scale with aisles. With 'auto', Cellwright "
+            "proposes a hall. With a size in metres such as 40x25, it proposes the aisles. With a .dxf file, it "
+            "reads the hall from that drawing.",
         ),
     ] = None
-    aisle_width: Annotated[float | None, Option(metavar="LENGTH", help="Width of proposed aisles.")] = None
-    pitch: Annotated[float | None, Option(metavar="LENGTH", help="Step between a hall's locations.")] = None
-    clearance: Annotated[
-        float | None, Option(metavar="LENGTH", help="Room around each machine that gives none of its own.")
+    aisle_width: Annotated[
+        float | None, Option(metavar="LENGTH", help="The width of the aisles that Cellwright proposes.")
     ] = None
-    machine_size: Annotated[str | None, Option(metavar="WxD", help="Size of each machine that has none.")] = None
+    pitch: Annotated[
+        float | None,
+        Option(
+            metavar="LENGTH", help="The step between the positions that a machine may take along an aisle, such as 0.5."
+        ),
+    ] = None
+    clearance: Annotated[
+        float | None,
+        Option(metavar="LENGTH", help="The free space to keep around each machine that has no clearance of its own."),
+    ] = None
+    machine_size: Annotated[
+        str | None,
+        Option(metavar="WxD", help="The width and depth of each machine that has no size of its own, such as 3x2."),
+    ] = None
 
     def overrides(self) -> Overrides:
         """Validate these flags as `Overrides`, after parsing those that name machines.
@@ -79,6 +150,11 @@ class OverrideFlags:
             "pool": _pools(self.pool or ()),
         }
         return from_flags(Overrides, **given | {key: value or None for key, value in by_machine.items()})
+
+
+def methods_help(methods: Iterable[Method]) -> str:
+    """Write the help of `--method`, with a sentence for each method."""
+    return " ".join(["The method to use.", *(f"'{each.name}' {each.summary}." for each in methods)])
 
 
 def _pools(given: Iterable[str]) -> dict[str, list[str]]:
@@ -151,4 +227,7 @@ def assignments(flag: str, given: Iterable[str]) -> dict[str, str]:
 def require_distinct(output: Path, source: str) -> None:
     """Refuse to write over the file that is being read."""
     if output.exists() and Path(source).exists() and output.samefile(source):
-        raise InputError("is the input, and writing to it would lose the shop; choose another name", str(output))
+        raise InputError(
+            "is the file that is being read, and writing to it would lose the shop. Choose another name for the output",
+            str(output),
+        )

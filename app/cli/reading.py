@@ -28,22 +28,47 @@ if TYPE_CHECKING:
 class ShopFlags(OverrideFlags):
     """The overrides, and the options that say how to read a file."""
 
-    encoding: Annotated[str | None, Option(metavar="NAME", help="A text file's encoding, such as cp949.")] = None
+    encoding: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="The encoding of a text file, such as cp949. Give it if names are not read correctly."
+        ),
+    ] = None
     column: Annotated[
         list[str] | None,
-        Option(metavar="ROLE=HEADER", help="The table column that has a role, by header or as #3. Repeatable."),
+        Option(
+            metavar="ROLE=HEADER",
+            help="Say what a column of the table holds. Name the column by its header, as in part=Item, or by its "
+            "position, as in part=#3. You can repeat this option.",
+        ),
     ] = None
-    demand: Annotated[str | None, Option(metavar="FILE", help="A second table with each part's demand.")] = None
+    demand: Annotated[str | None, Option(metavar="FILE", help="Read each part's demand from this second table.")] = None
     machines: Annotated[
-        str | None, Option(metavar="FILE", help="A table of each machine's count, capacity, size, position and more.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Read each machine's count, capacity, size, position and other details from this second table.",
+        ),
     ] = None
-    dates: Annotated[str | None, Option(metavar="day-first|month-first", help="What 01/02/2024 means.")] = None
-    decimal: Annotated[str | None, Option(metavar="point|comma", help="A table's decimal mark.")] = None
+    dates: Annotated[
+        str | None, Option(metavar="day-first|month-first", help="Say whether 01/02/2024 is 1 February or 2 January.")
+    ] = None
+    decimal: Annotated[
+        str | None, Option(metavar="point|comma", help="Say whether the table writes 1.5 (point) or 1,5 (comma).")
+    ] = None
     sheet: Annotated[
-        str | None, Option(metavar="NAME", help="The workbook's sheet with the routings, or one of a file's job shops.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The sheet of the workbook that holds the routings. If a text file holds several job shops, this "
+            "names the one to read.",
+        ),
     ] = None
     rows: Annotated[
-        int | None, Option(metavar="1|2", help="Read the file as a single-row or double-row layout benchmark.")
+        int | None,
+        Option(
+            metavar="1|2", help="Read the file as a benchmark of the single-row (1) or double-row (2) layout problem."
+        ),
     ] = None
 
     def read_options(self) -> ReadOptions:

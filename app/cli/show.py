@@ -31,6 +31,12 @@ CELL_STYLES = ("blue", "yellow", "green", "magenta", "red", "cyan", "bright_yell
 SHARED_STYLE = "reverse"
 # A design with more parts than this is shown without their routes.
 MOST_PARTS_SHOWN = 200
+# The floor plan takes at most this many columns of text, unless that would make its squares too narrow to read.
+FLOOR_WIDTH = 120
+# A square is never limited to fewer characters than this.
+NARROWEST_SQUARE = 10
+# A square's border and padding take this many characters.
+BORDER_WIDTH = 3
 
 
 def show_result(shop: Shop, result: Result) -> None:
@@ -71,6 +77,8 @@ def show_assessment(shop: Shop, assessment: Assessment) -> None:
         say(f"The design is not feasible. It breaks {counted(len(assessment.violations), 'rule')}:", "bold red")
     for violation in assessment.violations:
         say(f"  - {violation}")
+    if assessment.reference in ("optimum", "best_known"):
+        say(wording.GAPS_EXPLAINED)
     if assessment.reference is not None:
         say(_gap_sentence(assessment, geometry_of(shop).scope_of_claims()))
     for line in assessment.notes:
@@ -84,7 +92,7 @@ def _show_design(shop: Shop, design: Design) -> None:
     """Print the floor, and then each cell's machines and its family of parts."""
     say()
     if shop.floor.hall is None:
-        say("Floor (location: machine, cell)", "bold")
+        say("Floor plan (each location shows its number, its machine and that machine's cell)", "bold")
         console().print(_floor(shop, design))
     else:
         _show_aisles(shop, design)
@@ -135,10 +143,10 @@ def _show_travel(shop: Shop, design: Design, before: Design | None = None) -> No
 def _show_family(shares: Sequence[tuple[str, Share]], with_routes: bool) -> None:
     """Print the plan and route of each part, or share of a part, in a family; or else only how many parts it has."""
     if not shares:
-        say("Its family has 0 parts.")
+        say("No part belongs to this cell.")
     elif not with_routes:
         parts = {name for name, _ in shares}
-        say(f"Its family has {counted(len(parts), 'part')}. --out saves their routes.")
+        say(f"Its family has {counted(len(parts), 'part')}. To see their routes, save the result with --out.")
     else:
         rows = []
         for name, share in shares:
@@ -165,8 +173,10 @@ def _floor(shop: Shop, design: Design) -> Table:
     # A floor given only by distances has no rows of its own; its locations are simply listed.
     columns = shop.floor.columns or min(shop.floor.size, 6)
     grid = Table(box=box.SQUARE if shop.floor.has_grid else None, show_header=False, show_lines=True)
+    # Long names wrap within their squares, so that the plan also fits a page when it goes to a file.
+    widest = max((FLOOR_WIDTH - 1) // columns - BORDER_WIDTH, NARROWEST_SQUARE)
     for _ in range(columns):
-        grid.add_column(overflow="fold")
+        grid.add_column(overflow="fold", max_width=widest)
     for first in range(1, shop.floor.size + 1, columns):
         grid.add_row(*map(place, range(first, min(first + columns, shop.floor.size + 1))))
     return grid
@@ -213,6 +223,7 @@ def _show_cost(cost: Cost, before: Cost | None = None) -> None:
         for key, label in (wording.COMPONENTS | {"total": "Total"}).items()
     ]
     _show_table(["component", *costs], rows, costs)
+    say("Intracell moves stay within a cell, and all other moves are intercell.")
 
 
 def _show_table(header: list[str], rows: list[list[str]], numeric: Iterable[str]) -> None:
@@ -248,11 +259,14 @@ def _gap_sentence(assessment: Assessment, scope: str) -> str:
     """Say how far the design is from the optimum, the bound or the best design found, and what that covers."""
     if assessment.reference == "bound" and assessment.cost is not None:
         room = wording.room_to_improve(assessment.cost.total, assessment.reference_cost or 0.0, scope)
-        return f"This design is not proved the cheapest. {room}. The best known costs {amount(assessment.best_known)}."
+        return (
+            f"This design is not proved the cheapest. {room}. The best known design costs "
+            f"{amount(assessment.best_known)}."
+        )
     gaps = wording.both_gaps(assessment.gap, assessment.controllable_gap)
     value = amount(assessment.reference_cost)
     if assessment.reference == "optimum":
         # A machine that stays off the pitch can make this optimum lower than that of the pitch alone.
         positions = f", with each machine{scope} or where it stands today" if scope else ""
-        return f"Against the proved optimum of {value}{positions}: {gaps}."
-    return f"No optimum{scope} was proved. Against the best known cost of {value}: {gaps}."
+        return f"The proved optimum is {value}{positions}. Measured against it, {gaps}."
+    return f"No optimum{scope} was proved. The best known design costs {value}. Measured against it, {gaps}."

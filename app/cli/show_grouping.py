@@ -9,7 +9,14 @@ from ..instances.grouping.blocks import block_diagonal
 from ..instances.grouping.matrix import Grouping, Matrix
 from ..instances.grouping.result import GroupingResult
 from ..instances.text import counted, listed, percent
-from ..reports.grouping import bound_clause, effort_sentence, measures_sentence, problem_sentence, proof_sentence
+from ..reports.grouping import (
+    MEASURES_EXPLAINED,
+    bound_clause,
+    effort_sentence,
+    measures_sentence,
+    problem_sentence,
+    proof_sentence,
+)
 from .console import console, say, table
 from .draw_blocks import COMFORTABLE_WIDTH, LONGEST_NAME, drawn
 
@@ -27,6 +34,7 @@ def show_grouping_result(matrix: Matrix, result: GroupingResult) -> None:
     say(f"{matrix.name}: {problem_sentence(matrix)}", "bold")
     if result.grouping is not None:
         _show_cells(matrix, result.grouping)
+        say(MEASURES_EXPLAINED)
         say(measures_sentence(result, result.grouping), "bold")
     say(f"{proof_sentence(result)} {effort_sentence(result)}")
     for line in result.notes:
@@ -38,9 +46,14 @@ def show_grouping_assessment(matrix: Matrix, assessment: GroupingAssessment) -> 
     say(f"{matrix.name}: {problem_sentence(matrix)}", "bold")
     if assessment.efficacy is not None:
         _show_cells(matrix, assessment.grouping)
+        say(MEASURES_EXPLAINED)
         say(measures_sentence(assessment, assessment.grouping), "bold")
     violations = assessment.violations
-    say("The grouping obeys every rule." if assessment.feasible else f"It breaks {counted(len(violations), 'rule')}:")
+    say(
+        "The grouping obeys every rule."
+        if assessment.feasible
+        else f"The grouping breaks {counted(len(violations), 'rule')}:"
+    )
     for line in violations[:MOST_VIOLATIONS_SHOWN]:
         say(f"  {line}")
     if assessment.reference is not None:
@@ -59,7 +72,10 @@ def _gap_sentence(assessment: GroupingAssessment) -> str:
             return "It is optimal: the gap is 0%."
         return f"The proved optimum has {value}" + ("." if assessment.gap is None else f", so the gap is {gap}.")
     if assessment.reference == "best_known":
-        return f"Nothing is proved. The best grouping found has {value}; the gap to that is {gap}."
+        return (
+            f"Nothing is proved about the optimum. The best grouping found has {value}, and the gap to that grouping "
+            f"is {gap}."
+        )
     bound = bound_clause(assessment.objective, assessment.reference_value or 0)
     at_most = "" if assessment.gap is None else f", so the gap is at most {gap}"
     return f"The optimum is not proved. The best grouping found has {value}, and {bound}{at_most}."
@@ -79,7 +95,7 @@ def _show_cells(matrix: Matrix, grouping: Grouping) -> None:
     lines = drawn(blocks, width)
     say()
     if lines is None:
-        say("The matrix is too large to draw here; a report or a workbook shows it.")
+        say("The matrix is too large to draw here. To see it, run 'cellwright group' with --report or --out FILE.xlsx.")
         _show_members(grouping, {}, MOST_NAMES)
     else:
         for line in lines:

@@ -20,13 +20,15 @@ MOST_CONTRADICTIONS_SHOWN = 30
 def announce(plan: StudyPlan) -> list[str]:
     """Say what is about to happen, and return the notes that were said."""
     note(*plan.notes)
-    line = f"{counted(len(plan.runs), 'run')} on {plan.cases[0].problem.objective.counted(len(plan.cases))}"
+    line = (
+        f"The study has {counted(len(plan.runs), 'run')} on {plan.cases[0].problem.objective.counted(len(plan.cases))}"
+    )
     if plan.references:
         reference = next(iter(plan.references.values())).identity
         limit = f"up to {reference.time_limit:g} s"
         if len(plan.references) > 1:
             limit += " each"
-        line += f", with the reference from {reference.method} ({limit})"
+        line += f". The reference, from which gaps are measured, comes from {reference.method} ({limit})"
     note(f"{line}.")
     return plan.notes
 
@@ -72,4 +74,4 @@ def show_trouble(results: StudyResults, said: Collection[str]) -> None:
     note(*(line for line in results.notes if line not in said))
     announce_contradictions(results.contradictions[:MOST_CONTRADICTIONS_SHOWN])
     if (more := len(results.contradictions) - MOST_CONTRADICTIONS_SHOWN) > 0:
-        complain(f"And {more:,} more contradictions; --json lists them all.")
+        complain(f"There are {more:,} more contradictions. Add --json to list them all.")

@@ -20,6 +20,7 @@ from .options import (
     ThreadsOption,
     assignments,
     from_flags,
+    methods_help,
     require_distinct,
     with_flags,
 )
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from ..instances.result import Result
     from ..instances.shop import Shop
 
-METHODS_HELP = "; ".join(f"{each.name}: {each.summary}" for each in METHODS.values()) + "."
+METHODS_HELP = methods_help(METHODS.values()) + " The paper is Cho and Lee's."
 
 
 class _Destinations(NamedTuple):
@@ -49,28 +50,81 @@ def solve(
     flags: ShopFlags,
     shop: ShopArgument,
     method: Annotated[str, Option(metavar="NAME", help=METHODS_HELP)] = "auto",
-    time_limit: Annotated[float | None, Option(metavar="S", help="Seconds allowed. Default for auto: 30.")] = None,
-    evaluations: Annotated[int | None, Option(metavar="N", help="Designs that a heuristic may evaluate.")] = None,
-    target: Annotated[float | None, Option(metavar="COST", help="Stop at a design this cheap.")] = None,
+    time_limit: Annotated[
+        float | None,
+        Option(
+            metavar="S",
+            help="Stop after this many seconds with the best design found. The default for the method auto is 30.",
+        ),
+    ] = None,
+    evaluations: Annotated[
+        int | None, Option(metavar="N", help="Stop a heuristic after it has evaluated this many designs.")
+    ] = None,
+    target: Annotated[
+        float | None, Option(metavar="COST", help="Stop as soon as a design costs this much or less.")
+    ] = None,
     seed: SeedOption = 0,
     threads: ThreadsOption = None,
-    param: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="A method's parameter. Repeatable.")] = None,
-    start: Annotated[str | None, Option(metavar="DESIGN", help="Today's layout, whole or partial.")] = None,
+    param: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=VALUE",
+            help="Set one of the method's parameters, as in population=50. You can repeat this option.",
+        ),
+    ] = None,
+    start: Annotated[
+        str | None,
+        Option(
+            metavar="DESIGN",
+            help="Start from the layout in this file, usually today's, and show what the answer saves against it. "
+            "The file may be a whole design or give only the machines' locations.",
+        ),
+    ] = None,
     relocation_cost: Annotated[
-        float | None, Option(metavar="COST", help="Charge for each machine that leaves its place in the start.")
+        float | None,
+        Option(
+            metavar="COST",
+            help="Charge this cost for each machine that is moved from its place in the starting layout.",
+        ),
     ] = None,
-    checkpoint: Annotated[Path | None, Option(metavar="DIR", help="Keep bnb's proof here, and resume it.")] = None,
+    checkpoint: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="Save the progress of the proof in this folder, so that the same command can resume it later. The "
+            "method is then bnb.",
+        ),
+    ] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Spread bnb's proof over this Dask cluster.")
+        str | None,
+        Option(
+            metavar="ADDRESS",
+            help="Spread the proof over the Dask cluster whose scheduler has this address. The method is then bnb.",
+        ),
     ] = None,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result as .json or .xlsx.")] = None,
-    report: Annotated[Path | None, Option(metavar="FILE.html", help="Write a self-contained report.")] = None,
-    pictures: Annotated[Path | None, Option(metavar="DIR", help="Save the report's pictures in a folder.")] = None,
-    picture_format: Annotated[str, Option(metavar="svg|png", help="Format of the pictures.")] = "svg",
+    out: Annotated[Path | None, Option(metavar="FILE", help="Save the result to this .json or .xlsx file.")] = None,
+    report: Annotated[
+        Path | None,
+        Option(metavar="FILE.html", help="Write a report with pictures, as one HTML file that opens in any browser."),
+    ] = None,
+    pictures: Annotated[
+        Path | None, Option(metavar="DIR", help="Save the report's pictures as separate files in this folder.")
+    ] = None,
+    picture_format: Annotated[str, Option(metavar="svg|png", help="The file format for --pictures.")] = "svg",
     dxf: DxfOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Design a shop: its cells, its layout and each part's route."""
+    """Find the cheapest design for a shop.
+
+    A design says which machines form each cell, where each machine stands, and which machines each part visits. This
+    command prints the design and its cost, and says whether it is proved optimal. Options such as --cells and --grid
+    replace what the shop's file says. Press Ctrl-C to stop early and keep the best design so far.
+
+    \b
+    Examples:
+      cellwright solve pump-shop --report report.html
+      cellwright solve routings.csv --cells 3 --contiguous --out result.xlsx
+    """
     from ..compare.solving.auto import DEFAULT_SECONDS
     from ..compare.solving.request import Request, solve_shop
     from ..compare.solving.runner import Budget
@@ -94,7 +148,7 @@ def solve(
         note(*given.notes)
         today = given.design
     if method == "auto" and time_limit is None and checkpoint is None and scheduler is None:
-        note(f"Solving for up to {DEFAULT_SECONDS:g} s (--time-limit changes that).")
+        note(f"Solving for up to {DEFAULT_SECONDS:g} s. Use --time-limit to allow more or less time.")
     with progress_line() as on_progress:
         request = Request(
             method=method,

@@ -41,7 +41,7 @@ def advice(shop: Shop, design: Design) -> list[str]:
 def _scattered(shop: Shop, design: Design) -> list[str]:
     """Point out the cells that are not in one piece, where the shop allows that."""
     cells = [] if shop.cells.contiguous else list(scattered_cells(shop, design))
-    remedy = f"Use {option('contiguous', True)} to keep each cell in one piece."
+    remedy = f"Add {option('contiguous', True)} to keep each cell in one piece."
     return [f"{_cells(cells, 'is', 'are')} scattered across the floor. {remedy}"] if cells else []
 
 
@@ -53,7 +53,12 @@ def _poor_fit(shop: Shop, design: Design) -> list[str]:
         notes.append(warning(f"{_cells(empty, 'has', 'have').lower()} no parts, so these cells fit the shop poorly."))
     family, parts = Counter(routing.family for routing in design.parts.values()).most_common(1)[0]
     if len(shop.parts) >= ENOUGH_PARTS and parts >= NEARLY_ALL * len(shop.parts):
-        notes.append(warning(f"family {family} takes nearly everything, {parts:,} of the {len(shop.parts):,} parts."))
+        notes.append(
+            warning(
+                f"family {family} has nearly all the parts, {parts:,} of {len(shop.parts):,}, so the cells do little "
+                "to divide the work."
+            )
+        )
     return notes
 
 
@@ -65,13 +70,16 @@ def _bottlenecks(shop: Shop, design: Design, is_poor_fit: bool) -> list[str]:
         return []
     dearest = sorted(traffic.intercell_cost_at.items(), key=lambda item: -item[1])[:MOST_NAMED]
     named = [
-        f"{machine.name}, {cost / traffic.intercell_cost:.0%} of it{_remedies(shop, machine)}"
+        f"{machine.name} accounts for {cost / traffic.intercell_cost:.0%} of it{_remedies(shop, machine)}"
         for machine, cost in dearest
         if cost
     ]
-    machines = "; ".join(named)
-    caveat = "A move counts for both its machines, and only a run shows whether a change pays."
-    text = f"intercell cost comes from moves to or from these machines: {machines}. {caveat}"
+    machines = ". ".join(named)
+    caveat = (
+        "Each move is counted for both of its machines. To see whether a change would pay, solve the shop again with "
+        "that change."
+    )
+    text = f"intercell cost comes from moves to or from a few machines. {machines}. {caveat}"
     return [warning(f"most {text}") if is_poor_fit else f"Most {text}"]
 
 

@@ -103,7 +103,7 @@ def assess(
         gaps, remarks = _against_proof(expanded, design, verdict.cost.total, proof)
         notes += [*proof.notes, *remarks]
     elif method is not None:
-        notes.append("A design that breaks a rule has no gap.")
+        notes.append("No gap is given, because the design breaks a rule.")
     return Assessment(**dict(verdict), design=design, completion_proved=proved, loads=loads, notes=tuple(notes), **gaps)
 
 
@@ -123,7 +123,7 @@ def _claim_notes(shop: Shop, verdict: Verdict, claim: Result | None) -> list[str
     if claim is not None and claim.cost and verdict.cost and not same_cost(claim.cost.total, verdict.cost.total):
         claimed = amount(claim.cost.total, unlike=verdict.cost.total)
         actual = amount(verdict.cost.total, unlike=claim.cost.total)
-        notes.append(warning(f"the result says {claimed}, but it costs {actual}."))
+        notes.append(warning(f"the result says that the design costs {claimed}, but it costs {actual} in this shop."))
     return notes
 
 
@@ -136,9 +136,9 @@ def _against_proof(shop: Shop, design: Design, cost: float, proof: Result) -> tu
     geometry = geometry_of(shop)
     if not geometry.offers(layout):
         notes.append(
-            "The design has positions that the methods do not choose among, so it may cost less than the best design"
-            f"{geometry.scope_of_claims()}. For its gap, a machine may also stay where the design has it, unless the "
-            "shop gives it another home."
+            "The design puts some machines at positions that the methods do not try, so it may cost less than the "
+            f"best design{geometry.scope_of_claims()}. In the search for the optimum, each machine may therefore also "
+            "stay where this design has it, unless the shop gives that machine another home position."
         )
     return _gaps(cost, proof), notes
 

@@ -60,8 +60,9 @@ def beyond_claims(shop: Shop, design: Design, cost: float, claims: Result | Outc
         return []
     claim = f"costs less than {amount(claims.bound, unlike=cost)}" if is_below_bound else "obeys the rules"
     return [
-        f"{subject} {claim}, which no design{geometry.scope_of_claims()} does. That is no contradiction, since it has "
-        f"positions that the methods do not choose among. A finer {option('pitch')} gives them more to choose from."
+        f"{subject} {claim}, which no design{geometry.scope_of_claims()} does. That is no contradiction, since it "
+        f"puts machines at positions that the methods do not try. A finer {option('pitch')} lets them try more "
+        "positions."
     ]
 
 

@@ -38,7 +38,7 @@ class Method(NamedTuple):
     name: str
     module: str  # has `Parameters` and `solve`
     exact: bool  # whether it can prove an optimum
-    summary: str = ""  # its line in the help
+    summary: str = ""  # what follows its name in a sentence of the help
     quick_start: bool = False  # whether it is handed a heuristic's design before it begins
     kernels: tuple[str, ...] = ()  # the modules whose `warm_up(shop)` compiles what it runs
     small_shop_kernels: tuple[str, ...] = ()  # those that it runs only up to `MOST_MACHINES_PROBED` machines
@@ -123,7 +123,7 @@ METHODS = {
             "auto",
             ".auto",
             exact=True,
-            summary="a proof if time allows, else a design and a bound",
+            summary="proves the optimum if time allows, and otherwise gives a design and a lower bound on the cost",
             kernels=(_TUNED,),
             small_shop_kernels=(_BNB,),
             supports=WITH_HALLS,
@@ -134,7 +134,7 @@ METHODS = {
             "bnb",
             _BNB,
             exact=True,
-            summary="branch and bound, the fastest prover",
+            summary="is branch and bound, the fastest way to prove an optimum",
             quick_start=True,
             kernels=(_TUNED, _BNB),
             supports=WITH_HALLS,
@@ -145,7 +145,7 @@ METHODS = {
             "sweep",
             _SWEEP,
             exact=True,
-            summary="the prover for one aisle with fixed routes",
+            summary="proves the optimum of a hall with one aisle and one route for each part",
             kernels=(_SWEEP,),
             supports=WITH_HALLS,
             scope="...models.sweep.scope",
@@ -154,22 +154,26 @@ METHODS = {
             "milp",
             "...models.milp.fast",
             exact=True,
-            summary="a MILP made for speed",
+            summary="solves a mixed-integer linear program that is built for speed",
             quick_start=True,
             kernels=(_TUNED,),
             supports=WITH_HALLS,
         ),
         Method(
-            "milp-paper", "...models.milp.paper", exact=True, summary="the paper's 0-1 model", supports=IN_THE_PAPER
+            "milp-paper",
+            "...models.milp.paper",
+            exact=True,
+            summary="solves the paper's 0-1 model",
+            supports=IN_THE_PAPER,
         ),
-        _papers_search("ga", "the paper's genetic algorithm"),
-        _papers_search("tabu", "the paper's tabu search"),
-        _papers_search("hybrid", "the paper's hybrid of the two"),
+        _papers_search("ga", "is the paper's genetic algorithm"),
+        _papers_search("tabu", "is the paper's tabu search"),
+        _papers_search("hybrid", "is the paper's hybrid of ga and tabu"),
         Method(
             "tuned",
             _TUNED,
             exact=False,
-            summary="simulated annealing, the best heuristic here",
+            summary="is simulated annealing, the best of these heuristics",
             kernels=(_TUNED,),
             supports=WITH_HALLS,
         ),
@@ -177,7 +181,7 @@ METHODS = {
             "sequential",
             ".sequential",
             exact=False,
-            summary="cells first, then their layout",
+            summary="chooses the cells first and their layout afterwards",
             kernels=(_TUNED,),
             small_shop_kernels=(_BNB,),
             supports=WITH_HALLS,

@@ -172,7 +172,12 @@ def _baseline(shop: Shop, start: Design, run: Run, notes: list[str]) -> Baseline
         if len(verdict.violations) > MOST_VIOLATIONS_SHOWN:
             first += "; and more"
         broken = f"{counted(len(verdict.violations), 'rule')}: {first}"
-        notes.append(warning(f"the start breaks {broken}. It is shown for comparison only; the answer may cost more."))
+        notes.append(
+            warning(
+                f"the start breaks {broken}. It is shown only for comparison, and the answer may cost more because it "
+                "must obey the rules."
+            )
+        )
     return Baseline(
         design=completed.design, cost=verdict.cost, violations=verdict.violations, completion_proved=completed.proved
     )

@@ -55,8 +55,13 @@ def _what_is_proved(cells: Outcome, layout: Outcome) -> str:
     """Say which of the two stages ended with a proof."""
     unproved = [name for name, stage in (("cells", cells), ("layout", layout)) if stage.status != "optimal"]
     if unproved:
-        return f"No proof was reached for the {' or the '.join(unproved)}; {option('time_limit')} allows more."
-    return "The cells are proved the cheapest on a level floor, and the layout the cheapest for those cells."
+        return (
+            f"No proof was reached for the {' or the '.join(unproved)}. Use {option('time_limit')} to allow more time."
+        )
+    return (
+        "The cells are proved the cheapest when all locations count as equally far apart, and the layout is proved "
+        "the cheapest for those cells."
+    )
 
 
 def level_shop(shop: Shop) -> Shop:

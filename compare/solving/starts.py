@@ -69,11 +69,17 @@ def _with_routes(shop: Shop, given: Design) -> Completed:
     """Add the cheapest families, plans and routes, and say whether they are proved so."""
     pinned = pinned_to(shop, given.layout())
     design, is_proved = cheapest_completion(pinned, *layout_of(pinned, given))
-    note = "The design gives only locations and cells; the families, plans and routes added are "
+    note = (
+        "The design gives only locations and cells, so Cellwright chose the families, plans and routes. Its choices "
+        "are "
+    )
     if is_proved:
         note += "proved the cheapest."
     else:
-        note += "the cheapest found. The shop's costs or loads differ too much in size for the shares to be proved so."
+        note += (
+            "the cheapest found. They could not be proved the cheapest, because the shop's costs or loads differ too "
+            "much in size."
+        )
     return Completed(design, is_proved, note)
 
 
@@ -180,8 +186,13 @@ def _pinned(shop: Shop, given: Design, layout: Mapping[str, Location], obey_rule
 def _note(shop: Shop, given: Design, design: Design, proved: bool, obeyed_rules: bool) -> str:
     """Say what was added to the design, and whether it is proved the cheapest."""
     what = "locations" if len(given.machines) == len(shop.machines) else "some of the locations"
-    added = f"The design gives only {what}; the cells, families, plans and routes added are "
-    added += "proved the cheapest" if proved else "the cheapest found in the time allowed, not proved so"
+    added = f"The design gives only {what}, so Cellwright chose the cells, families, plans and routes. Its choices are "
+    added += (
+        "proved the cheapest" if proved else "the cheapest found in the time allowed, but are not proved the cheapest"
+    )
     if obeyed_rules or check(shop, design).feasible:
         return added + "."
-    return added + ", leaving aside the rules on cells, since no cells were found that obey them at these locations."
+    return (
+        added
+        + ". They ignore the rules on cells, because no cells were found that obey those rules at these locations."
+    )

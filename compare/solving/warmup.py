@@ -14,7 +14,7 @@ from typing import Any
 from ...runtime.run import Progress, available_cores
 from .methods import Method
 
-NOTICE = "Compiling {}. This happens once, and later runs start at once."
+NOTICE = "Compiling {}. This is needed only the first time, and later runs start without it."
 
 
 @dataclass

@@ -35,9 +35,17 @@ class StudyTable(NamedTuple):
 
 def legend(results: StudyResults) -> str:
     """The sentences that explain the columns of a shop's table."""
-    sentences = ["Gaps and seconds are means over the runs."]
-    if results.objective is COST:
-        sentences.append("The controllable gap leaves out the cost that no design can avoid.")
+    objective = results.objective
+    sentences = [
+        f"A gap says by what percentage a run's {objective.noun} is worse than the value that it is measured from."
+    ]
+    if objective is COST:
+        sentences.append(
+            "The controllable gap is the same excess as a percentage of only the cost that a design can affect, "
+            "which leaves out the installation and processing that every design must pay."
+        )
+    sentences.append("Gaps and seconds are means over the runs.")
+    sentences.append(f"A bound is a value that no {objective.solution_noun} can beat.")
     sentences.append(f"{_about_hits(results)}.")
     return " ".join(sentences)
 
@@ -90,10 +98,11 @@ def details(results: StudyResults) -> list[StudyTable]:
     """The tables that end a report: references, gaps, hits and tests. Any that would be empty is left out."""
     tables = [_references(results)]
     if results.objective is COST:
-        tables.append(_gaps(results, "controllable_gap", "(cost − reference) / (reference − unavoidable cost)"))
-        tables.append(_gaps(results, "gap", "(cost − reference) / reference"))
+        controllable = "The controllable gap is (cost − reference) / (reference − unavoidable cost)"
+        tables.append(_gaps(results, "controllable_gap", controllable))
+        tables.append(_gaps(results, "gap", "The gap is (cost − reference) / reference"))
     else:
-        tables.append(_gaps(results, "gap", "Distance from the reference, as its share"))
+        tables.append(_gaps(results, "gap", "The gap is the distance from the reference, as a share of the reference"))
     tables += [_success(results), _tests_on_each_shop(results)]
     return [table for table in tables if table.rows]
 
@@ -108,12 +117,12 @@ def budgets(results: StudyResults) -> str:
     methods_with = defaultdict(list)
     for method in evaluations:
         limits = [_range_text(evaluations[method], "evaluations"), _range_text(time_limits[method], "s")]
-        budget = " or ".join(filter(None, limits)) or "the default effort"
+        budget = " or ".join(filter(None, limits)) or "the method's default effort"
         methods_with[budget].append(method)
     clauses = [f"{budget} for {listed(methods)}" for budget, methods in methods_with.items()]
-    text = f"Budget of a run: {'; '.join(clauses)}."
+    text = f"Each run was allowed {'; '.join(clauses)}."
     if not all(run.variant.exact for run in results.plan.runs):
-        text += f" Each heuristic has {counted(len(results.plan.settings.seeds), 'seed')}."
+        text += f" Each heuristic was run with {counted(len(results.plan.settings.seeds), 'seed')}."
     return text
 
 
@@ -178,7 +187,7 @@ def _about_references(results: StudyResults) -> str:
     """Say in a sentence which kinds of reference the study's gaps are measured to."""
     names = {"optimum": "proved optima", "bound": f"{results.objective.bound}s", "best_known": "best known values"}
     kinds = dict.fromkeys(names[shop.reference.kind] for shop in results.shops if shop.reference.kind)
-    return f"Gaps are to {listed(kinds)}." if kinds else ""
+    return f"Gaps are measured from {listed(kinds)}." if kinds else ""
 
 
 def _methods_by_shop(results: StudyResults) -> StudyTable:
@@ -192,7 +201,7 @@ def _methods_by_shop(results: StudyResults) -> StudyTable:
         cost = amount(reference.cost, rounding)
         entries = [_gap_and_hits(by_method.get(method)) for method in results.methods]
         rows.append([reference.shop, kind, cost, *entries])
-    caption = f"The mean {objective.main_gap}, and in brackets the hits among the runs."
+    caption = f"Each entry is the method's mean {objective.main_gap}. The brackets say how many of its runs were hits."
     header = [objective.instance_noun, "gaps are to", objective.name, *results.methods]
     return StudyTable(f"Methods by {objective.instance_noun}", caption, header, rows, label_columns=2)
 
@@ -216,7 +225,9 @@ def _overall(results: StudyResults) -> StudyTable:
     objective = results.objective
     worst = "worst controllable" if objective is COST else "worst gap"
     header = ["method", objective.instances_noun, "gap", "controllable", worst, "hits", "seconds"]
-    means = f"Means over the {objective.instances_noun} for which the method has a {objective.solution_noun}."
+    means = (
+        f"Gaps are means over the {objective.instances_noun} for which the method found a {objective.solution_noun}."
+    )
     table = StudyTable(f"All {objective.instances_noun}", f"{means} {_about_references(results)}", header, rows)
     return table if objective is COST else table.without("controllable")
 
@@ -265,9 +276,15 @@ def _savings(results: StudyResults) -> StudyTable:
             references = [point.reference for point in points]
             rows += [_saving_row(reference, references[0].best_known, objective) for reference in references]
     gain = "saving" if objective.sign > 0 else "gain"
-    caption = f"The best {objective.solution_noun} of any method at each point, and its {gain} on the first point."
+    caption = (
+        f"Each row is one setting of the sweep. It shows the best {objective.solution_noun} that any method found, "
+        f"and its {gain} compared with the first setting."
+    )
     if any(status == _NOT_PROVED for _, status, *_ in rows):
-        caption += f" Where a point is not proved, a better {objective.solution_noun} may change the {gain}."
+        caption += (
+            f" Where the optimum is not proved, a better {objective.solution_noun} may exist and would change the "
+            f"{gain}."
+        )
     header = [objective.instance_noun, "status", f"best {objective.name}", "bound", gain, "share"]
     return StudyTable("The sweep", caption, header, rows, label_columns=2)
 
@@ -307,7 +324,13 @@ def _references(results: StudyResults) -> StudyTable:
     ]
     shop = results.objective.instance_noun
     header = [shop, "gaps are to", "which is", f"best {results.objective.name}", "bound", "given", "unavoidable"]
-    table = StudyTable("References", f"What each {shop}'s gaps are measured to.", header, rows, label_columns=3)
+    table = StudyTable(
+        "References",
+        f"A {shop}'s reference is the value from which its gaps are measured.",
+        header,
+        rows,
+        label_columns=3,
+    )
     return table if results.objective is COST else table.without("unavoidable")
 
 
@@ -327,8 +350,8 @@ def _gaps(results: StudyResults, gap: str, formula: str) -> StudyTable:
     ]
     solution = results.objective.solution_noun
     caption = (
-        f"{formula}, over the runs that have a {solution}. {_about_references(results)} The interval is Student's, "
-        "for the mean; there is none if all runs end at the same value."
+        f"{formula}. Only runs that found a {solution} are counted. {_about_references(results)} The interval is "
+        "Student's t confidence interval for the mean. It is left out if all runs end at the same value."
     )
     header = [results.objective.instance_noun, "method", f"{solution}s", "best", "mean", "worst", "95% interval"]
     return StudyTable(gap.replace("_", " ").capitalize(), caption, header, rows, label_columns=2)
@@ -348,9 +371,10 @@ def _success(results: StudyResults) -> StudyTable:
         for each in results.summary
     ]
     caption = (
-        f"{_about_hits(results)}; the interval for their share is Clopper and Pearson's. The target is "
-        f"{target_words(results)}. Its median time is Kaplan and Meier's, with the other runs censored, and is missing "
-        "if fewer than half reached it. The expected time is that of restarting until a run does."
+        f"{_about_hits(results)}. The interval is the Clopper-Pearson confidence interval for the share of hits. The "
+        f"target is {target_words(results)}. The median time to reach it is the Kaplan-Meier estimate, in which runs "
+        "that never reached it are censored, and is left out if fewer than half of the runs reached it. The expected "
+        "time is how long it takes on average if the method is restarted until a run reaches the target."
     )
     header = ["method", "hits", "95% interval", "reached target", "median s", "expected s", "s per run"]
     return StudyTable(
@@ -366,7 +390,10 @@ def _test_row(test: Comparison) -> list[str]:
 
 
 _TEST_HEADER = ["first", "second", "better", "won-tied-lost", "effect", "p", "Holm's p"]
-_EFFECT = f"An effect (rank-biserial) above 0 favours the first; a method is named better if Holm's p is below {LEVEL}."
+_EFFECT = (
+    "The effect is the rank-biserial correlation, and a value above 0 favours the first method. A method is named as "
+    f"better if Holm's p, which is corrected for the number of tests, is below {LEVEL}."
+)
 
 
 def _tests_across_shops(results: StudyResults) -> StudyTable:
@@ -375,11 +402,11 @@ def _tests_across_shops(results: StudyResults) -> StudyTable:
     objective = results.objective
     count = max((test.n for test in tests), default=0)
     shops = f"{count} distinct {objective.instances_noun}"
-    caption = f"Wilcoxon signed-rank tests of the mean {objective.main_gap} on {shops}. {_EFFECT}"
+    caption = f"Each row is a Wilcoxon signed-rank test of two methods' mean {objective.main_gap} on {shops}. {_EFFECT}"
     # This is the corrected p of a method that wins on every shop.
     least_p = len(tests) * 2.0 ** (1 - count)
     if tests and least_p >= LEVEL:
-        caption += f" These {objective.instances_noun} are too few for any lead to pass, however clear."
+        caption += f" With so few {objective.instances_noun}, no difference can be significant, however large it is."
     return StudyTable(
         f"Tests across {objective.instances_noun}",
         caption,
@@ -392,7 +419,10 @@ def _tests_across_shops(results: StudyResults) -> StudyTable:
 def _tests_on_each_shop(results: StudyResults) -> StudyTable:
     """Tabulate the tests between pairs of methods over the seeds of each shop."""
     shop = results.objective.instance_noun
-    caption = f"Mann-Whitney tests of the final {results.objective.noun} over the seeds, corrected within each {shop}. "
-    caption += f"Won, tied and lost count all pairs of runs. {_EFFECT}"
+    caption = (
+        f"Each row is a Mann-Whitney test of two methods' final {results.objective.noun} over the seeds. The p values "
+        f"are corrected within each {shop}. "
+    )
+    caption += f"Won, tied and lost compare every run of the first method with every run of the second. {_EFFECT}"
     rows = [[test.shop, *_test_row(test)] for test in results.tests if test.shop is not None]
     return StudyTable(f"Tests on each {shop}", caption, [shop, *_TEST_HEADER], rows, label_columns=4)

@@ -81,7 +81,7 @@ def test_generate_and_convert(run):
         ("solve job-shop --method ga", "ga does not handle capacities and shared machines; tuned"),
         ("generate A1 --hardness 1", "--hardness goes only with --kind planted"),
         ("generate A1 --kind planted --solution best.txt", "must end in .json"),
-        ("generate A1 --kind planted --solution a.json --out a.json", "must be two files"),
+        ("generate A1 --kind planted --solution a.json --out a.json", "name the same file"),
         ("generate Z9", "unknown class"),
         ("generate --machines 5000", "limit"),
         ("export paper-example model.txt", ".lp or .mps"),

@@ -40,7 +40,7 @@ def test_the_table_names_its_reference_and_fits_eighty_columns(monkeypatch):
     assert [row.split()[:2] for row in rows[:3]] == [["milp", "optimal"], ["bnb", "optimal"], ["ga", "feasible"]]
     assert [row.split()[0] for row in rows[3:]] == ["tabu", "hybrid", "tuned"]
     assert max(map(len, rows)) <= 80
-    assert "Gaps are to the proved optimum, 6,622.2" in done.stdout
+    assert "Gaps are measured from the proved optimum, 6,622.2" in done.stdout
     assert done.exit_code == 0
 
 
@@ -71,7 +71,7 @@ def test_a_contradiction_is_loud_and_a_methods_chatter_stays_out_of_the_json():
 def test_a_sweep_with_an_impossible_point_goes_on_and_says_why():
     done = compare(SHOP, "--methods", "ga", *QUICK, "--sweep", "cells=2,3")
     assert "T5-table2-1 [cells=2]" in done.stdout
-    assert "Infeasible, as proved by" in done.stdout
+    assert "infeasible, as proved by" in done.stdout
     assert done.exit_code == 1
 
 

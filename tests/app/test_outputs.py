@@ -126,4 +126,4 @@ def test_the_drawing_that_gives_the_hall_is_not_written_over(run):
     cellwright.write("plan.dxf", cellwright.read(SOLVE_HALL[1]))
     status, _, errors = run(*SOLVE_HALL, "--hall", "plan.dxf", "--dxf", "plan.dxf")
     assert status == 2
-    assert "is the input" in errors
+    assert "is the file that is being read" in errors

@@ -168,7 +168,7 @@ def test_the_gap_of_a_design_off_the_pitch_lets_its_machines_stay():
     assessment = cellwright.check(row(), packed(None), prove=True)
     assert assessment.contradictions == ()
     assert assessment.gap == 0
-    assert "may also stay where the design has it" in " ".join(assessment.notes)
+    assert "also stay where this design has it" in " ".join(assessment.notes)
 
 
 def test_a_gap_says_that_machines_may_stay_even_if_one_has_another_home():
@@ -176,7 +176,7 @@ def test_a_gap_says_that_machines_may_stay_even_if_one_has_another_home():
     design = {"machines": {"A": south(6.3, cell=1), "B": south(1.5, cell=1)}}
     assessment = cellwright.check(shop, design, prove=True, method="milp")
     assert assessment.reference_cost < enumerate_shop(shop).cost
-    assert "may also stay where the design has it" in " ".join(assessment.notes)
+    assert "also stay where this design has it" in " ".join(assessment.notes)
 
 
 def test_an_optimum_that_needs_the_designs_own_positions_is_not_called_that_of_the_pitch(capsys):

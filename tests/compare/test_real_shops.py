@@ -166,9 +166,9 @@ def test_cells_that_fit_poorly_are_pointed_out_with_the_machine_to_share_or_copy
     with command_line():
         empty, crowded, machines = advice(shop, complete(shop, range(4), [0, 0, 0, 1]))
     assert empty.startswith("Warning: cell 2 has no parts")
-    assert "family 1 takes nearly everything, 5 of the 5 parts" in crowded
-    assert "Test bench, 100% of it (try --shared 'Test bench' or --copies 'Test bench=2')" in machines
-    assert "C, 100% of it (try --shared C)" in machines
+    assert "family 1 has nearly all the parts, 5 of 5" in crowded
+    assert "Test bench accounts for 100% of it (try --shared 'Test bench' or --copies 'Test bench=2')" in machines
+    assert "C accounts for 100% of it (try --shared C)" in machines
 
 
 def test_cells_that_fit_well_get_no_advice():

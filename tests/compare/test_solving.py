@@ -171,7 +171,7 @@ def test_a_bound_is_never_below_the_unavoidable_cost():
     result = audit(shop, Outcome("feasible", design, bound=0.0), Run(), "milp")
     assert result.status == "feasible"
     assert result.bound == 4710
-    assert what_is_proved(result).endswith("less than 4,710, which is only the cost that no design can avoid.")
+    assert "less than 4,710. That figure is only the cost that no design can avoid" in what_is_proved(result)
 
 
 def test_a_pair_that_is_both_together_and_apart_is_infeasible_however_short_the_time():

@@ -158,7 +158,7 @@ def test_random_matrices_are_read_back_or_refused_but_never_misread(tmp_path):
 def test_a_routing_table_is_read_as_a_shop_even_if_it_is_all_numbers(written, text):
     matrix, notes = load_matrix(written(text))
     assert sorted(matrix.rows) == sorted(ROWS)
-    assert any("Read a shop" in note for note in notes)
+    assert any("The file describes a shop" in note for note in notes)
 
 
 def test_a_shop_gives_the_first_options_of_its_first_plans():

@@ -42,7 +42,7 @@ def test_the_terminal_says_what_moves_and_how_far_parts_travel(capsys):
     ("result", "claim"),
     [
         (RESULT.model_copy(update={"status": "optimal"}), "no design on a pitch of 0.5 m is cheaper."),
-        (RESULT.model_copy(update={"bound": 600}), "Another on a pitch of 0.5 m could be at most"),
+        (RESULT.model_copy(update={"bound": 600}), "Another design on a pitch of 0.5 m could be at most"),
         (Result(status="infeasible", reason="nothing fits"), "No design on a pitch of 0.5 m is feasible."),
     ],
 )

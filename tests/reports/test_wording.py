@@ -20,13 +20,18 @@ def printed(capsys):
     return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
 
 
+WEAK_BOUND = (
+    "That figure is only the cost that no design can avoid, so the real room for improvement may be much smaller."
+)
+
+
 @pytest.mark.parametrize(
     ("bound", "unavoidable", "ending"),
     [
         (100, 50, "at most 83.4% cheaper, since none costs less than 100."),
         (540, 0, "at most 10% cheaper, since none costs less than 540."),
         (599.999, 0, "at most 0.01% cheaper, since none costs less than 599.99."),
-        (None, 300, "50% cheaper, since none costs less than 300, which is only the cost that no design can avoid."),
+        (None, 300, f"50% cheaper, since none costs less than 300. {WEAK_BOUND}"),
         (None, 0, "is not proved the cheapest."),
     ],
 )
@@ -91,7 +96,11 @@ def test_check_shows_an_overload(capsys):
 
 @pytest.mark.parametrize(
     ("reference", "words"),
-    [("bound", "at most 75% cheaper"), ("optimum", "optimum of 0.05: gap 300.00%"), ("best_known", "best known cost")],
+    [
+        ("bound", "at most 75% cheaper"),
+        ("optimum", "optimum is 0.05. Measured against it, the gap is 300.00%"),
+        ("best_known", "best known design costs"),
+    ],
 )
 def test_check_gives_a_gap_only_to_the_cost_of_a_design(capsys, reference, words):
     shop = shop_of(["ABC"])

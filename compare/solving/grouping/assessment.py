@@ -64,7 +64,9 @@ def assess_grouping(
     verdict = check_grouping(matrix, whole)
     notes = []
     if whole is not grouping:
-        notes.append("The grouping places no parts, so each was put where it does best.")
+        notes.append(
+            "The grouping does not say which cell each part is in, so each part was put in the cell that suits it best."
+        )
     if claim is not None:
         notes += _warnings_about_claim(matrix, verdict, claim)
     gap_fields: dict[str, Any] = {}
@@ -73,7 +75,7 @@ def assess_grouping(
         gap_fields = _gap_fields(verdict, proof)
         notes += proof.notes
     elif method is not None:
-        notes.append("A grouping that breaks a rule has no gap.")
+        notes.append("No gap is given, because the grouping breaks a rule.")
     return GroupingAssessment(
         **dict(verdict), objective=matrix.rules.objective, grouping=whole, notes=tuple(notes), **gap_fields
     )

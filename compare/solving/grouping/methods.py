@@ -36,12 +36,16 @@ _BNP = "...models.grouping.branch_and_price"
 GROUPING_METHODS = {
     method.name: method
     for method in (
-        GroupingMethod("auto", ".grouping.auto", True, "a proof if time allows", kernels=(_SEARCH, _BNP)),
-        GroupingMethod("bnp", _BNP, True, "branch and price", True, (_SEARCH, _BNP)),
-        GroupingMethod("milp", "...models.grouping.compact", True, "a compact MILP", True, (_SEARCH,)),
-        GroupingMethod("search", _SEARCH, False, "simulated annealing", kernels=(_SEARCH,)),
-        GroupingMethod("roc", "...heuristics.grouping.rank_order", False, "rank order clustering"),
-        GroupingMethod("similarity", "...heuristics.grouping.similarity", False, "similarity-coefficient clustering"),
+        GroupingMethod("auto", ".grouping.auto", True, "proves the optimum if time allows", kernels=(_SEARCH, _BNP)),
+        GroupingMethod("bnp", _BNP, True, "proves the optimum by branch and price", True, (_SEARCH, _BNP)),
+        GroupingMethod(
+            "milp", "...models.grouping.compact", True, "solves a mixed-integer linear program", True, (_SEARCH,)
+        ),
+        GroupingMethod("search", _SEARCH, False, "is simulated annealing", kernels=(_SEARCH,)),
+        GroupingMethod("roc", "...heuristics.grouping.rank_order", False, "is the classic rank order clustering"),
+        GroupingMethod(
+            "similarity", "...heuristics.grouping.similarity", False, "clusters machines by a similarity coefficient"
+        ),
     )
 }
 

@@ -63,40 +63,52 @@ class Reference(Record):
     def sentence(self) -> str:
         """Say in a few sentences what the gaps are measured to, who found or proved it, and what limits that claim."""
         if self.infeasible:
-            return f"Infeasible, as proved by {listed(self.by)}: {self.reason}."
+            return f"The problem is infeasible, as proved by {listed(self.by)}: {self.reason}."
         objective = OBJECTIVES[self.objective]
         if self.beyond_scope is not None and not self.disputed:
             return " ".join([self.beyond_scope, *self._about_best_known(objective)])
-        doubt = "A proof is contradicted, so none is believed." if self.disputed else "No optimum was proved."
+        doubt = (
+            "A proof is contradicted by another result, so no proof is trusted."
+            if self.disputed
+            else "No optimum was proved."
+        )
         if self.kind is None:
             return f"{doubt} No {objective.solution_noun} was found, so there are no gaps."
         if self.kind == "optimum":
-            sentences = [f"Gaps are to the proved optimum, {amount(self.cost)} ({listed(self.by)})."]
+            sentences = [
+                f"Gaps are measured from the proved optimum, {amount(self.cost)} (proved by {listed(self.by)})."
+            ]
         elif self.kind == "best_known":
             sentences = [doubt, *self._about_best_known(objective)]
         else:
             sentences = [doubt, *self._about_bound(objective)]
         if self.scope and self.bound is not None:
-            sentences.append(f"Proofs and bounds speak of designs{self.scope}.")
+            sentences.append(f"The proofs and bounds cover only designs{self.scope}.")
         if self.given is not None and self.source != "given":
             sentences.append(f"The given value is {amount(self.given)}.")
         return " ".join(sentences)
 
     def _about_best_known(self, objective: Objective) -> Iterator[str]:
         """Yield the sentences for gaps that are measured to the best known value."""
-        origin = ", which is given, not proved here" if self.source == "given" else f" ({listed(self.by)})"
-        yield f"Gaps are to the best known {objective.noun}, {amount(self.cost)}{origin}."
+        origin = ", which was given and is not proved here" if self.source == "given" else f" ({listed(self.by)})"
+        yield f"Gaps are measured from the best known {objective.noun}, {amount(self.cost)}{origin}."
         if self.bound is not None:
             yield f"The proved {objective.bound} is {amount(self.bound, objective.bound_rounding)}."
 
     def _about_bound(self, objective: Objective) -> Iterator[str]:
         """Yield the sentences for gaps that are measured to a bound."""
         bound = amount(self.cost, objective.bound_rounding)
-        yield f"Gaps are to the {objective.bound}, {bound} ({listed(self.by)}), so the true gaps are no larger."
+        yield (
+            f"Gaps are measured from the {objective.bound}, {bound} (proved by {listed(self.by)}), so the true gaps "
+            "are no larger."
+        )
         yield f"The best known {objective.noun} is {amount(self.best_known)}."
         # A planted shop is generated around a design that meets this very bound.
         if self.by == (PLAIN_BOUND,):
-            yield f"If the shop is planted and unchanged, {option('given')} with its design proves the optimum."
+            yield (
+                f"If this is a planted shop that has not been changed, give its optimal design with {option('given')} "
+                "to prove the optimum."
+            )
 
 
 class _Statement(NamedTuple):
@@ -258,8 +270,8 @@ def _beyond_scope(
             # The positions behind a given value are not known, so it may yet show a fault.
             why = "since the latter has" if value.who else "if the latter has"
             return (
-                f"For designs{scope}, {proof.wording}, but {value.wording}. That is no contradiction, {why} "
-                "positions that the built-in methods do not choose among."
+                f"For designs{scope}, {proof.wording}, but {value.wording}. That is no contradiction, {why} positions "
+                "that the built-in methods do not try."
             )
     return None
 

@@ -101,7 +101,7 @@ def test_a_published_solution_is_labelled_as_given_and_only_fits_its_own_shop():
         ("best_known", "given", 578),
         ("best_known", "found", None),
     ]
-    assert "given, not proved here" in str(study)
+    assert "given and is not proved here" in str(study)
 
 
 @pytest.mark.parametrize(
