@@ -8,8 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 
-from common import case_path, main, release, table
+from common import case_path, has_release, main, release, table
 
 from cellwright.compare.solving.methods import METHODS
 
@@ -28,27 +29,27 @@ def seconds(python: str, words: str, folder: str, cache: str | None = None) -> f
 
 
 def starting() -> None:
-    """`solve pump-shop` beside the release, each with a cache of its own that begins empty."""
+    """`solve pump-shop`, and the same by the release if there is one. Each has a cache of its own that begins empty."""
+    pythons = {"seconds": sys.executable} | ({"release, s": release()} if has_release() else {})
 
-    def rows(folder: str):
-        sides = [(release(), f"{folder}/release"), (sys.executable, f"{folder}/now")]
+    def rows(folder: str) -> Iterator[list[str]]:
+        sides = [(python, f"{folder}/cache-{number}") for number, python in enumerate(pythons.values())]
         for label, words, repeats in (
             ("empty cache", "solve pump-shop", 1),
             ("full cache", "solve pump-shop", REPEATS),
             ("full cache, with a report", "solve pump-shop --report report.html", REPEATS),
         ):
             turns = [[seconds(python, words, folder, cache) for python, cache in sides] for _ in range(repeats)]
-            before, now = map(statistics.median, zip(*turns, strict=True))
-            yield label, f"{before:.2f}", f"{now:.2f}", f"{now / before:.0%}"
+            yield [label, *(f"{statistics.median(times):.2f}" for times in zip(*turns, strict=True))]
 
     with tempfile.TemporaryDirectory() as folder:
-        table(["solve pump-shop", "release, s", "now, s", "share"], rows(folder))
+        table(["solve pump-shop", *pythons], rows(folder))
 
 
 def limits() -> None:
     """Each method's command on A3-flat-1 with a limit of 5 s, once compiled."""
 
-    def rows(folder: str):
+    def rows(folder: str) -> Iterator[tuple[str, str]]:
         for name, method in METHODS.items():
             if name == "sweep":  # It takes only halls.
                 continue

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import csv
 import os
 import platform
@@ -30,9 +31,14 @@ def shared(relative: str) -> Path:
     return SHARED / relative
 
 
+def has_release() -> bool:
+    """Whether an earlier release is to be timed beside this one."""
+    return "CELLWRIGHT_RELEASE" in os.environ
+
+
 def release() -> str:
     """The interpreter that has the release to compare with installed."""
-    if "CELLWRIGHT_RELEASE" not in os.environ:
+    if not has_release():
         raise Skipped("CELLWRIGHT_RELEASE must name the Python of an environment with the release to compare with")
     return os.environ["CELLWRIGHT_RELEASE"]
 
@@ -75,12 +81,23 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print()
 
 
-def main(*sections: Callable[[], None]) -> None:
-    """Run the sections named on the command line, or all of them."""
+def parser_of(description: str | None) -> argparse.ArgumentParser:
+    """A parser for a script's own options, whose help is the script's docstring."""
+    return argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+
+
+def main(*sections: Callable[..., None], options: argparse.ArgumentParser | None = None) -> None:
+    """Run the sections named on the command line, or all of them. Each is given the `options`, if there are any."""
+    by_name = {section.__name__: section for section in sections}
+    parser = options or parser_of(sys.modules["__main__"].__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(by_name)}; by default all")
+    given = parser.parse_args()
+    if unknown := [name for name in given.sections if name not in by_name]:
+        parser.error(f"there is no section {', '.join(unknown)}")
+    arguments = [] if options is None else [given]
     print(machine_line() + "\n")
-    for section in sections:
-        if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            try:
-                section()
-            except Skipped as reason:
-                print(f"Skipped {section.__name__}: {reason}.\n")
+    for name in given.sections or by_name:
+        try:
+            by_name[name](*arguments)
+        except Skipped as reason:
+            print(f"Skipped {name}: {reason}.\n")

@@ -9,25 +9,25 @@ instead of 5 and goes on to 20 machines, and `unaided` times both MILPs with no 
 from __future__ import annotations
 
 import multiprocessing
-import os
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
-from common import L_CASES, best_known, case, case_path, main, release, table
+from common import A_CASES, L_CASES, best_known, case, case_path, has_release, main, release, table
 
 import cellwright
 from cellwright import Design, Result, Shop
 from cellwright.compare.solving.audit import audit
 from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.warmup import warm_up
-from cellwright.instances.gaps import cheaper, gap, unavoidable_cost
+from cellwright.instances.gaps import cheaper, gap, same_cost, unavoidable_cost
 from cellwright.instances.text import amount, percent
 from cellwright.runtime.run import Run
 
 LONG = "--long" in sys.argv
 REACH_SECONDS = 60 if LONG else 5
+NO_PROOF = "no proof in 120"
 PROOF = """
 import sys, cellwright
 result = cellwright.solve(sys.argv[1], sys.argv[2], time_limit=120)
@@ -40,18 +40,20 @@ def proof(name: str, method: str = "milp", python: str = sys.executable) -> tupl
     """The cost, and the seconds to its proof in a new process, the quick start included."""
     command = [python, "-P", "-c", PROOF, str(case_path(name)), method]
     status, cost, seconds = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout.split()
-    return float(cost), f"{float(seconds):.1f}" if status == "optimal" else "no proof in 120"
+    return float(cost), f"{float(seconds):.1f}" if status == "optimal" else NO_PROOF
 
 
 def milp() -> None:
-    pythons = {"`milp`, s": sys.executable} | ({"release, s": release()} if "CELLWRIGHT_RELEASE" in os.environ else {})
+    """The time to each proof, whose cost must be the one that `bnb` proves."""
+    pythons = {"`milp`, s": sys.executable} | ({"release, s": release()} if has_release() else {})
 
     def row(name: str) -> list[object]:
-        costs, seconds = zip(*(proof(name, python=python) for python in pythons.values()), strict=True)
-        assert not any(cheaper(best_known(name), cost) for cost in costs)
-        return [name, *seconds]
+        optimum = cellwright.solve(case(name), "bnb").cost.total
+        proofs = [proof(name, python=python) for python in pythons.values()]
+        assert all(same_cost(cost, optimum) for cost, seconds in proofs if seconds != NO_PROOF), (name, proofs)
+        return [name, amount(optimum), *(seconds for _, seconds in proofs)]
 
-    table(["proof of", *pythons], map(row, ["paper-example", "S7-flat-1", "S7-table2-1", "A1-flat-1", "A1-table2-1"]))
+    table(["proof of", "optimum", *pythons], map(row, ["paper-example", *A_CASES, "A4-table2-2"]))
 
 
 def capacity() -> None:

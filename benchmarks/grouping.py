@@ -20,7 +20,7 @@ from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
-from common import Skipped, machine_line, shared, table
+from common import main, parser_of, shared, table
 
 from cellwright import GroupingResult, InputWarning, Matrix, check, group, read_matrix
 
@@ -168,19 +168,11 @@ def large(options: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    sections = {section.__name__: section for section in (optima, boctor, search, textbook, large)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sections", nargs="*", help=", ".join(sections))
+    parser = parser_of(__doc__)
     parser.add_argument("--matrices", nargs="+", metavar="A01", help="only these of the 35")
     parser.add_argument("--variants", nargs="+", default=["standard", "residual"], choices=["standard", "residual"])
     parser.add_argument("--limit", type=float, default=60, help="seconds for auto")
     parser.add_argument("--milp", type=float, default=0, help="seconds for the compact MILP")
     parser.add_argument("--milp-variants", nargs="+", help="run it only on these variants")
     parser.add_argument("--jobs", type=int, default=1, help="runs of the compact MILP at a time")
-    given = parser.parse_args()
-    print(machine_line() + "\n")
-    for name in given.sections or sections:
-        try:
-            sections[name](given)
-        except Skipped as reason:
-            print(f"Skipped {name}: {reason}.\n")
+    main(optima, boctor, search, textbook, large, options=parser)

@@ -21,7 +21,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from statistics import mean, median
 
-from common import ROOT, Skipped, best_known, case, machine_line, shared, table
+from common import ROOT, best_known, case, main, parser_of, shared, table
 
 import cellwright
 from cellwright import Result, Shop
@@ -141,26 +141,10 @@ def rows(options: argparse.Namespace) -> None:
     table(header, (row(line["file"], float(line["value"])) for line in chosen))
 
 
-SECTIONS = {section.__name__: section for section in (tiny, legal, quality, large, tight, rows)}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; by default all")
+if __name__ == "__main__":
+    parser = parser_of(__doc__)
     parser.add_argument("--seeds", type=int, default=10, help="the runs on each instance")
     parser.add_argument("--long", type=float, default=300, help="the seconds of the long run in `quality`")
     parser.add_argument("--instances", nargs="*", help="only these, in `quality` or `rows`")
-    options = parser.parse_args()
-    if unknown := set(options.sections) - SECTIONS.keys():
-        parser.error(f"there is no section {', '.join(sorted(unknown))}")
-    print(machine_line() + "\n")
     cellwright.solve(case(TINY_CASES[0]), "tuned", evaluations=1)  # compiles the kernels before anything is timed
-    for name in options.sections or SECTIONS:
-        try:
-            SECTIONS[name](options)
-        except Skipped as reason:
-            print(f"Skipped {name}: {reason}.\n")
-
-
-if __name__ == "__main__":
-    main()
+    main(tiny, legal, quality, large, tight, rows, options=parser)

@@ -1,10 +1,9 @@
-"""The branch and bound: small shops, beside the release, 16 machines, halls, a cluster, and what more would need.
+"""The branch and bound: small shops, capacities, contiguous cells, halls, a cluster, and what more would need.
 
-Usage: `python benchmarks/proofs.py [small] [beside_release] [sixteen] [halls] [cluster] [estimates] [hour]`
-
-Times include the method's own quick start, on all cores. `--long` takes three seeds beside the release and lets it
-finish, and samples more for the estimates. The section `hour` runs only if it is named.
-`--limit=SECONDS` is the time for each hall, which is 900 otherwise.
+Times include the method's own quick start, on all cores. If CELLWRIGHT_RELEASE names the Python of an earlier release,
+`generated`, `capacities` and `contiguous` time that too. `--long` takes more seeds, lets the release run for longer,
+and samples more for the estimates. The section `hour` runs only if it is named. `--limit=SECONDS` is the time for each
+hall, which is 900 otherwise.
 """
 
 from __future__ import annotations
@@ -15,19 +14,21 @@ import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
+from subprocess import PIPE
 from typing import Any
 
-from common import A_CASES, Skipped, best_known, case, main, release, table
+from common import A_CASES, Skipped, best_known, case, has_release, main, release, table
 
 import cellwright
 from cellwright import Result, Shop
 from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.runner import run_method
 from cellwright.compare.solving.warmup import warm_up
-from cellwright.instances.gaps import same_cost
+from cellwright.instances.gaps import cheaper, same_cost
+from cellwright.instances.text import amount
 from cellwright.models.bnb.problem import prepare
 from cellwright.models.bnb.subtrees import ROOT, Searcher, just_under
 from cellwright.runtime.run import Progress, Run
@@ -39,27 +40,37 @@ sys.argv = [argument for argument in sys.argv if argument not in ("--long", *LIM
 # A proof in a hall is stopped after this long.
 HALL_SECONDS = float(LIMITS[-1].removeprefix("--limit=")) if LIMITS else 900
 
-# The search was tuned on seeds 1 to 4.
+# The search was tuned on seeds below 100.
 SEEDS = (101, 102, 103) if LONG else (101,)
-# The release is stopped after this long on one shop.
-RELEASE_SECONDS = 900 if LONG else 60
-# The parts of a generated shop, by its machines.
-PARTS = {11: 40, 12: 40, 13: 30, 14: 30}
+# A proof is stopped after this long.
+PROOF_SECONDS = 900
+# The release is stopped once it has taken this many times as long as we did. The ratio is then at least that.
+PATIENCE = 100 if LONG else 8
+# Only shops that take the release longer than this count towards the mean ratio.
+NOTABLE_SECONDS = 5
 # An estimate follows this many subtrees at each depth.
 SAMPLED_SUBTREES = 2000 if LONG else 250
 # Each shop gets this many estimates.
 SAMPLES = 9 if LONG else 3
 
+# It is stopped by Ctrl-C, since under a time limit it would give up the proof for a bound once it expected to miss it.
 IN_RELEASE = """
-import json, sys, cellwright
+import json, signal, sys, threading, cellwright
+signal.signal(signal.SIGINT, signal.default_int_handler)
 for line in sys.stdin:
-    result = cellwright.solve(cellwright.Shop.from_dict(json.loads(line)), "bnb", time_limit=float(sys.argv[1]))
-    print(json.dumps([result.status, result.cost.total, result.seconds]), flush=True)
+    shop, seconds = json.loads(line)
+    shop = cellwright.Shop.from_dict(shop)
+    cellwright.solve(shop, "bnb", time_limit=0.1)  # compiles what the shop needs
+    stop = threading.Timer(seconds, signal.raise_signal, [signal.SIGINT])
+    stop.start()
+    result = cellwright.solve(shop, "bnb")
+    stop.cancel()
+    print(json.dumps([result.status == "optimal", result.cost.total, result.bound or 0, result.seconds]), flush=True)
 """
 
 
 def proved(shop: Shop, cost: float | None = None, **options: Any) -> Result:
-    result = cellwright.solve(shop, "bnb", **{"time_limit": 900} | options)
+    result = cellwright.solve(shop, "bnb", **{"time_limit": PROOF_SECONDS} | options)
     if result.status != "optimal" or (cost is not None and not same_cost(result.cost.total, cost)):
         sys.exit(f"{shop.name}: {result.status} at {result.cost}, where {cost} was expected")
     return result
@@ -78,31 +89,88 @@ def small() -> None:
     table(["`bnb` proves", "median, s", "longest, s"], rows())
 
 
-def beside_release() -> None:
-    command = [release(), "-c", IN_RELEASE, str(RELEASE_SECONDS)]
-    ratios = []
-
-    def rows() -> Iterator[list[object]]:
-        for machines, kind, contiguous, seed in product(PARTS, ("flat", "table2"), (False, True), SEEDS):
-            shop = cellwright.generate(
-                machines=machines, parts=PARTS[machines], cells=3, kind=kind, contiguous=contiguous, seed=seed
-            )
-            print(json.dumps(shop.to_dict()), file=other.stdin, flush=True)
-            status, cost, theirs = json.loads(other.stdout.readline())
-            ours = proved(shop, cost if status == "optimal" else None).seconds
-            if theirs > 1:
-                ratios.append(theirs / ours)
-            over = "" if status == "optimal" else "over "
-            times = f"{over}{theirs:.2f}", f"{ours:.2f}", f"{over}{theirs / ours:.1f}"
-            yield [machines, kind, "yes" if contiguous else "no", seed, *times]
-
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as other:
-        table(["machines", "kind", "contiguous", "seed", "release, s", "now, s", "ratio"], rows())
-    print(
-        f"On the {len(ratios)} shops that take the release over a second, the ratio's geometric mean is "
-        f"{statistics.geometric_mean(ratios):.1f} and its least {min(ratios):.1f}. "
-        "Where both finish, the optima agree.\n"
+def generated() -> None:
+    """Shops of the paper's model, with no capacities and no rule of contiguity."""
+    sizes = product(((11, 40), (13, 30), (15, 30)), ("flat", "table2"), SEEDS)
+    _time_proofs(
+        cellwright.generate(machines=machines, parts=parts, cells=3, kind=kind, seed=seed)
+        for (machines, parts), kind, seed in sizes
     )
+
+
+def capacities() -> None:
+    """Job shops with copies and capacities, and three parts for each machine."""
+    seeds = range(SEEDS[0], SEEDS[-1] + 2)
+    sizes = product(range(10, 15), seeds)
+    _time_proofs(cellwright.generate(kind="capacity", machines=machines, seed=seed) for machines, seed in sizes)
+
+
+def contiguous() -> None:
+    """Shops of 30 parts whose cells must be contiguous."""
+    sizes = product(((14, 3), (15, 3), (16, 4)), ("flat", "table2"), SEEDS)
+    _time_proofs(
+        cellwright.generate(machines=machines, parts=30, cells=cells, kind=kind, contiguous=True, seed=seed)
+        for (machines, cells), kind, seed in sizes
+    )
+
+
+def _time_proofs(shops: Iterable[Shop]) -> None:
+    """Print the time that each shop's proof takes, and beside it the release's if there is one."""
+    header = ["shop", "locations", "cells", "optimum", "seconds"]
+
+    def row(shop: Shop, result: Result) -> list[object]:
+        return [shop.name, shop.floor.size, shop.cells.count, amount(result.cost.total), f"{result.seconds:.1f}"]
+
+    if not has_release():
+        table(header, (row(shop, proved(shop)) for shop in shops))
+        return
+    with subprocess.Popen([release(), "-P", "-c", IN_RELEASE], stdin=PIPE, stdout=PIPE, text=True) as process:
+        theirs = _Release(process)
+        results = ((shop, proved(shop)) for shop in shops)
+        rows = (row(shop, result) + theirs.beside(shop, result) for shop, result in results)
+        table([*header, "release, s", "ratio"], rows)
+    theirs.print_mean_ratio()
+
+
+class _Release:
+    """The earlier release, in a process that solves one shop after another."""
+
+    def __init__(self, process: subprocess.Popen[str]) -> None:
+        self._process = process
+        self._ratios: list[float] = []
+
+    def beside(self, shop: Shop, ours: Result) -> list[object]:
+        """Have it solve the shop, stop if it disagrees with our proof, and return its time and the ratio to ours."""
+        limit = max(2 * NOTABLE_SECONDS, PATIENCE * ours.seconds)
+        print(json.dumps([shop.to_dict(), limit]), file=self._process.stdin, flush=True)
+        is_proved, cost, bound, seconds = json.loads(self._process.stdout.readline())
+        if cheaper(cost, ours.cost.total) or cheaper(ours.cost.total, bound):
+            sys.exit(f"{shop.name}: we proved {ours.cost.total}, but the release has {cost} and a bound of {bound}")
+        ratio = seconds / ours.seconds
+        if seconds > NOTABLE_SECONDS:
+            self._ratios.append(ratio)
+        prefix = "" if is_proved else "over "
+        return [f"{prefix}{seconds:.1f}", f"{prefix}{ratio:.1f}"]
+
+    def print_mean_ratio(self) -> None:
+        """Sum up the shops that took the release a notable time."""
+        if not self._ratios:
+            return
+        print(f"{len(self._ratios)} shops take the release over {NOTABLE_SECONDS} s.")
+        print(f"The geometric mean of their ratios is at least {statistics.geometric_mean(self._ratios):.1f}.")
+        print(f"The least is {min(self._ratios):.1f}.\n")
+
+
+def default_method() -> None:
+    """`auto` in its default time, on job shops of ten machines and on the larger example `job-shop`."""
+
+    def row(shop: Shop) -> list[object]:
+        result = cellwright.solve(shop)
+        closed = (result.bound - result.unavoidable) / (result.cost.total - result.unavoidable)
+        return [shop.name, result.status, amount(result.cost.total), f"{closed:.1%}", f"{result.seconds:.1f}"]
+
+    shops = [cellwright.generate(kind="capacity", machines=10, parts=30, seed=seed) for seed in range(1, 6)]
+    table(["`auto` on", "status", "cost", "controllable cost closed", "seconds"], map(row, [*shops, case("job-shop")]))
 
 
 def sixteen() -> None:
@@ -193,7 +261,7 @@ def hour() -> None:
 
 
 if __name__ == "__main__":
-    sections = [small, beside_release, sixteen, halls, cluster, estimates]
+    sections = [small, generated, capacities, contiguous, default_method, sixteen, halls, cluster, estimates]
     if "hour" in sys.argv:
         sections.append(hour)
     main(*sections)

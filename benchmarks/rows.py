@@ -20,7 +20,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from common import Skipped, machine_line, shared, table
+from common import main, parser_of, shared, table
 from row_peers import Answer, Row, cpsat_double, didppy_single, highs_double
 
 SINGLES = ["H20", "N25-1", "N25-2"]
@@ -231,25 +231,11 @@ def worded(answer: Answer, optimum: float) -> str:
     return f"no proof: {figure(answer.cost)}, bound {figure(answer.bound)}"
 
 
-def main() -> None:
-    sections = {each.__name__: each for each in (proved, large, pillars, thirty, singles, doubles)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")
+if __name__ == "__main__":
+    parser = parser_of(__doc__)
     parser.add_argument("--instances", nargs="+", help="the files to run, without folder or suffix")
     parser.add_argument("--seconds", type=float, default=60, help="each peer's time limit")
     parser.add_argument("--limit", type=float, default=300, help="the sweep's time limit")
     parser.add_argument("--memory", type=float, help="the gigabytes that the sweep may take")
     parser.add_argument("--out", type=Path, help="a folder for the results of large, pillars and thirty")
-    options = parser.parse_args()
-    if unknown := set(options.sections) - set(sections):
-        parser.error(f"there is no section {', '.join(unknown)}")
-    print(machine_line() + "\n")
-    for name in options.sections or sections:
-        try:
-            sections[name](options)
-        except Skipped as reason:
-            print(f"Skipped {name}: {reason}.\n")
-
-
-if __name__ == "__main__":
-    main()
+    main(proved, large, pillars, thirty, singles, doubles, options=parser)
