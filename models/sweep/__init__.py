@@ -1,1 +1,1 @@
-"""The sweep: an exact dynamic program for one aisle with fixed flows. `docs/sweep.md` gives the arguments."""
+"""The sweep: an exact dynamic program for one aisle with fixed flows. `docs/sweep-proof.md` gives the arguments."""

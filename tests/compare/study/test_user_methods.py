@@ -156,7 +156,7 @@ def test_a_method_that_cannot_be_called_is_bad_input(tmp_path, source, method, w
 
 
 def test_the_manuals_heuristic_finds_the_optimum_of_a_small_shop(tmp_path):
-    page = (ROOT / "docs" / "studies.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "own-method.md").read_text(encoding="utf-8")
     (tmp_path / "anneal.py").write_text(page.split("<!-- file: anneal.py -->\n```python\n")[1].split("```")[0])
     study = run_study(SHOP, f"{tmp_path / 'anneal.py'}:anneal", seeds=3, evaluations=3000, reference="none")
     assert [(run.failure, run.evaluations) for run in study.runs] == [(None, 3000)] * 3
