@@ -115,7 +115,7 @@ def _envelope(stand: _Stand, look: Look) -> list[Shape]:
     corner = stand.x - stand.half_width
     return [
         Box(corner, top, 2 * stand.half_width, DEPTH, look),
-        Label(corner + 8, top + DEPTH / 2, _name(stand)),
+        Label(stand.x, top + DEPTH / 2, _name(stand), anchor="middle"),
         Box(stand.x - FRONT_MARK / 2, stand.front - FRONT_MARK / 2, FRONT_MARK, FRONT_MARK, Look(fill=INK)),
     ]
 
