@@ -10,7 +10,7 @@ from pathlib import Path
 from examples.pages import PAGES, BrokenExample
 from examples.processes import Launcher
 from examples.running import run_page
-from pictures import IMAGES, pictures_of
+from pictures import IMAGES, make_picture, pictures_of
 
 
 def refresh_page(page: Path, launcher: Launcher, options: argparse.Namespace) -> None:
@@ -18,9 +18,9 @@ def refresh_page(page: Path, launcher: Launcher, options: argparse.Namespace) ->
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         save(page, run_page(page.read_text(encoding="utf-8"), folder, launcher, options.slow))
-        for name, make in pictures_of(page).items():
+        for name in pictures_of(page):
             if name.endswith(".svg") or not options.no_png:
-                save(IMAGES / name, make(folder))
+                save(IMAGES / name, make_picture(page, name, folder))
 
 
 def save(path: Path, content: str | bytes) -> None:

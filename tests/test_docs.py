@@ -11,7 +11,7 @@ import cellwright
 from examples.pages import PAGES, ROOT
 from examples.processes import Launcher
 from examples.running import run_page
-from pictures import IMAGES, pictures_of
+from pictures import IMAGES, make_picture, pictures_of
 
 LARGEST_PICTURE = 160_000  # bytes
 
@@ -28,9 +28,9 @@ def test_a_page_shows_the_real_output_and_pictures(page, launcher, tmp_path):
     advice = f"run `make manual PAGES={page.relative_to(ROOT).as_posix()}`"
     text = page.read_text(encoding="utf-8")
     assert text == run_page(text, tmp_path, launcher), advice
-    for name, make in pictures_of(page).items():
+    for name in pictures_of(page):
         if name.endswith(".svg"):
-            is_fresh = (IMAGES / name).read_text(encoding="utf-8") == make(tmp_path)
+            is_fresh = (IMAGES / name).read_text(encoding="utf-8") == make_picture(page, name, tmp_path)
             assert is_fresh, f"{name} is stale: {advice}"
 
 

@@ -131,4 +131,5 @@ def _wrapped(text: str) -> str:
     is_table = "  " in text.strip() or "─" in text
     if is_table:
         return text + "\n"
-    return textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False) + "\n"
+    indent = "    " if text.startswith(" ") else ""
+    return textwrap.fill(text, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False) + "\n"

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Callable
+from pathlib import Path
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -21,3 +23,8 @@ def figure_png(figure: Figure, dpi: int = 110) -> bytes:
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=dpi)
     return small_png(png.getvalue())
+
+
+def saved_png(name: str) -> Callable[[Path], bytes]:
+    """Make the function for a picture that a page's own example saves under this name."""
+    return lambda folder: small_png((folder / name).read_bytes())
