@@ -33,7 +33,7 @@ ADVANCE = 24  # of the line beyond the last machine that it has passed
 FRONT_MARK = 6  # the side of the square that marks a load point
 
 PASSED = cell_look(1)
-LEFT = Look(edge=MUTED, dashed=True)
+REMAINING = Look(edge=MUTED, dashed=True)
 
 
 class _Stand(NamedTuple):
@@ -76,18 +76,18 @@ def _optimal_stands(folder: Path) -> list[_Stand]:
     return sorted(stands, key=lambda stand: stand.x)
 
 
-def _state(passed: list[_Stand], left: list[_Stand]) -> list[Shape]:
+def _state(passed: list[_Stand], remaining: list[_Stand]) -> list[Shape]:
     """Draw the machines, the flows that cross the line, the line and the two ends."""
     shapes: list[Shape] = []
     for stand in passed:
         shapes += _envelope(stand, PASSED)
-    for stand in left:
-        shapes += _envelope(stand, LEFT)
+    for stand in remaining:
+        shapes += _envelope(stand, REMAINING)
 
     crossing = []
-    for one, other in combinations([*passed, *left], 2):
+    for one, other in combinations([*passed, *remaining], 2):
         flow = FLOWS[one.machine][other.machine]
-        if flow and one in passed and other in left:
+        if flow and one in passed and other in remaining:
             crossing.append(flow)
             middle = ((one.x + other.x) / 2, CENTRE_LINE)
             shapes.append(Line((one.x, one.front), (other.x, other.front), RED, 0.7 * flow, control=middle))
