@@ -31,7 +31,9 @@ def assume(shop: dict[str, Any], overrides: Overrides, notes: list[str]) -> dict
         if overrides.contiguous is None and (overrides.cells or cells["count"]) > 1:
             notes.append(assumed("that each cell is in one piece on the floor", contiguous=False))
     if "moves" not in shop and overrides.weights is None:
-        notes.append(assumed("weights of 0.1 for moves in a cell and 0.9 for others", weights="W1,W2"))
+        notes.append(
+            assumed("a weight of 0.1 on the cost of moves within a cell, and 0.9 on other moves", weights="W1,W2")
+        )
     if shop["parts"][0]["plans"][0]["name"] == FLOW_PLAN:  # With no parts there are no families.
         shop = shop | {"moves": {"intracell_rule": "machines"} | shop.get("moves", {})}
     return shop | {"floor": floor, "cells": cells}

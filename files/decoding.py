@@ -63,7 +63,8 @@ def _in_code_page(source: Source, line: int, notes: list[str]) -> str:
     if len(readings) == 1:
         [(name, text)] = readings.items()
         notes.append(
-            f"Read the text as {name}, in which it has '{_sample(text)}' ({option('encoding', 'NAME')} changes that)."
+            f"Read the text in the encoding {name}, which gives '{_sample(text)}'. If that looks wrong, name another "
+            f"encoding with {option('encoding', 'NAME')}."
         )
         return text
     if b"\x00" in source.content:

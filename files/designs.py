@@ -142,6 +142,9 @@ def _without_gaps(result: dict[str, Any], notes: list[str]) -> dict[str, Any]:
     is_only_a_total = isinstance(cost, int | float)
     lacks_a_component = isinstance(cost, dict) and any(cost.get(key) is None for key in Cost.model_fields)
     if is_only_a_total or lacks_a_component:
-        notes.append("The result's cost lacks some of its components, so it is not compared with the checker's.")
+        notes.append(
+            "The result's cost lacks some of its components, so it is not compared with the cost that was worked out "
+            "here."
+        )
         del given["cost"]
     return given

@@ -56,7 +56,10 @@ def parse_fjs(text: str, label: str, notes: list[str]) -> dict[str, Any]:
     job_count = head.whole("the number of jobs", 1, limits.PARTS)
     machine_count = head.whole("the number of machines", 1, limits.MACHINES)
     if len(first_line.split(maxsplit=3)) > 3:
-        raise head.error("must have only the numbers of jobs and machines, and perhaps an average")
+        raise head.error(
+            "must hold only the number of jobs, the number of machines, and optionally the average number of "
+            "machines for an operation"
+        )
     jobs = _read_jobs(Tokens(f"{lines_above}\n{rest}", label), job_count, machine_count, label)
     return shop_of_jobs(jobs, machine_count, notes)
 

@@ -76,7 +76,9 @@ def load_grouping(path: File, matrix: Matrix, encoding: str | None = None) -> Lo
 
 def parse_grouping(data: dict[str, Any], label: str) -> LoadedGrouping:
     if data.keys() & {"floor", "design", "rows"}:
-        raise InputError("is a shop, a matrix or a shop's design, not a grouping; give what `group` saved", label)
+        raise InputError(
+            "is a shop, a matrix or a shop's design, not a grouping; give a file that `group` saved", label
+        )
     if not data.keys() & {"grouping", "status"}:
         return LoadedGrouping(Grouping.from_dict(data, label))
     result = GroupingResult.from_dict(data, label)
@@ -205,7 +207,10 @@ class _Tables:
         self.messages.raise_problems()
         machines, parts = self.labels[_Column.MACHINE], self.labels[_Column.PART]
         if not machines:
-            raise InputError("gives no machine a cell; head two columns Machine and Cell", self.messages.label)
+            raise InputError(
+                "does not say which cell any machine is in; add two columns with the headers Machine and Cell",
+                self.messages.label,
+            )
         number = self._cell_numbers(list(dict.fromkeys([*machines.values(), *parts.values()])))
         return Grouping(
             machines={name: number[label] for name, label in machines.items()},
@@ -234,7 +239,10 @@ class _Tables:
             hint = suggestion(name, known) if len(known) < _MOST_NAMES_TO_SUGGEST_FROM else ""
             raise ValueError(f"the matrix has no {' or '.join(allowed)} '{name:.40}'{hint}; correct it, or delete it")
         if len(fitting) > 1:
-            raise ValueError(f"'{name}' is both a machine and a part; head its column Machine or Part, and add Cell")
+            raise ValueError(
+                f"'{name}' is both a machine and a part; give its column the header Machine or Part, and add a column "
+                "headed Cell"
+            )
         return fitting[0]
 
     def _assign(self, kind: _Column, name: str, label: str) -> None:
@@ -249,7 +257,10 @@ class _Tables:
         """Number the cells. They keep their labels if those are all numbers from 1, and are counted otherwise."""
         words = [f"'{label:.40}'" for label in labels if not label.isdigit()]
         if 0 < len(words) < len(labels):
-            cause = f"some cells have numbers, but {listed(words)} is none; use numbers or names"
+            cause = (
+                f"some cells are named by numbers, but {listed(words)} is not a number; use either numbers or names "
+                "for all cells"
+            )
             raise InputError(cause, self.messages.label)
         if all(re.fullmatch("[1-9][0-9]{0,8}", label) for label in labels):
             return {label: int(label) for label in labels}

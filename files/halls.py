@@ -88,11 +88,14 @@ def _proposed_hall(loaded: Loaded, overrides: Overrides, notes: list[str]) -> Ha
     notes += _notes_on_lengths(hall, overrides, loaded.shop)
     save = "`cellwright convert`" if on_command_line() else "`write`"
     notes.append(
-        f"To move an aisle or add pillars, save the shop with {save} as a workbook and edit its sheet Hall, "
-        f"or as a drawing for {option('hall', 'plan.dxf')}."
+        f"To move an aisle or add pillars, save the shop as a workbook with {save} and edit its sheet Hall. You can "
+        f"also save it as a drawing, edit that, and give it with {option('hall', 'plan.dxf')}."
     )
     if not all(spot.is_fixed for spot in loaded.spots):
-        notes.append("Today's layout is measured along the proposed aisles. For a true saving, give today's own hall.")
+        notes.append(
+            "Today's layout is measured along the proposed aisles, which may not be where your aisles are. To see "
+            "the true saving, give the hall as it is today."
+        )
     notes += [warning(f"{doubt}.") for doubt in doubts]
     return hall
 

@@ -144,7 +144,9 @@ class LengthReader:
         elif largest and not fitting and self._hall is None:
             cause = f"the unit of {titles} is unclear, with lengths up to {largest:,.10g}; give it as in {example}"
             listing.problem(listing.header, headings[0], cause)
-        listing.messages.notes.append(f"Took {titles} to be in {unit} (a header such as {example} changes that).")
+        listing.messages.notes.append(
+            f"Took {titles} to be in {unit}. For another unit, put it in the header, as in {example}."
+        )
         return unit
 
     def _magnitudes(self, headings: list[Heading]) -> list[float]:

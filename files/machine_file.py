@@ -74,7 +74,10 @@ class MachineFile:
         self._note_what_is_lacking(table, machines, messages.notes)
         if added := [name for name in table.rows if name not in machines]:
             names = _with_suggestions(added, shop, listing)
-            messages.notes.append(f"Added {names}, which the shop does not name, to share the work of a pool.")
+            messages.notes.append(
+                f"Added {names}, which the shop does not name, because this table puts such a machine in a pool with "
+                "the shop's machines."
+            )
         notes += [f"{self.label}: {note}" for note in messages.notes]
         return table
 
@@ -104,7 +107,9 @@ class MachineFile:
                 "so the table changes nothing."
             )
         elif unlisted := [name for name in machines if name not in table.rows]:
-            notes.append(f"There is no row for {listed(unlisted)}, so nothing changes there.")
+            notes.append(
+                f"There is no row for {listed(unlisted)}, so this table changes nothing for any machine named here."
+            )
 
 
 class _ShopMachines:

@@ -80,7 +80,9 @@ def with_measures_settled(listing: Listing) -> Listing:
         columns[WIDTH], columns[DEPTH] = dimensions[:2]
     if missing := [heading for heading in POSITION if heading not in columns]:
         if missing == [FACING] and any(listing.cells(X)):
-            listing.messages.notes.append("X and Y give today's positions only together with a column Facing.")
+            listing.messages.notes.append(
+                "X and Y were not used as today's positions, because there is no column headed Facing."
+            )
         columns = {heading: column for heading, column in columns.items() if heading not in POSITION}
     return replace(listing, columns=columns)
 

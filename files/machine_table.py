@@ -123,10 +123,14 @@ class MachineTable:
             return self
         # A day may be the period, as in hours a day, and a working day has no known length.
         if own_unit is Unit.DAYS or unit is None:
-            notes.append(f"Took '{header:.60}' to be in the unit of the routings' times, and for the demands' period.")
+            notes.append(
+                f"Assumed that '{header:.60}' is in the same unit as the routings' times, and covers the same period "
+                "as the demands."
+            )
             return self
         notes.append(
-            f"Converted '{header:.60}' to {unit}, like the routings' times. It must be for the demands' period."
+            f"Converted '{header:.60}' to {unit}, the unit of the routings' times. It must cover the same period as "
+            "the demands."
         )
         rows = dict(self.rows)
         for name, row in self.rows.items():
@@ -226,7 +230,10 @@ def _with_copies_joined(
             machines.setdefault(name, row)
     for machine in machines.values():
         if machine.is_fixed and machine.count > 1:
-            cause = f"{machine.count} copies cannot be fixed; list each as a machine of one pool"
+            cause = (
+                f"{machine.count} copies cannot be fixed in one place; give each copy a row and a name of its own, "
+                "and put them in one pool"
+            )
             listing.problem(machine.row, FIXED, cause)
     return machines
 
@@ -261,8 +268,15 @@ def _report_contradictions(machine: MachineRow, copy: MachineRow, number: int, l
     if None not in (machine.rate, copy.rate) and machine.rate != copy.rate:
         differing.append("rate")
     if differing:
-        cause = f"'{copy.name}' has another {listed(differing)} than row {machine.row.number}, but copies are alike"
-        listing.problem(copy.row, MACHINE, f"{cause}; give unlike machines names of their own and one Pool")
+        cause = (
+            f"'{copy.name}' has a different {listed(differing)} from row {machine.row.number}, but copies of a "
+            "machine must be identical"
+        )
+        listing.problem(
+            copy.row,
+            MACHINE,
+            f"{cause}. If the machines differ, give each a name of its own and put them in the same Pool",
+        )
     if copy.centres and number - 1 in machine.centres:
         listing.problem(copy.row, X, f"'{copy.name}' has a position in another row too; keep one")
 

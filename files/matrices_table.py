@@ -95,7 +95,7 @@ def read_table(sheet: Sheet, label: str, notes: list[str]) -> MatrixTable:
     row_names = grid.row_names() or numbered_names(len(visits))
     column_names = grid.column_names() or numbered_names(len(grid.columns))
     if not visits.any():
-        messages.sheet_problem(sheet, "has no visit; mark each with 1, x or a step number")
+        messages.sheet_problem(sheet, "shows no part visiting any machine; mark each visit with 1, x or a step number")
     messages.raise_problems()
     which_way = orientation(grid.corner(), row_names, column_names, grid.step_numbers())
     return MatrixTable(visits, row_names, column_names, which_way)
@@ -236,7 +236,9 @@ class _Grid:
         ticks = {"1" if cell[0].isdigit() else folded(cell) for cell in cells if mark_of(cell) is Mark.TICK}
         if len(ticks) > 1 and (ticks & _RINGS or (self.entries == Mark.TICK.value).all()):
             kinds = listed(f"'{tick}'" for tick in sorted(ticks))
-            self.messages.sheet_problem(self.sheet, f"has {kinds}, of which one may mean no; use only 1 and 0")
+            self.messages.sheet_problem(
+                self.sheet, f"has {kinds}, and one of these marks may mean that there is no visit; use only 1 and 0"
+            )
 
     def _check_for_a_line_of_counts(self) -> None:
         """Report assorted numbers that fill just one row or column. Step numbers would be spread over the matrix.
@@ -277,7 +279,10 @@ class _Grid:
             is_short = self._writes_zeros and len(row.cells) < needed
             is_long = (self._writes_zeros or self.named.top) and len(row.cells) > usual
             if is_short or is_long:
-                cause = f"has {counted(len(row.cells), 'cell')}, but {measure} {usual}; give every row as many"
+                cause = (
+                    f"has {counted(len(row.cells), 'cell')}, but {measure} {usual}; give every row the same number of "
+                    "cells"
+                )
                 self._complain(row, None, cause)
 
     def _check_last_title(self) -> None:
@@ -285,7 +290,10 @@ class _Grid:
         if not self.titles or self.named.top or not self.named.side or self._writes_zeros:
             return
         if self.titles[-1].at(self.left)[:1] not in ("", "#"):
-            cause = "could be a title or a name with no visit; remove a title, or put a 0 beside a name"
+            cause = (
+                "could be a title, or a machine or part that has no visits; delete it if it is a title, or else put "
+                "a 0 beside it"
+            )
             self._complain(self.titles[-1], 0, cause)
 
     def _names(self, places: Iterable[tuple[Row, int]]) -> list[str]:

@@ -37,7 +37,7 @@ def read_list(lines: list[Row], label: str) -> MatrixTable:
         problems.append(f"{declared}, but there is no line for {listed(missing, 5)}; give each machine a line")
     if problems:
         raise InputError(problems, label)
-    which_way = Orientation(rows_are_parts=False, why="as the list form has it")
+    which_way = Orientation(rows_are_parts=False, why="as is usual when a matrix is written as lists")
     return MatrixTable(visits, numbered_names(machine_count), numbered_names(part_count), which_way)
 
 

@@ -35,7 +35,8 @@ def lookalike_notes(machines: Iterable[str]) -> list[str]:
     for name in machines:
         groups[folded(name)].append(f"'{name}'")
     return [
-        f"Machines {listed(names)} differ only in case or spacing. Each is declared, so they stay separate machines."
+        f"Machines {listed(names)} differ only in case or spacing. The file lists each as a machine, so they stay "
+        "separate machines."
         for names in groups.values()
         if len(names) > 1
     ]

@@ -66,7 +66,7 @@ def parse_solution(text: str, label: str) -> QaplibSolution:
     if missing := set(range(first, size + first)).difference(listed):
         cause = f"the list is not a permutation of {first} to {size + first - 1}: it lacks {min(missing)}"
         raise InputError(f"{cause}; list each number once", label)
-    notes = [] if first else ["The solution counts from 0, not from 1, and was read so."]
+    notes = [] if first else ["The solution counts from 0 and not from 1, and was read that way."]
     return QaplibSolution(value, [entry - first for entry in listed], notes)
 
 
@@ -86,7 +86,7 @@ def solution_design(solution: QaplibSolution, shop: Shop, label: str) -> tuple[D
     if not same_cost(cost, solution.value):
         if same_cost(inverse_cost, solution.value):
             notes.append(
-                f"The solution lists the inverse permutation, and was read so: as listed it would cost "
+                "The solution lists the inverse permutation, and was read that way. As listed, it would cost "
                 f"{amount(cost)}, not the {amount(solution.value)} that it states."
             )
             design, cost = inverse, inverse_cost

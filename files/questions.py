@@ -26,7 +26,9 @@ class Question(InputError):
 
     def invitation(self) -> str:
         """Return the words that lead up to the answer."""
-        return f"With a header or a position for each {ANY_HEADER}" if self.is_open else "If that is so"
+        if self.is_open:
+            return f"With a column's header, or a position such as #3, in place of each {ANY_HEADER}"
+        return "If that is right"
 
     @property
     def is_open(self) -> bool:

@@ -135,7 +135,7 @@ def _pitch(widths: list[Fraction], notes: list[str]) -> Fraction:
     while _row_length(widths, pitch) > MOST_PITCHES * pitch:
         pitch *= 10
     notes.append(
-        f"The lengths have no common measure that is coarse enough, so the pitch is {float(pitch):g}. "
-        "A layout off that pitch may cost a little less."
+        "The machines' lengths are not all multiples of a step that is large enough to work with, so positions are "
+        f"tried on a pitch of {float(pitch):g}. A layout with other positions may cost a little less."
     )
     return pitch

@@ -246,7 +246,8 @@ def _refuse_places_without_floor(machines: list[dict[str, Any]], label: str) -> 
         f"give its X, Y, Facing and Fixed in a table for {option('machines')}"
     )
     problems = [
-        f"machines[{index}] ({machine.get('name')}).{key}: is a place on a floor, but the file gives no floor; {remedy}"
+        f"machines[{index}] ({machine.get('name')}).{key}: gives a place on the floor, but the file describes no "
+        f"floor; {remedy}"
         for index, machine in enumerate(machines)
         for key in ("fixed_location", "home")
         if machine.get(key) is not None

@@ -158,5 +158,5 @@ def _why_unreadable(path: Path, content: bytes, opening: bytes) -> str | None:
         if content.startswith(magic):
             return cause
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return "is not a workbook, whatever its name says; if it is a text table, name it .csv"
+        return "is not a workbook, although its name says so; if it is a text table, rename it to end in .csv"
     return None

@@ -125,7 +125,10 @@ def _notes_on_mismatch(table: MachineTable, unlisted: list[str], parts: list[dic
     sheet = table.listing.sheet.name
     notes = []
     if unlisted:
-        notes.append(f"Sheet '{sheet}' has no row for {listed(unlisted)}, so there is one of each, with no capacity.")
+        notes.append(
+            f"Sheet '{sheet}' has no row for {listed(unlisted)}, so the shop has one of each, with no limit on its "
+            "capacity."
+        )
     used = {option["machine"] for option in _options_in(parts)}
     pools_in_use = {row.keys.get("pool") for name, row in table.rows.items() if name in used} - {None}
     idle = [name for name, row in table.rows.items() if name not in used and row.keys.get("pool") not in pools_in_use]

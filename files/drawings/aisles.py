@@ -89,8 +89,9 @@ def _strips(shapes: Sequence[Shape], plan: Plan) -> list[Strip]:
     _require_few(strips)
     if lines := [strip for strip in strips if strip.across.length == 0]:
         plan.notes.append(
-            f"On the layer AISLES, a line is an aisle of no width, and the drawing has {counted(len(lines), 'line')}. "
-            "If lines were meant as the edges of an aisle, close them to a rectangle."
+            "On the layer AISLES, a line is read as an aisle of no width, and the drawing has "
+            f"{counted(len(lines), 'line')}. If the lines were meant as the edges of an aisle, join them into a "
+            "closed rectangle."
         )
     return strips
 
@@ -153,7 +154,7 @@ def _strips_of_lines(shape: Shape, plan: Plan) -> Iterator[Strip]:
         raise InputError(f"layer AISLES: {place} {_SLANTING}")
     if not shape.is_rectilinear or shape.is_closed:
         advice = "If it is an aisle, draw each straight stretch as a rectangle."
-        plan.notes.append(warning(f"{place} on the layer AISLES is no rectangle, and was ignored. {advice}"))
+        plan.notes.append(warning(f"{place} on the layer AISLES is not a rectangle, and was ignored. {advice}"))
         return
     recorded = _recorded(shape)
     for piece in pairwise(shape.points):
@@ -209,7 +210,10 @@ def _extended(drawn: Sequence[Strip], plan: Plan) -> list[Strip]:
         for at, other in permutations(range(len(strips)), 2):
             strips[at] = _reaching(strips[at], strips[other])
     if changed := [strip.name for strip, before in zip(strips, drawn, strict=True) if strip != before]:
-        plan.notes.append(f"Aisles join at their centre lines, so these were extended to meet one: {listed(changed)}.")
+        plan.notes.append(
+            "Aisles join only where their centre lines meet, so these aisles were extended to meet another: "
+            f"{listed(changed)}."
+        )
     return strips
 
 

@@ -35,7 +35,10 @@ def _notes_on_bounding_boxes(shapes: Sequence[Shape]) -> Iterator[str]:
     """Yield a note that counts the shapes which are no rectangles, if there are any."""
     if boxed := Counter(shape.kind for shape in shapes if not shape.is_rectangle and not shape.record):
         kinds = listed(counted(count, kind) for kind, count in boxed.items())
-        yield f"On the layer OBSTACLES, the bounding box was taken of {kinds}."
+        yield (
+            "On the layer OBSTACLES, these shapes were each replaced by their bounding box, the smallest rectangle "
+            f"around them: {kinds}."
+        )
 
 
 def _obstacle(shape: Shape, label: str | None, label_on_other_layer: str | None) -> Obstacle:

@@ -84,7 +84,10 @@ def _hall_of(drawing: Drawing, given: Settings) -> tuple[Hall, list[str]]:
     obstacles = read_obstacles(plan)
     if outside := [obstacle_on(box, _OUTSIDE) for box in beyond_walls(outlines, plan.walls)]:
         rest = counted(len(outside), "obstacle")
-        plan.notes.append(f"The hall is no rectangle. It became its bounding rectangle, with {rest} for the rest.")
+        plan.notes.append(
+            f"The hall is not a rectangle. It was read as the smallest rectangle around it, with {rest} to block the "
+            "area outside its walls."
+        )
     lengths = (written.lengths_in(unit) if written else {}) | given.lengths_in(unit)
     size = {"width": plan.walls.x.high, "depth": plan.walls.y.high, "unit": unit}
     hall = _validated(size | _proposed(unit, aisles) | lengths | {"aisles": aisles, "obstacles": obstacles + outside})

@@ -69,7 +69,8 @@ class Amounts:
                 demands = f"{amount(value, unlike=demand)} here and {amount(demand, unlike=value)}"
                 cause = f"part '{part}' has two demands: {demands} {origin}"
                 remedy = (
-                    f"keep one, or if the rows are different orders, name their column with {column_option(Role.JOB)}"
+                    "keep only one. If the rows are different orders, name the column of orders with "
+                    f"{column_option(Role.JOB)}"
                 )
                 self.table.problem(row, column, f"{cause}; {remedy}")
         if demand is None:
@@ -88,9 +89,12 @@ class Amounts:
         """
         notes = self.table.messages.notes
         if self.no_demand and len(self.no_demand) == count:
-            notes.append(f"Assumed a demand of 1 for every {what} ({column_option(Role.DEMAND)} changes that).")
+            notes.append(
+                f"Assumed a demand of 1 for every {what}. If a column holds the demand, name it with "
+                f"{column_option(Role.DEMAND)}."
+            )
         elif self.no_demand:
-            notes.append(f"Assumed a demand of 1 where none is given: for {listed(self.no_demand)}.")
+            notes.append(f"Assumed a demand of 1 for {listed(self.no_demand)}, where the table gives none.")
         self.times.report()
         self._report_rates()
 
@@ -100,10 +104,16 @@ class Amounts:
         notes = table.messages.notes
         has_no_rates = table.columns.rates == [None] and not self._machine_rates
         if self._rows_without_rate and has_no_rates:
-            notes.append(f"Assumed a rate of 1 for each unit of time ({column_option(Role.RATE)} changes that).")
+            notes.append(
+                "Assumed a rate of 1, so one unit of time costs 1. If a column holds the cost of a unit of time, "
+                f"name it with {column_option(Role.RATE)}."
+            )
         else:
-            table.note(self._rows_without_rate, "Assumed a rate of 1 where none is given: in {}.")
+            table.note(self._rows_without_rate, "Assumed a rate of 1 in {}, where the table gives none.")
         title = table.header.row.at(table.columns.rates[0])
         unit = self.times.unit
         if unit not in (None, Unit.HOURS) and re.search(r"(?i)hour|hr|/ ?h\b", title):
-            notes.append(f"Times are in {unit} and '{title}' is for an hour; they are multiplied as they stand.")
+            notes.append(
+                f"The times are in {unit}, but '{title}' is a rate for an hour. They are multiplied without "
+                "converting either."
+            )

@@ -168,7 +168,10 @@ def _chart_rows(sheet: Sheet, chart: Chart, messages: Messages) -> list[Row]:
     for row in sheet.rows[sheet.rows.index(chart.top) + 1 :]:
         label = row.at(chart.edge)
         if earlier := by_machine.get(folded(label)):
-            cause = f"'{label}' has a row already, row {earlier.number}; keep only the chart of flows"
+            cause = (
+                f"'{label}' already has a row, which is row {earlier.number}; delete everything but the one chart of "
+                "flows"
+            )
             messages.problem(sheet, row.number, chart.edge, cause)
         elif folded(label) not in names and _is_remark(chart, row):
             remarks.append(row.number)
@@ -211,7 +214,10 @@ def _matched_to_rows(names: dict[int, str], labels: list[str], rows: list[Row], 
     are_other_names = in_both.isdisjoint(folded(name) for pair in differing for name in pair)
     if differing and are_other_names and _is_square(names, rows):
         renamed = listed((f"{name} as {label}" for name, label in differing), most=4)
-        messages.notes.append(f"Read each column as the machine of the row in its place: {renamed}.")
+        messages.notes.append(
+            "The columns are named differently from the rows, so the first column was taken as the first row's "
+            f"machine, and so on: {renamed}."
+        )
         return dict(zip(names, labels, strict=True))
     if lone := [name for name in (*labels, *names.values()) if folded(name) not in in_both]:
         messages.notes.append(f"The chart has only a row or only a column for {listed(lone)}.")

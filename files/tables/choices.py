@@ -90,13 +90,18 @@ class ChoiceReader:
             (cell, pieces), *others = splitter.split_in_doubt.items()
             alike = f", and {counted(len(others), 'other list')} likewise" if others else ""
             notes.append(
-                f"Read '{cell:.60}' as the machines {listed(pieces)}{alike} "
-                f"({column_option(Role.ONE_MACHINE)} keeps each cell whole)."
+                f"The cell '{cell:.60}' was read as the machines {listed(pieces)}{alike}. If each cell is the name of "
+                f"one machine, add {column_option(Role.ONE_MACHINE)}."
             )
         if splitter.kept_whole:
             names = listed(f"'{cell:.60}'" for cell in splitter.kept_whole)
-            notes.append(f"Read {names} as one machine each; write | between alternatives.")
-        self.table.note(self._rows_with_shared_time, "Shared one time equally among the steps of the routing in {}.")
+            notes.append(
+                f"Read {names} as one machine each. If a cell lists alternative machines, write | between them."
+            )
+        self.table.note(
+            self._rows_with_shared_time,
+            "In {}, one time is given for a whole routing, so it was divided equally among the steps.",
+        )
 
     def _machines(self, row: Row, column: int) -> list[list[str]]:
         """Return the machines of each step in one cell, under their one name. A fault is reported, and gives none."""

@@ -80,7 +80,11 @@ def _sheet(text: str, delimiter: str, messages: Messages) -> Sheet:
             if row := tidy_row(number, list(map(intern, map(tidied, cells)))):
                 sheet.rows.append(row)
     except csv.Error as error:
-        cause = "a cell is far too long; is a quote left open?" if "field larger" in str(error) else str(error)
+        cause = (
+            "a cell is far too long, which usually means that a quote is left open; add the closing quotation mark"
+            if "field larger" in str(error)
+            else str(error)
+        )
         messages.problem(sheet, number + 1, None, cause)
         raise messages.error() from None
     return sheet
@@ -92,7 +96,13 @@ def _check_quotes(sheet: Sheet, number: int, cells: list[str], messages: Message
     for column, cell in enumerate(cells):
         swallowed = any(line.count(sheet.delimiter or ",") >= max(width - 1, 2) for line in cell.split("\n")[1:])
         if swallowed or (cell.endswith("\n\n") and column == len(cells) - 1):
-            messages.problem(sheet, number, column, "a quote is left open, and takes in the rows below; close it")
+            messages.problem(
+                sheet,
+                number,
+                column,
+                "a quote is left open, so the rows below would be read as part of this cell; add the closing "
+                "quotation mark",
+            )
 
 
 def _unwrapped(cell: str) -> str:

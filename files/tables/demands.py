@@ -150,12 +150,15 @@ class DemandTable:
         if len(periods) > 1:
             self.messages.notes.append(
                 f"Added up the demands of {counted(len(periods), 'period')}, from {header.title(periods[0])} to "
-                f"{header.title(periods[-1])} ({column_option(Role.DEMAND)} takes one)."
+                f"{header.title(periods[-1])}. To use only one period, name its column with "
+                f"{column_option(Role.DEMAND)}."
             )
             return periods
         if len(numeric) == 1:
             return numeric
-        cause = f"found no demand column; those with numbers are {listed(map(header.title, numeric)) or 'none'}"
+        cause = (
+            f"found no demand column. The columns that hold numbers are {listed(map(header.title, numeric)) or 'none'}"
+        )
         self.messages.ask(listing.sheet, cause, {Role.DEMAND: ANY_HEADER})
         raise self.messages.error()
 

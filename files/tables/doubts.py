@@ -36,9 +36,9 @@ class Doubt:
     def as_note(self, stake: Stake) -> str:
         """Write the doubt as a note. It is a warning if much is at stake."""
         seen = self.cause[0].upper() + self.cause[1:] if stake.is_negligible else warning(self.cause)
-        return f"{seen}. {self.taken}; the other reading would change {stake}. {self.remedy}"
+        return f"{seen}. {self.taken}. Reading it the other way would change {stake}. {self.remedy}"
 
     def as_question(self, stake: Stake | None) -> str:
         """Write the doubt as a question, with its stake if that could be worked out."""
-        at_stake = f" The answer changes {stake}." if stake else ""
+        at_stake = f" The choice affects {stake}." if stake else ""
         return f"{self.cause}.{at_stake} {self.remedy}"

@@ -27,7 +27,9 @@ def leave_out_events_without_work(table: RoutingTable) -> None:
         else:
             kept.append(row)
     table.rows = kept
-    table.messages.left_out(table.sheet, markers, "Start and End only mark an order's limits")
+    table.messages.left_out(
+        table.sheet, markers, "Start and End only mark where an order begins and ends, and are not machines"
+    )
     table.messages.left_out(table.sheet, changes, "the event neither starts nor completes work")
 
 

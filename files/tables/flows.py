@@ -49,7 +49,9 @@ def listed_flows(sheet: Sheet, header: Header, rows: list[Row], messages: Messag
     for row in rows:
         destination = row.at(roles[Role.TO])
         if len(row.cells) > len(header.row.cells) and sheet.delimiter:
-            messages.problem(sheet, row.number, len(header.row.cells), "lies beyond the last header; give it one")
+            messages.problem(
+                sheet, row.number, len(header.row.cells), "is in a column that has no header; give that column a header"
+            )
             continue
         if is_total(row.at(roles[Role.FROM])) or (len(row.filled()) == 1 and not destination):
             remarks.append(row.number)
@@ -69,7 +71,7 @@ def flow_parts(sheet: Sheet, flows: Flows, machines: MachineNames, decimal: str 
     amounts = _amounts_by_pair(sheet, flows, machines, decimal, messages)
     limits.require_within(len(machines), limits.MACHINES, "machines", messages.label)
     if idle := [origin for origin, destination in amounts if origin == destination]:
-        messages.notes.append(f"Left out the flow from a machine to itself, which moves nothing: at {listed(idle)}.")
+        messages.notes.append(f"Left out the flow from a machine to itself at {listed(idle)}, since it moves nothing.")
     volumes = {pair: sum(own) for pair, own in amounts.items() if pair[0] != pair[1]}
     limits.require_within(len(volumes), limits.PARTS, "pairs of machines with flow", messages.label)
     _check_volumes(sheet, volumes, messages)
@@ -106,7 +108,10 @@ def _check_volumes(sheet: Sheet, volumes: dict[tuple[str, str], float], messages
     if not volumes:
         messages.sheet_problem(sheet, "has no flow between two machines; enter at least one")
     elif all(volumes.get((destination, origin)) == volume for (origin, destination), volume in volumes.items()):
-        messages.notes.append("The chart is symmetric, so it may count each flow twice; each entry counts as given.")
+        messages.notes.append(
+            "The chart is symmetric, so it may show each flow twice, once in each direction. Every entry was counted "
+            "as it is given."
+        )
 
 
 def _flow_columns(sheet: Sheet, header: Header, rows: list[Row], messages: Messages) -> dict[Role, int]:
@@ -125,12 +130,18 @@ def _ask_for_amounts(sheet: Sheet, header: Header, rows: list[Row], unused: list
     """Ask about the unused columns of numbers. If there are none, note that each row counts once."""
     numeric = [at for at in unused if all(is_number(row.at(at)) or row.at(at) in NO_FLOW for row in rows)]
     if not numeric or Role.FLOW in header.mapped:
-        messages.notes.append(f"Counted each row as a flow of 1 ({column_option(Role.FLOW)} changes that).")
+        messages.notes.append(
+            "Counted each row as a flow of 1. If a column holds the amount of each flow, name it with "
+            f"{column_option(Role.FLOW)}."
+        )
         return
     likely = [at for at in numeric if not is_unrelated(header.row.at(at)) and "dist" not in header.title(at).lower()]
     answer = header.reference(likely[0]) if len(likely) == 1 else ANY_HEADER
     titles = " or ".join(map(header.title, numeric))
-    cause = f"{titles} may hold the flows ({column_option(Role.FLOW, '')} counts each row once)"
+    cause = (
+        f"{titles} may hold the flows. If no column does, add {column_option(Role.FLOW, '')} to count each row as a "
+        "flow of 1"
+    )
     messages.ask(sheet, cause, {Role.FLOW: answer})
 
 
@@ -176,7 +187,7 @@ def _note_unknown_flows(sheet: Sheet, flows: list[Flow], messages: Messages) -> 
     if unknown:
         pairs = listed((f"{flow.origin} > {flow.destination}" for flow in unknown), most=4)
         rows = sheet.within(row_ranges(flow.row.number for flow in unknown))
-        messages.notes.append(f"Read '{unknown[0].row.at(unknown[0].column)}' as no flow: for {pairs}, in {rows}.")
+        messages.notes.append(f"Read '{unknown[0].row.at(unknown[0].column)}' as no flow for {pairs}, in {rows}.")
 
 
 def _flow_part(pair: tuple[str, str], volume: float) -> dict[str, Any]:

@@ -58,7 +58,10 @@ def _why_no_routings(tables: list[_Table]) -> str:
         for sheet, header in tables
     ]
     remedy = f"{option('sheet', 'NAME')} {column_option(Role.PART)} {column_option(Role.MACHINE)}"
-    return f"no sheet has routings, as {lack}: {'; '.join(headers[:8])}. If one does, say {remedy}"
+    return (
+        f"no sheet has routings, because {lack}. The sheets have these headers: {'; '.join(headers[:8])}. If one of "
+        f"them does hold routings, add {remedy}"
+    )
 
 
 def _refuse_linked_tables(tables: list[_Table], label: str) -> None:
@@ -69,8 +72,8 @@ def _refuse_linked_tables(tables: list[_Table], label: str) -> None:
         if parts is not machines and (link := _link(parts, machines, tables)):
             raise InputError(
                 f"has its parts on sheet '{parts.sheet.name}' and its machines on sheet '{machines.sheet.name}', "
-                f"linked by {link}; routings spread over linked tables are not joined by guessing, so join them into "
-                "one table with a part and a machine in each row, as in the manual's 'Joining linked tables'",
+                f"linked by {link}. Cellwright does not guess how linked tables fit together. Please join them into "
+                "one table with a part and a machine in each row, as the manual shows under 'Joining linked tables'",
                 label,
             )
 

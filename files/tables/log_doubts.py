@@ -66,8 +66,8 @@ class _LogDoubts:
         sample = changed[0].entries[0].row.at(self.table.columns.start[0])
         return self._record(
             cause=f"the order of steps depends on whether dates such as '{sample}' have the day first",
-            remedy=f"Say which with {date_options()}.",
-            taken="Read dates with the month first",
+            remedy=f"Say which comes first with {date_options()}.",
+            taken="The dates were read with the month first",
             stake=self._stake(changed, lambda order: self._on_timeline(order, rival)),
         )
 
@@ -76,13 +76,15 @@ class _LogDoubts:
         usual = self.log.usual_sequence
         rows = [row for order in self.log.tied for row in tied_rows(order)]
         if usual is None:
-            self.table.note(rows, "Kept the order of the rows for steps that start together: in {}.")
+            self.table.note(rows, "Some steps start together, in {}. They were kept in the order of their rows.")
             return
         start = column_option(Role.START, ",".join(map(self.header.reference, self.table.columns.start)))
         self._record(
-            cause=f"some steps start together with another of their order, in {row_ranges(rows)}",
-            remedy=f"Step numbers or exact times would settle it; to keep the order of the rows, say {start}.",
-            taken="Followed the sequence of other orders, or else of the rows",
+            cause="some steps start together with another step of the same order, so their sequence is unclear, in "
+            f"{row_ranges(rows)}",
+            remedy="Step numbers or more exact times would settle this. To keep the steps in the order of their "
+            f"rows, add {start}.",
+            taken="These steps were put in the sequence that other orders follow, or else in that of their rows",
             stake=self._stake(
                 self.log.tied, lambda each: replace(each, steps=usual.applied_to(each.steps, in_reverse=True))
             ),
@@ -100,7 +102,9 @@ class _LogDoubts:
             return False
         if Role.DEMAND in self.header.mapped:
             names = listed((order.name for order in uneven), most=6)
-            self.table.messages.notes.append(f"Took the largest quantity where an order has several: for {names}.")
+            self.table.messages.notes.append(
+                f"Some orders have more than one quantity, so the largest quantity was used for {names}."
+            )
             return False
         # If nearly all orders repeat one quantity, the column is the orders' own, and only the others are in doubt.
         in_doubt = uneven if len(uneven) <= _UNEVEN_SHARE * len(self.log.orders) else self.log.orders
@@ -111,10 +115,11 @@ class _LogDoubts:
         return self._record(
             cause=f"{self.header.title(column)} differs within {counted(len(uneven), 'order')}, and is {example}",
             remedy=(
-                f"If it is the pieces of each booking, which add up, say {column_option(Role.COMPLETED, reference)}; "
-                f"to take the largest, say {column_option(Role.DEMAND, reference)}."
+                "If the column gives the pieces that each row completed, which should be added up, add "
+                f"{column_option(Role.COMPLETED, reference)}. To use each order's largest quantity, add "
+                f"{column_option(Role.DEMAND, reference)}."
             ),
-            taken="Took each order's largest quantity",
+            taken="Each order's largest quantity was used",
             stake=stake,
             answer={Role.COMPLETED: reference} if adds_up and not stake.is_negligible else {},
         )
@@ -137,14 +142,15 @@ class _LogDoubts:
         pieces = column_option(Role.COMPLETED)
         doubt = Doubt(
             cause=(
-                f"work is booked again after another step in {row_ranges(rows)}, and nothing shows whether the lot was "
-                "split or came back"
+                f"an operation is booked again after another step in {row_ranges(rows)}, and nothing shows "
+                "whether the lot was split or came back to the machine"
             ),
             remedy=(
-                f"Say {merge} for split lots, or {keep} for returns. If a column has the pieces that each booking "
-                f"completed, {pieces} decides it."
+                f"If these are split lots, add {merge} to count each operation once. If the lots came back, "
+                f"add {keep} to count each visit. If a column has the pieces that each row completed, name it with "
+                f"{pieces} and Cellwright will tell the two apart."
             ),
-            taken="Took repeats as split lots" if are_merged else "Took repeats as returns",
+            taken="The repeats were read as split lots" if are_merged else "The repeats were read as return visits",
             stake=stake,
         )
         if are_merged and self.log.timeline.keys:

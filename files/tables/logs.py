@@ -148,10 +148,13 @@ class LogReader:
     def _report(self, routes: dict[str, dict[Route, list[Order]]]) -> None:
         """Note the steps that had several machines, and the parts that had several routes."""
         on_several = self.step_reader.rows_on_several_machines
-        self.table.note(on_several, "Took the most booked machine for a step that has several: from {}.")
+        self.table.note(
+            on_several, "Where a step was done on several machines, the most booked machine was used. See {}."
+        )
         if varied := [part for part, own in routes.items() if len(own) > 1]:
             self.table.messages.notes.append(
-                f"Kept each route as a part with its own volume where orders took different ones: {listed(varied, 6)}."
+                "Some parts took different routes in different orders, so each route became a part with its own "
+                f"demand: {listed(varied, 6)}."
             )
 
 

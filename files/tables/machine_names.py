@@ -88,7 +88,7 @@ class MachineNames:
     def notes(self) -> list[str]:
         """Say which spellings were merged, and which names stay apart though only leading zeros differ."""
         notes = [
-            f"Read {listed(map(repr, others))} as the machine '{name}': only case or spacing differs."
+            f"Read {listed(map(repr, others))} as the machine '{name}', since only case or spacing differs."
             for name, others in self._respelt.items()
         ]
         padded = defaultdict(list)

@@ -46,7 +46,7 @@ def checked_mapping(columns: Mapping[str, str]) -> dict[Role, str]:
     mapping = {roles[squeezed(role)]: header.strip() for role, header in columns.items()}
     if mapping.get(Role.RETURNS, Returns.KEEP) not in tuple(Returns):
         choices = " or ".join(column_option(Role.RETURNS, choice) for choice in Returns)
-        raise InputError(f"{column_option(Role.RETURNS, mapping[Role.RETURNS])} is not known; say {choices}")
+        raise InputError(f"{column_option(Role.RETURNS, mapping[Role.RETURNS])} is not known; use {choices}")
     if pieces_for_all_trips(columns) is not None:
         # That number is given to the parts once they are read. It names no column.
         del mapping[Role.TRIP]

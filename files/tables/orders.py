@@ -117,7 +117,10 @@ def _orders_of_bookings(table: RoutingTable, groups: list[list[Entry]]) -> list[
         if numbers is None and not columns.start and any(step_number(name) is not None for name in names):
             half_numbered.append(entries[0].row.number)
         orders.append(_order_of_bookings(table, entries, names, numbers))
-    table.note(half_numbered, "Kept row order where only some operations have numbers: from {}.")
+    table.note(
+        half_numbered,
+        "Only some operations have step numbers in the orders that begin in {}, so their steps were kept in row order.",
+    )
     return orders
 
 
@@ -151,7 +154,7 @@ def _check_parts(table: RoutingTable, orders: list[Order]) -> None:
     if not shared:
         return
     names = listed(dict.fromkeys(order.name for order in shared), most=6)
-    table.messages.notes.append(f"Gave each part its own route in orders that have several: {names}.")
+    table.messages.notes.append(f"Some orders have several parts, so each part was given its own route: {names}.")
     if table.columns.form is Form.ROW_PER_OPTION and Role.JOB not in table.header.mapped:
         _check_lone_parts(table, shared, Counter(order.part for order in orders))
 
@@ -163,9 +166,14 @@ def _check_lone_parts(table: RoutingTable, shared: list[Order], orders_of_part: 
     lone = [order for order in shared if orders_of_part[order.part] == 1 and len(order.entries) == 1]
     if len(lone) < TOLERATED_SHARE * len(table.rows):
         rows = [order.entries[0].row.number for order in lone]
-        table.note(rows, warning("a part that is named nowhere else may be mistyped, and was kept apart: in {}."))
+        table.note(
+            rows, warning("a part that is named nowhere else, in {}, may be mistyped. It was kept as a separate part.")
+        )
         return
-    remedy = f"mend it, or confirm it with {column_option(Role.JOB, table.header.reference(columns.job))}"
+    remedy = (
+        "correct the name if it is mistyped, or confirm that the order has several parts with "
+        f"{column_option(Role.JOB, table.header.reference(columns.job))}"
+    )
     for order in lone:
         cause = f"'{order.part}' is named nowhere else, and order '{order.name}' has another part"
         table.problem(order.entries[0].row, columns.part, f"{cause}; {remedy}")

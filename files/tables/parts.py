@@ -55,7 +55,7 @@ def routed_parts(
         parts = _planned_parts(table, reader, amounts, demands, given, said)
     table.report_flaws()
     if pieces_per_trip and not table.literal and (lacking := [name for name in by_part if name not in pieces_per_trip]):
-        table.messages.notes.append(f"Assumed 1 piece per trip where none is given: for {listed(lacking)}.")
+        table.messages.notes.append(f"Assumed 1 piece per trip for {listed(lacking)}, where the table gives no number.")
 
     if demand_table:
         _note_missing_demands(table, {*given, *amounts.no_demand}, by_part)
@@ -207,7 +207,7 @@ def _note_missing_demands(table: RoutingTable, accounted_for: set[str], parts: I
     """Name the parts that the second table lacks and that therefore keep the first table's demand."""
     if names := [name for name in parts if name not in accounted_for]:
         lack = f"{table.options.demand} has no demand for {listed(names)}"
-        table.messages.notes.append(f"{lack}, so the table's own counts.")
+        table.messages.notes.append(f"{lack}, so the demand in the routing table is used instead.")
 
 
 def _note_unrouted_demands(table: RoutingTable, demands: Iterable[str], parts: Collection[str]) -> None:
@@ -222,4 +222,6 @@ def _note_lookalike_parts(table: RoutingTable, names: Iterable[str]) -> None:
     for name in names:
         groups[folded(name)].append(name)
     if alike := [" / ".join(map(repr, group)) for group in groups.values() if len(group) > 1]:
-        table.messages.notes.append(f"Kept as separate parts, though only case or spacing differs: {listed(alike)}.")
+        table.messages.notes.append(
+            f"These names were kept as separate parts, though only case or spacing differs: {listed(alike)}."
+        )

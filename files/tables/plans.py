@@ -107,7 +107,7 @@ class PlanBuilder:
                 cause = f"plan '{entry.plan}' of part '{entry.part}' already has a routing, in row {first.row.number}"
                 self.table.problem(entry.row, self.columns.plan, f"{cause}; give this one another name")
             else:
-                self._remark(entry.row, "Read a part's further routing as an alternative plan: in {}.")
+                self._remark(entry.row, "A part has another routing in {}, which was read as an alternative plan.")
             plans.append(self._plan(next(free_names), entry.row, self._operations_of_routing(entry)))
         self.step_rows += len(entries)
         return plans
@@ -141,12 +141,20 @@ class PlanBuilder:
         names = self._operation_names(entries)
         keys = step_keys(names)
         if activities := activities_under_one_number(self.table, entries, keys):
-            self._remark(entries[0].row, "Read operations that all have one number as steps in row order: from {}.")
+            self._remark(
+                entries[0].row,
+                "All operations have the same step number in the plans that begin in {}, so they were read as steps "
+                "in row order.",
+            )
             return activities, self._keys_in_row_order(entries, activities)
         if keys is not None:
             return names, keys
         if any(step_number(name) is not None for name in names):
-            self._remark(entries[0].row, "Kept row order where only some operations have numbers: from {}.")
+            self._remark(
+                entries[0].row,
+                "Only some operations have step numbers in the plans that begin in {}, so their steps were kept in "
+                "row order.",
+            )
         return names, self._keys_in_row_order(entries, names)
 
     def _operation_names(self, entries: list[Entry]) -> list[str]:
@@ -164,7 +172,9 @@ class PlanBuilder:
                 continue
             if index and not entry.row.at(self.columns.part):
                 names[index] = names[index - 1]
-                self._remark(entry.row, "Read a row with no operation as an alternative to the row above: {}.")
+                self._remark(
+                    entry.row, "No operation is given in {}. Each such row was read as an alternative to the row above."
+                )
             else:
                 self.table.problem(
                     entry.row, column, "has no operation, though other rows of its plan have; fill it in"
@@ -185,7 +195,9 @@ class PlanBuilder:
             comes_back = name in began_at and began_at[name] != keys[-1]
             if comes_back and machines & machines_of[began_at[name]]:
                 began_at[name] = index
-                self._remark(entry.row, "Read an operation that comes back to its machine as a new visit: in {}.")
+                self._remark(
+                    entry.row, "An operation comes back to the same machine in {}, which was read as a new visit."
+                )
             elif comes_back:
                 self._remark(entry.row, "Read {} as alternatives to earlier rows with the same operation name.")
             key = began_at.setdefault(name, index)
@@ -203,8 +215,16 @@ class PlanBuilder:
                 continue
             earlier, number = operation.options[choice.machine]
             if earlier == option:
-                self._remark(row, "Counted an option once though it is repeated: in {}.")
+                self._remark(row, "The same machine is repeated for one operation in {}, and was counted only once.")
                 continue
             column = choice.time.column if earlier["time"] != option["time"] else choice.rate.column
-            cause = f"operation '{operation.name}' has '{choice.machine}' in row {number} too, with other numbers"
-            self.table.problem(row, column, f"{cause}; keep one, or give a second visit its own step number")
+            cause = (
+                f"operation '{operation.name}' also has '{choice.machine}' in row {number}, with a different time or "
+                "rate"
+            )
+            self.table.problem(
+                row,
+                column,
+                f"{cause}. Keep only one of the rows, or if the part visits the machine twice, give the second visit "
+                "its own step number",
+            )

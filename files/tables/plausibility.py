@@ -49,7 +49,7 @@ def question_lack_of_moves(table: RoutingTable, parts: Parts) -> None:
     if _has_moves(parts) or not _should_have_moves(table, parts):
         return
     reason, answer = _why_nothing_moves(table, parts)
-    table.ask(f"as read, no part would ever move from one machine to another{reason}", answer)
+    table.ask(f"as the table was read, no part would ever move from one machine to another{reason}", answer)
 
 
 def _machine_cells(table: RoutingTable) -> list[str]:
@@ -134,17 +134,26 @@ def _why_nothing_moves(table: RoutingTable, parts: Parts) -> tuple[str, Answers]
     rows = table.rows
     is_guessed_log = columns.job != columns.part and Role.JOB not in header.mapped
     if columns.job is not None and is_guessed_log and len(set(columns.keys(rows))) == len(rows):
-        return f", as each {header.title(columns.job)} has one row; it may be no order", {Role.JOB: ""}
+        return f", because each {header.title(columns.job)} has only one row. That column may not hold orders at all", {
+            Role.JOB: ""
+        }
     if len(table.machines) == 1 or columns.form is not Form.ROW_PER_OPTION:
-        return "; another column may hold the machines", {Role.MACHINE: ANY_HEADER}
+        return ". Another column may hold the machines", {Role.MACHINE: ANY_HEADER}
     if len(rows) == len(parts):
-        return f", as each {header.title(columns.part)} has one row", {Role.PART: ANY_HEADER}
+        return f", because each {header.title(columns.part)} has only one row", {Role.PART: ANY_HEADER}
     if columns.operation is not None and (not columns.is_log or len(_step_numbers(table)) == 1):
-        reason = f", as all its rows have one {header.title(columns.operation)}; they may be steps in row order"
-        return f"{reason} (if they are alternatives, say {column_option(Role.ALTERNATIVES)})", {Role.OPERATION: ""}
+        reason = (
+            f", because all of a part's rows have the same {header.title(columns.operation)}. The rows may be steps "
+            "in row order"
+        )
+        return f"{reason}. If they are alternative machines for one step, add {column_option(Role.ALTERNATIVES)}", {
+            Role.OPERATION: ""
+        }
     if columns.plan is not None and all(step_number(row.at(columns.plan)) is not None for row in rows):
-        return f"; {header.title(columns.plan)} may number the steps", {Role.OPERATION: header.reference(columns.plan)}
-    return "; another column may tell the steps apart", {Role.OPERATION: ANY_HEADER}
+        return f". {header.title(columns.plan)} may hold the step numbers", {
+            Role.OPERATION: header.reference(columns.plan)
+        }
+    return ". Another column may tell the steps apart", {Role.OPERATION: ANY_HEADER}
 
 
 def _step_numbers(table: RoutingTable) -> set[float | None]:

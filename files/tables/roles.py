@@ -253,8 +253,8 @@ class _Chooser(Candidates):
         has_lists = any(re.search(r"[,;]|^\d+-\d+-\d", cell) and cell[0] not in "[({" for cell in cells)
         if has_lists and len(set(self.columns.keys(self.rows))) == len(self.rows):
             self.notes.append(
-                f"Read each list under {self.header.title(column)} as a whole routing "
-                f"({column_option(Role.ALTERNATIVES)} reads it as alternatives)."
+                f"Read each list under {self.header.title(column)} as a whole routing. If the lists are alternative "
+                f"machines for one step, add {column_option(Role.ALTERNATIVES)}."
             )
             return Form.ROUTING_IN_CELL
         return Form.ROW_PER_OPTION

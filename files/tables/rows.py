@@ -107,7 +107,10 @@ class _RowSorter:
             messages.left_out(sheet, (row.number for row in self._foreign), why)
         if self._set_apart:
             rows = sheet.within(row_ranges(self._set_apart))
-            messages.notes.append(f"Read {rows} as routings, though set apart and with new machines only.")
+            messages.notes.append(
+                f"Read {rows} as routings, although they stand apart from the table and name only machines that "
+                "appear nowhere else."
+            )
 
     def _leave_out(self, block: list[Row]) -> None:
         """Leave a block out. If it is a table and no mere remark, so are the blocks after it."""

@@ -56,7 +56,7 @@ class Splitter:
             )
         steps = self.steps(cell)
         if not all(steps):
-            raise ValueError(f"'{cell:.60}' has an empty step; fill it in, or remove its mark")
+            raise ValueError(f"'{cell:.60}' has an empty step; fill it in, or remove the extra separator")
         if self.is_weak and len(steps) > 1 and not all(map(is_number, steps)):
             self.split_in_doubt.setdefault(cell, steps)
         return [self._alternatives(step) for step in steps]

@@ -29,9 +29,10 @@ def doubt_marked_rows(table: RoutingTable) -> None:
             answer = {Role.STATUS: header.reference(column)}
             rows = row_ranges(row.number for row in marked)
             doubt = Doubt(
-                cause=f"{header.title(column)} says '{marked[0].at(column)}' or the like in {rows}",
-                remedy=f"Such rows may have to be left out; to keep them, say {column_option(Role.STATUS, '')}.",
-                taken="Left out the marked rows",
+                cause=f"{header.title(column)} says '{marked[0].at(column)}' or something similar in {rows}",
+                remedy="Such rows probably do not belong in the routings. To keep them, add "
+                f"{column_option(Role.STATUS, '')}.",
+                taken="The marked rows were left out",
                 answer=answer,
                 rivals=(answer,),
             )
@@ -60,7 +61,11 @@ def leave_out_marked_rows(table: RoutingTable) -> None:
             kept.append(row.with_cells({column: row.at(column) or cell for column, cell in passed_on.items()}))
             passed_on = {}
     table.rows = kept
-    table.messages.left_out(table.sheet, left_out, f"marked so under {table.header.title(columns.status)}")
+    table.messages.left_out(
+        table.sheet,
+        left_out,
+        f"marked as out of date, or as labour or tools, under {table.header.title(columns.status)}",
+    )
 
 
 def _marked_rows(table: RoutingTable, column: int) -> list[Row]:

@@ -74,4 +74,4 @@ class RoutingTable:
         role = self.columns.role_of(column)
         if self.literal or role in (None, Role.JOB):
             return "correct the cell"
-        return f"correct the cell, or do without the column by {column_option(str(role), '')}"
+        return f"correct the cell, or ignore the whole column with {column_option(str(role), '')}"

@@ -90,10 +90,13 @@ class TimeReader:
         if size := self._figures.number(row, column) or order_quantity:
             return size
         if column is None:
-            cause = "set-up times and times for a lot are spread over the lot size, and no column is known to hold it"
+            cause = (
+                "a set-up time or a time for a whole lot must be divided by the lot size, but no column of lot sizes "
+                "was found"
+            )
             self.table.ask(cause, {Role.LOT: ANY_HEADER})
         else:
-            self.table.problem(row, column, "needs a lot size above 0 to spread its time over; fill it in")
+            self.table.problem(row, column, "needs a lot size above 0, by which its time can be divided; fill it in")
         return 1.0
 
     def basis(self, row: Row, column: int | None) -> Basis:
@@ -131,17 +134,22 @@ class TimeReader:
         is_assumed = not are_totals and not self._divisors() and Role.PER not in self.table.header.mapped
         if self._timed and self.columns.setup is None and is_assumed:
             remedy = column_option(Role.PER, "lot")
-            self.table.messages.notes.append(f"If each time is for a whole order, say so with {remedy}.")
+            self.table.messages.notes.append(
+                f"The times were read as times for one piece. If each time is for a whole order, add {remedy}."
+            )
 
     def report(self) -> None:
         """Note the times that are missing, and a header that may mean a speed."""
         notes = self.table.messages.notes
         if not self._timed:
-            notes.append(f"There are no times, so processing costs nothing ({column_option(Role.TIME)} changes that).")
-        self.table.note(self._rows_without_time, "Assumed a time of 0 where none is given: in {}.")
+            notes.append(
+                "There are no times, so processing costs nothing. If a column holds the times, name it with "
+                f"{column_option(Role.TIME)}."
+            )
+        self.table.note(self._rows_without_time, "Assumed a time of 0 in {}, where the table gives none.")
         title = self.table.header.row.at(self.columns.times[0])
         if re.search(r"(?i)rate|speed", title) and not basis_of(title).unit:
-            notes.append(f"Took '{title}' as a time. If it is a speed, head it 'Parts/Hr'.")
+            notes.append(f"Took '{title}' as a time. If it is a speed, change its header to 'Parts/Hr'.")
 
     def _duration(self, row: Row, figure: Figure, basis: Basis) -> float | None:
         """Read a cell of a column that has durations such as 1:30. A bare number there needs a unit from elsewhere."""

@@ -71,7 +71,7 @@ def read_timelines(table: RoutingTable, orders: list[list[Row]]) -> list[Timelin
     in_row_order = [timeline for timeline in timelines if not timeline.falls]
     if len(timelines) > 1 and len(in_row_order) == 1:
         way = in_row_order[0].date_order.replace("-", " ")
-        table.messages.notes.append(f"Read dates with the {way}, which puts them in the order of the rows.")
+        table.messages.notes.append(f"Read dates with the {way}, because the rows are then in order of time.")
         return in_row_order
     return timelines
 

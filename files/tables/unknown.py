@@ -44,8 +44,15 @@ def ask_for_columns(sheet: Sheet, mapping: Answers, messages: Messages, found: H
     answers = {role: ",".join(map(header.reference, columns)) or ANY_HEADER for role, columns in guesses.items()}
     cause = _what_is_missing(header, guesses)
     if found:
-        cause += f", as {header.title(header.machine_columns()[0])} has one value in a row, not a whole routing"
-    messages.ask(sheet, f"{cause}; the columns are {guesser.samples()}{_what_it_seems(header, guesses)}", answers)
+        cause += (
+            f", because {header.title(header.machine_columns()[0])} has only one value in each row and so is not a "
+            "whole routing"
+        )
+    messages.ask(
+        sheet,
+        f"{cause}. The columns, each with its first value, are {guesser.samples()}{_what_it_seems(header, guesses)}",
+        answers,
+    )
 
 
 def _what_is_missing(header: Header, guesses: Guesses) -> str:
@@ -57,7 +64,7 @@ def _what_is_missing(header: Header, guesses: Guesses) -> str:
 def _what_it_seems(header: Header, guesses: Guesses) -> str:
     """Say which columns were guessed, if any were, as the end of a sentence."""
     seeming = [f"{role} in {listed(map(header.title, columns))}" for role, columns in guesses.items() if columns]
-    return f"; it seems to have the {listed(seeming)}" if seeming else ""
+    return f". The table seems to have the {listed(seeming)}" if seeming else ""
 
 
 def _first_cells(sheet: Sheet, header: Header) -> dict[int, list[str]]:

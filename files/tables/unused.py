@@ -34,6 +34,15 @@ from .vocabulary import Role, counts_pieces, has_role, is_order, is_revision, sq
 
 # At most so many columns are named, and tried, for one role.
 _MOST_RIVALS = 6
+# What a column holds, in the words of a message, for each role that can be in doubt.
+_CONTENTS = {
+    Role.DEMAND: "the demand",
+    Role.JOB: "the orders",
+    Role.OPERATION: "the step numbers or operations",
+    Role.OPERATION_NAME: "the names of the steps",
+    Role.PER: "the quantity that each time is for",
+    Role.START: "the start times",
+}
 
 
 def doubt_unused_columns(table: RoutingTable, has_demands: bool) -> None:
@@ -66,8 +75,13 @@ class _ColumnDoubts:
             self._doubt_divisions(found)
             return True
         if self._lacks_orders() and self.spare.has_repeats:
-            cause = "has start times and books a part's steps more than once, but no column is known to name its orders"
-            self.table.ask(f"{cause} (name the part's own column if each part is one order)", {Role.JOB: ANY_HEADER})
+            cause = (
+                "has start times and records the same step of a part more than once, but no column of orders was found"
+            )
+            self.table.ask(
+                f"{cause}. Name the column of orders, or the column of parts if each part is one order",
+                {Role.JOB: ANY_HEADER},
+            )
             return True
         return False
 
@@ -114,8 +128,10 @@ class _ColumnDoubts:
         is_suggested = is_evident and len(found) == 1
         doubt = Doubt(
             cause=f"{titles} {cause}",
-            remedy=f"If not, say {column_option(role, '')}.",
-            taken=f"Took {titles} as the {role}" if is_suggested else f"Took no further column as the {role}",
+            remedy=f"If no column holds {_CONTENTS[role]}, add {column_option(role, '')}.",
+            taken=f"{titles} was read as {_CONTENTS[role]}"
+            if is_suggested
+            else f"No further column was read as {_CONTENTS[role]}",
             answer=rivals[0] if is_suggested else {role: ANY_HEADER},
             rivals=rivals,
         )
@@ -162,7 +178,7 @@ class _ColumnDoubts:
         headed = [division for division in orders if is_order(self.header.row.at(division.column))]
         has_rivals = len(orders) > 1 or (bool(orders) and self._are_parts_headed_as_orders())
         if has_rivals and len(headed) != 1:
-            cause = "may name the orders, since the steps of a part start again for each"
+            cause = "may name the orders, since the steps of a part start again whenever it changes"
             self._doubt([division.column for division in orders], Role.JOB, cause, is_evident=False)
         else:
             self._doubt_division(min(headed or found, key=lambda each: (not each.is_nested, len(each.blocks))))
@@ -172,20 +188,26 @@ class _ColumnDoubts:
         title = self.header.title(division.column)
         reference = self.header.reference(division.column)
         if self._has_orders():
-            cause = f"the steps of an order start again for each {title}, which may be a route of its own"
+            cause = f"the steps of an order start again for each {title}, so each may be a route of its own"
             answer = self._added_to(Role.JOB, division.column)
-            remedy = f"To read each order as one route, say {column_option(Role.JOB, self._references(Role.JOB))}."
+            remedy = (
+                f"To read each order as one route instead, add {column_option(Role.JOB, self._references(Role.JOB))}."
+            )
         elif self._lacks_orders() or division.seems_orders():
-            cause = f"the steps of a part start again for each {title}, which may be an order, so that volumes add up"
+            cause = (
+                f"the steps of a part start again for each {title}, so each may be an order, and their quantities "
+                "would add up"
+            )
             answer = {Role.JOB: reference}
-            remedy = f"If they are alternative plans, say {column_option(Role.PLAN, reference)}."
+            remedy = f"If they are alternative plans instead, add {column_option(Role.PLAN, reference)}."
         else:
-            cause = f"the steps of a part start again for each {title}, which may be an alternative plan"
+            cause = f"the steps of a part start again for each {title}, so each may be an alternative plan"
             answer = self._added_to(Role.PLAN, division.column)
             remedy = (
-                f"Delete any plan that is out of date. If they are orders, say {column_option(Role.JOB, reference)}."
+                "Delete any plan that is out of date. If they are orders instead, add "
+                f"{column_option(Role.JOB, reference)}."
             )
-        doubt = Doubt(cause, remedy, f"Divided the routings by {title}", answer, rivals=(answer,))
+        doubt = Doubt(cause, remedy, f"Each {title} was read as a separate routing", answer, rivals=(answer,))
         self.table.messages.doubts.append(doubt)
 
     def _references(self, role: Role) -> str:
@@ -200,7 +222,9 @@ class _ColumnDoubts:
         """Doubt a description that would tell apart steps whose numbers were never set."""
         if self.columns.operation_label is None and Role.OPERATION_NAME not in self.mapped:
             found = [column for column in self.spare.all if may_name_steps_of_one_number(self.spare, column)]
-            self._doubt(found, Role.OPERATION_NAME, "may name the steps of a part that all have one number")
+            self._doubt(
+                found, Role.OPERATION_NAME, "may name the steps of a part whose rows all have the same step number"
+            )
 
     def _about_step_numbers(self, columns: list[int]) -> bool:
         """Doubt those of the columns that may number the steps. Return whether one is suggested."""
@@ -252,15 +276,20 @@ class _ColumnDoubts:
         is_erpnext = {"workstation", "batchsize"} <= titles and not titles.isdisjoint(["operationtime", "timeinmins"])
         if not is_erpnext and is_constant(self.spare.routes, self.spare.cells(lot)):
             self.table.messages.notes.append(
-                f"If each time is for a whole {self.header.title(lot)}, say so with {for_lot}."
+                f"The times were read as times for one piece. If each time is for a whole {self.header.title(lot)}, "
+                f"add {for_lot}."
             )
             return
         cause = f"{self.header.title(time)} may be for a whole {self.header.title(lot)}, and not for one piece"
         answer = {Role.PER: "lot"}
         doubt = Doubt(
-            cause=f"{cause}, as it is in ERPNext, whose headers these are" if is_erpnext else cause,
-            remedy=f"Say {for_lot} or {for_piece}.",
-            taken="Took each time as for a lot" if is_erpnext else "Took each time as for one piece",
+            cause=f"{cause}. These headers are ERPNext's, and there the time is for the whole lot"
+            if is_erpnext
+            else cause,
+            remedy=f"Add {for_lot} if each time is for a lot, or {for_piece} if it is for one piece.",
+            taken="Each time was read as the time for a lot"
+            if is_erpnext
+            else "Each time was read as the time for one piece",
             answer=answer if is_erpnext else {},
             rivals=(answer,),
         )

@@ -202,7 +202,9 @@ def _demand_candidates(found: Candidates, columns: Columns) -> list[int]:
     for column in found.free(Role.DEMAND) or found.free(Role.ORDER_QUANTITY):
         is_vague = found.header.rank(Role.DEMAND, column) in (DOUBTFUL_DEMAND, None)
         if is_vague and found.varies(column, (part for part, _ in columns.keys(found.rows))):
-            found.notes.append(f"Did not take {found.header.title(column)} as the demand: it varies within a part.")
+            found.notes.append(
+                f"Did not take {found.header.title(column)} as the demand, because it varies within a part."
+            )
         else:
             candidates.append(column)
     return candidates

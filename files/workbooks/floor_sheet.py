@@ -186,7 +186,9 @@ def _machine_in(cell: str, machines: Copies) -> str | None:
         return machines.resolve(cell)
     except ValueError as cause:
         is_copy = machines.is_declared(cell.rpartition("#")[0])
-        hint = "its Count must allow for it" if is_copy else "a place where no machine may stand is marked 'blocked'"
+        hint = "to keep a location empty, mark it 'blocked'"
+        if is_copy:
+            hint = "its Count must be at least the number of this copy"
         raise ValueError(f"{cause}; {hint}") from None
 
 
@@ -250,7 +252,7 @@ def _bare_frame(sheet: Sheet, machines: Copies, messages: Messages, grid: tuple[
         top, left = 1, 0  # The grid fits from the sheet's corner, so empty rows and columns there belong to it.
     height, width = grid or (bottom - top + 1, right - left)
     messages.notes.append(
-        f"Read sheet '{sheet.name}' as {height} x {width} locations from cell {letters(left)}{top} on "
-        "(numbering its rows and columns along the edges changes that)."
+        f"Read sheet '{sheet.name}' as {height} x {width} locations from cell {letters(left)}{top} on. To set the "
+        "floor's size yourself, number its rows and columns along the edges."
     )
     return _Frame(range(top, top + height), range(left, left + width))

@@ -26,15 +26,15 @@ _PITCH = length_heading("pitch", "pitch")
 _MAX_GAP = length_heading("max gap", "max(?:imum)?gap")
 # The hall's own values, with what each means.
 _MEANINGS = {
-    _WIDTH: "From west to east, along X. The south-west corner is at X = 0, Y = 0.",
-    _DEPTH: "From south to north, along Y.",
-    _UNIT: "Of every length in this workbook: m, cm, mm, ft or in.",
+    _WIDTH: "The hall's size from west to east, along X. The south-west corner is at X = 0, Y = 0.",
+    _DEPTH: "The hall's size from south to north, along Y.",
+    _UNIT: "The unit of every length in this workbook: m, cm, mm, ft or in.",
     _PITCH: "Machines are placed along an aisle in steps of this length.",
-    CLEARANCE: "The room around each machine that gives none of its own.",
-    SIDES: "Replaces the clearance on the left and on the right.",
-    FRONT: "Replaces the clearance towards the aisle.",
-    BACK: "Replaces the clearance behind.",
-    _MAX_GAP: "The widest gap between neighbours in a contiguous cell. Empty means the widest machine.",
+    CLEARANCE: "The free space to keep around each machine that has no clearance of its own.",
+    SIDES: "If given, this replaces the clearance on a machine's left and right.",
+    FRONT: "If given, this replaces the clearance between a machine and its aisle.",
+    BACK: "If given, this replaces the clearance behind a machine.",
+    _MAX_GAP: "The widest gap between neighbours in a contiguous cell. If empty, the widest machine's width is used.",
 }
 
 _AISLE = Heading("aisle", "aisles?")
@@ -141,7 +141,7 @@ def _split(sheet: Sheet, reader: CellReader) -> _Parts:
             continue
         current = Listing(sheet, row, [], columns_of(row, headings), reader.messages)
         if tables.setdefault(headings[0], current) is not current:
-            current.problem(row, headings[0], "begins a second such table; join the two")
+            current.problem(row, headings[0], "begins a second table of the same kind; join the two into one")
         for heading in headings:
             if heading not in current.columns:
                 current.problem(row, headings[0], f"this header lacks {_title(heading)}; add that column")

@@ -219,6 +219,7 @@ def _notes_on_hidden(title: str, is_hidden: bool, rows: list[Row], parser: _Pars
     hidden_columns = parser.hidden_columns()
     if hidden_columns and (columns := hidden_columns.intersection(at for row in rows for at in row.filled())):
         notes.append(
-            f"Sheet '{title}' has hidden columns, which count like any other: {listed(map(letters, sorted(columns)))}."
+            f"Sheet '{title}' has hidden columns, which were read like any other: "
+            f"{listed(map(letters, sorted(columns)))}."
         )
     return tuple(notes)

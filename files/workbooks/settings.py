@@ -45,7 +45,12 @@ class Setting(NamedTuple):
     choices: tuple[str, ...] = ()
 
 
-_CELLS = Setting("Cells", ("cells", "count"), ValueKind.WHOLE, "How many cells to form. If empty, a number is assumed.")
+_CELLS = Setting(
+    "Cells",
+    ("cells", "count"),
+    ValueKind.WHOLE,
+    "How many cells to form. If this is empty, Cellwright chooses a number and says so.",
+)
 _MIN_SIZE = Setting("Min size", ("cells", "min_size"), ValueKind.WHOLE, "The fewest machines in a cell.")
 _MAX_SIZE = Setting(
     "Max size", ("cells", "max_size"), ValueKind.WHOLE, "The most machines in a cell. Empty means no limit."
@@ -62,7 +67,10 @@ SETTINGS = (
     _MIN_SIZE,
     _MAX_SIZE,
     Setting(
-        "Contiguous", ("cells", "contiguous"), ValueKind.TRUTH, "yes: each cell must be in one piece on the floor."
+        "Contiguous",
+        ("cells", "contiguous"),
+        ValueKind.TRUTH,
+        "Enter yes if each cell must be in one piece on the floor.",
     ),
     Setting(
         "Row spacing",
@@ -77,7 +85,7 @@ SETTINGS = (
         "Metric",
         ("floor", "metric"),
         ValueKind.CHOICE,
-        "rectilinear: along aisles. euclidean: direct.",
+        "Enter rectilinear to measure along rows and columns, or euclidean to measure in a straight line.",
         ("rectilinear", "euclidean"),
     ),
     Setting(
@@ -92,7 +100,8 @@ SETTINGS = (
         "Intracell rule",
         ("moves", "intracell_rule"),
         ValueKind.CHOICE,
-        "family: only moves in the part's own cell are intracell. machines: moves in any one cell are.",
+        "Which moves count as inside a cell. With machines, both machines must be in the same cell. With family, the "
+        "part must belong to that cell too.",
         ("family", "machines"),
     ),
     Setting("Format", ("format",), ValueKind.FORMAT, "The version of this workbook's layout. Leave it as it is."),
@@ -101,7 +110,10 @@ SETTINGS = (
 PATHS_OF_A_GRID = (("floor", "row_spacing"), ("floor", "column_spacing"), ("floor", "metric"))
 # Written only for a shop that lists its blocked locations out of order, so that its fingerprint survives.
 BLOCKED_ORDER = Setting(
-    "Blocked order", ("blocked_order",), ValueKind.LOCATIONS, "Only keeps the order; the floor says what is blocked."
+    "Blocked order",
+    ("blocked_order",),
+    ValueKind.LOCATIONS,
+    "This only keeps the order of the blocked locations. To block a location, mark it on the floor.",
 )
 # These are read but never written, since the drawn floor gives them.
 _GRID_SETTINGS = (

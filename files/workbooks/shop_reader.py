@@ -212,7 +212,10 @@ class _ShopReader:
         grid = (floor["rows"], floor["columns"]) if floor.keys() >= {"rows", "columns"} else None
         drawing = read_drawing(sheet, drawable, self.messages, grid)
         if grid not in (None, drawing.grid):
-            cause = "has other rows and columns than the settings give; clear Rows and Columns there"
+            cause = (
+                "has a different number of rows or columns than the settings give; clear Rows and Columns in the "
+                "settings"
+            )
             self.messages.sheet_problem(sheet, cause)
         if drawing.grid is not None:
             floor["rows"], floor["columns"] = drawing.grid
@@ -286,7 +289,12 @@ def _fixing(row: MachineRow, count: int, listing: Listing, drawing: Drawing | No
     if isinstance(location, Position) or (location is None and not row.is_fixed):
         return {}
     if count > 1:
-        listing.problem(row.row, COUNT, f"{count} copies cannot be fixed; list each as a machine of one pool")
+        listing.problem(
+            row.row,
+            COUNT,
+            f"{count} copies cannot be fixed in one place; give each copy a row and a name of its own, and put them "
+            "in one pool",
+        )
         return {}
     if location is not None:
         if drawing is not None and location > drawing.size:

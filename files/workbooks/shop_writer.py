@@ -30,16 +30,23 @@ _GUIDE_TO_A_GRID = (
     ("Floor", "Type each machine's name where it stands today, or leave the floor empty if there is no layout yet."),
     ("Floor", "Type blocked where no machine may stand, such as at a pillar or a door."),
     ("Floor", "The numbers along the edges give the size. Add or delete numbers to change it."),
-    ("Machines", "List every machine once. Fixed: yes keeps a machine where it is drawn on the floor."),
+    ("Machines", "List every machine once. Enter yes under Fixed to keep a machine where it is drawn on the floor."),
     ("Machines", "Cell today is optional. Without it, today's layout is costed with the best cells that it allows."),
-    ("Machines", "Count: how many like machines there are. Draw them as Lathe #1, Lathe #2, with cells such as 1, 2."),
+    (
+        "Machines",
+        "Count says how many identical machines there are. Draw them as Lathe #1 and Lathe #2, and list their cells "
+        "as 1, 2.",
+    ),
 )
 _GUIDE_TO_A_HALL = (
     ("Hall", "X runs east and Y north from the hall's south-west corner. Every length is in the hall's Unit."),
-    ("Hall", "An aisle is its centre line, from start to end, and its width. It must be parallel to a wall."),
     (
         "Hall",
-        "Aisles join where their centre lines meet or cross, and must all be connected. Insert a row for another.",
+        "Describe an aisle by the start and end of its centre line, and by its width. It must be parallel to a wall.",
+    ),
+    (
+        "Hall",
+        "Aisles join where their centre lines meet or cross, and must all be connected. To add an aisle, insert a row.",
     ),
     (
         "Hall",
@@ -48,30 +55,50 @@ _GUIDE_TO_A_HALL = (
     ("Machines", "X and Y are the middle of the machine today. Leave them empty if there is no layout yet."),
     (
         "Machines",
-        "Facing: north, east, south or west. It is the way that the front faces, towards the machine's aisle.",
+        "Facing is the direction from the machine to its aisle: north, east, south or west.",
     ),
-    ("Machines", "Fixed: yes keeps a machine at its X and Y."),
+    ("Machines", "Enter yes under Fixed to keep a machine at its X and Y."),
     ("Machines", "Cell today is optional. Without it, today's layout is costed with the best cells that it allows."),
-    ("Machines", "Count: how many like machines there are. Rows called Lathe #1, Lathe #2 say where each copy stands."),
+    (
+        "Machines",
+        "Count says how many identical machines there are. Add rows called Lathe #1 and Lathe #2 to place each copy.",
+    ),
 )
 _GUIDE_TO_SIZES = (
     ("Machines", "Width is along a machine's front, and Depth is from its front to its back. Only a hall uses them."),
-    ("Machines", "Clearance: the room that it needs all round, or by side. If all four are empty, it has the hall's."),
+    (
+        "Machines",
+        "Clearance is the free space that a machine needs, all round or by side. If all four are empty, the hall's "
+        "is used.",
+    ),
     ("Machines", "A header may name a unit of its own, as in Width [mm]."),
 )
 _GUIDE_TO_MACHINES_AND_ROUTINGS = (
-    ("Machines", "Pool: machines with the same pool name can do each other's operations."),
-    ("Machines", "Capacity: the time that each copy has in the period, in the unit of the routings' times."),
-    ("Machines", "Shared: yes if it serves the whole shop and belongs to no cell, as an oven or a dock does."),
-    ("Routings", "One row for each machine that can do an operation. Rows with the same number are alternatives."),
+    ("Machines", "Machines that have the same name under Pool can do each other's operations."),
+    (
+        "Machines",
+        "Capacity is the working time that each copy has in the period, in the same unit as the routings' times.",
+    ),
+    (
+        "Machines",
+        "Enter yes under Shared if a machine serves the whole shop and belongs to no cell, as an oven or a dock does.",
+    ),
+    (
+        "Routings",
+        "Give a row to each machine that can do an operation. Rows with the same operation number are alternatives.",
+    ),
     ("Routings", "Operations are done in the order of their numbers. A second plan is another way to make the part."),
     ("Routings", "Give a part's demand once. An operation costs demand x time x rate, so use one unit of time."),
 )
 _GUIDE_TO_TRIPS = (
-    ("Routings", "Pieces per trip: how many of a part travel together, or 1 if empty. Moves are paid for each trip."),
+    (
+        "Routings",
+        "Pieces per trip says how many pieces travel together, and is 1 if empty. A move is paid for once for each "
+        "trip.",
+    ),
 )
 _GUIDE_TO_THE_REST = (
-    ("Rules", "together or apart, and two machines that must, or must not, share a cell."),
+    ("Rules", "In each row, enter together or apart, and two machines that must, or must not, share a cell."),
     ("Settings", "A move costs trips x distance x handling cost x weight. Use one period for all costs and demands."),
     ("Then", "Save, and run: cellwright solve WORKBOOK.xlsx --report report.html"),
 )
@@ -127,7 +154,10 @@ def _notes_on_start(start: Design, drawn: dict[str, int]) -> tuple[str, ...]:
     """Note what the workbook loses of today's layout."""
     notes = []
     if lost := [name for name, placement in start.machines.items() if drawn.get(name) != placement.location]:
-        notes.append(f"The floor does not show {listed(lost)}: the location is blocked, shared or not on the floor.")
+        notes.append(
+            f"The floor does not show {listed(lost)}, because the location is blocked, taken by another machine or "
+            "not on the floor."
+        )
     if start.parts:
         notes.append("The workbook keeps today's locations and cells, but not today's families and routes.")
     return tuple(notes)

@@ -128,7 +128,7 @@ def _read_entries(
 ) -> list[float]:
     """Read the row's number for each location, and report those that are faulty."""
     if len(row.cells) > width + 1:
-        messages.problem(sheet, row.number, len(row.cells) - 1, "lies beyond the last location; clear it")
+        messages.problem(sheet, row.number, len(row.cells) - 1, "lies beyond the last location; clear this cell")
     values = []
     for column in range(1, width + 1):
         try:

@@ -80,7 +80,7 @@ def test_the_drawn_start_follows_another_number_of_copies(edited):
         ({"Machines_E3": 10**9}, "count"),
         ({"Machines_G3": "lots"}, r"row 3, column G \(Capacity\): must be a number"),
         ({"Machines_C3": "yes"}, "2 copies cannot be fixed"),
-        ({"Floor_D2": "Lathe #3"}, "its Count must allow"),
+        ({"Floor_D2": "Lathe #3"}, "its Count must be at least"),
         ({"Floor_D2": "Lathe"}, "drawn more than 2 times"),
         ({"Rules_B2": "Lathe"}, "name one, as 'Lathe #1'"),
     ],

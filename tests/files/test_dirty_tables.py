@@ -77,7 +77,7 @@ def test_a_case_is_read_as_its_shop(name, options, shop):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("start-end-rows.csv", "Left out rows 2 and 5"), ("chart-na.csv", "'n/a' as no flow: for Saw > Drill")],
+    [("start-end-rows.csv", "Left out rows 2 and 5"), ("chart-na.csv", "'n/a' as no flow for Saw > Drill")],
 )
 def test_a_case_is_read_with_its_note(name, words):
     assert words in notes_of(load_shop(CASES / name))
@@ -158,7 +158,7 @@ def test_a_doubt_that_changes_little_takes_the_likelier_reading_with_a_note(read
 
 
 def test_a_doubt_that_changes_much_is_asked_with_its_stake(read):
-    with pytest.raises(Question, match=r"changes 3\.9% of the flow"):
+    with pytest.raises(Question, match=r"affects 3\.9% of the flow"):
         read(with_one_part_out_of_order(20))
 
 
@@ -190,7 +190,7 @@ def test_one_bad_cell_is_left_out_of_a_long_table_and_stops_a_short_one(read, ba
     loaded = read(long)
     assert shown(loaded.shop) == "P 510: Saw 2 > Mill 3"
     assert f"Warning: left out 1 unreadable value: {place}" in notes_of(loaded)
-    with pytest.raises(InputError, match=f"{re.escape(place)}.*correct the cell, or do without"):
+    with pytest.raises(InputError, match=f"{re.escape(place)}.*correct the cell, or ignore the whole column"):
         read(short)
 
 
@@ -238,7 +238,7 @@ def test_one_bad_amount_is_left_out_of_a_long_table_of_demands(read, tmp_path):
 
 def test_one_mistyped_part_does_not_stop_a_long_log(read):
     loaded = read([*long_log(60), "J0,Pp,10,Bore,Drill,2024-01-13 10:00,1"])
-    assert "may be mistyped, and was kept apart: in row 122" in notes_of(loaded)
+    assert "in row 122, may be mistyped" in notes_of(loaded)
 
 
 def test_an_ambiguous_number_is_never_left_out(read):

@@ -170,7 +170,7 @@ def test_an_array_of_blocks_gives_each_pillar_with_the_name_of_the_block(read):
         (x, y) for x in (19.75, 25.75, 31.75) for y in (9.75, 17.75)
     }
     assert {each.name for each in hall.obstacles} == {"Pillar"}
-    assert "the bounding box was taken of 6 circles" in notes
+    assert "the smallest rectangle around them: 6 circles" in notes
 
 
 def test_other_shapes_are_obstacles_as_large_as_their_bounding_boxes(read):
@@ -227,7 +227,7 @@ def test_a_hall_that_is_no_rectangle_gets_obstacles_for_the_rest(read, outline):
     floor = shapely.Polygon(outline)
     assert floor.buffer(1e-6).contains(free)
     assert free.area > 0.99 * floor.area
-    assert "no rectangle" in notes
+    assert "not a rectangle" in notes
 
 
 def test_a_wall_with_two_faces_gives_the_inner_one(read):
@@ -305,7 +305,7 @@ def test_what_is_ignored_is_noted(read):
     assert "other layers: POWER (1 object)" in notes
     assert "1 polyline outside the hall" in notes
     assert "1 POINT object" in notes
-    assert "Warning: the circle at (32, 15) on the layer AISLES is no rectangle, and was ignored" in notes
+    assert "Warning: the circle at (32, 15) on the layer AISLES is not a rectangle, and was ignored" in notes
 
 
 def slanting_aisle(document):

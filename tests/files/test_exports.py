@@ -406,7 +406,7 @@ def test_each_question_comes_with_an_answer_that_gives_the_right_shop(read, form
         ("Xa,Xb,Flow ; Saw,Mill,3 ; Mill,Oven,4 ; Oven,Saw,1", "'from': 'HEADER', 'to': 'HEADER'"),
         ("Part,Op 1 (min),Op 2 (min) ; P,5,12 ; Q,7,3", "look like times"),
         ("Job,Machine 1,Machine 2 ; 1,54,83 ; 2,15,71", "look like times"),
-        ("Item,Material,Op,Machine ; 1,P,10,Saw ; 2,P,20,Mill", "each 'Item' has one row"),
+        ("Item,Material,Op,Machine ; 1,P,10,Saw ; 2,P,20,Mill", "each 'Item' has only one row"),
         ("Job,Machine,Start ; 1,Saw,03/01/2024 ; 1,Mill,01/02/2024 ; 1,Oven,02/01/2024", "dates='day-first'"),
         ("Job,Machine,Start ; 1,Saw,2024-01-02 ; 1,Mill,2024-01-03 ; 1,Oven,2024-01-02", "start together"),
         ("Job,Machine,Start ; 1,Saw,2024-01-02 ; 1,Mill,2024-01-03 ; 1,Oven,soon", "row 4, column C"),
@@ -415,7 +415,7 @@ def test_each_question_comes_with_an_answer_that_gives_the_right_shop(read, form
         ("Order,Part,Routing ; 1,P,Saw>Mill ; 1,P,Mill>Saw", "another routing"),
         ("Part,Machine,Time ; P,Saw,1:30 ; P,Mill,45", "45 has no unit"),
         ("Part,Machine,Time,Per ; P,Saw,1,dozen ; P,Mill,4,0", r"(?s)row 2.*dozen.*row 3"),
-        (",Saw,Mill ; Saw,,3 ; Mill,4, ; Distances ; Saw,,1", "has a row already"),
+        (",Saw,Mill ; Saw,,3 ; Mill,4, ; Distances ; Saw,,1", "already has a row"),
         (",Saw,Mill,Oven ; Saw,,3,many ; Mill,4,,1", "row 2, column D: must be a number"),
         ("From,To,Flow ; Saw,,3 ; Saw,Saw,2", r"(?s)no flow between.*names no machine"),
     ],
@@ -445,7 +445,7 @@ def test_an_incidence_matrix_is_called_one(read, table):
 @pytest.mark.parametrize(
     ("table", "said"),
     [
-        (",Saw,Mill ; Saw,,3 ; Mill,3,", "may count each flow twice"),
+        (",Saw,Mill ; Saw,,3 ; Mill,3,", "may show each flow twice"),
         (",Saw,Mill ; Saw,2,3 ; Mill,,", "from a machine to itself"),
         (READ["most booked"][0], "most booked"),
         (READ["newest first"][0], "start together"),

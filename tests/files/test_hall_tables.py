@@ -147,7 +147,7 @@ def test_a_proposed_hall_leaves_a_fixed_machine_legal(load):
         ("Saw,4,1.5", "Saw,-4,1.5", "must not be negative"),
         ("Saw,4,1.5", "Saw,150,1.5", "the unit of 'Width' and 'Depth' is unclear"),
         ("Saw,4,1.5", "Saw,,", "there is none for Saw"),
-        ("Lathe #2,3", "Lathe #2,3.5", "copies are alike"),
+        ("Lathe #2,3", "Lathe #2,3.5", "must be identical"),
         ("Lathe #2", "Lathe #1", "duplicate machine"),
         ("East,", "East,yes", "2 copies cannot be fixed"),
         ("15.7,10,west", ",,", "is fixed, but has no position"),

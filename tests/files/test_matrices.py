@@ -85,7 +85,7 @@ def test_each_form_gives_the_same_matrix_and_says_which_way_up(written, text, na
 def test_what_has_no_visit_is_kept(written, text, rows):
     matrix, notes = load_matrix(written(text))
     assert matrix.rows == rows
-    assert any("no visit" in note for note in notes)
+    assert any("no part visiting" in note for note in notes)
 
 
 @pytest.mark.parametrize(
@@ -96,15 +96,15 @@ def test_what_has_no_visit_is_kept(written, text, rows):
         (",a,b\nSaw,1,0,1\nDrill,0,1\n", "row 2: has 4 cells, but the header has 3"),
         (",a,b\nSaw,1,?\nDrill,0,1\n", r"row 2, column C: '\?' is not 1, x"),
         (",a,b\nSaw,1,0.5\nDrill,0,1\n", "row 2, column C: '0.5'"),
-        (",a,b\nSaw,O,X\nDrill,X,O\n", "has 'o' and 'x', of which one may mean no"),
-        (",a,b\nSaw,✓,x\nDrill,x,✓\n", "of which one may mean no"),
+        (",a,b\nSaw,O,X\nDrill,X,O\n", "has 'o' and 'x', and one of these marks may"),
+        (",a,b\nSaw,✓,x\nDrill,x,✓\n", "may mean that there is no visit"),
         (",a,b,c\nSaw,1,oui,oui\nDrill,1,,oui\nMill,1,0,0\n", "'oui' is not 1, x"),
         (",a,a\nSaw,1,0\nDrill,0,1\n", "row 1, column C: the name 'a' is used twice"),
         (",a,b\nSaw,1,0\n,0,1\n", "row 3, column A: a name is missing"),
         ("1,2,3\n2,0,1\n0,1,2\n", "row 1, column A: the numbers of the first row could be names or steps"),
-        ("Saw,,\nDrill,x,x\nLathe,,x\n", "row 1, column A: could be a title or a name with no visit"),
+        ("Saw,,\nDrill,x,x\nLathe,,x\n", "row 1, column A: could be a title, or a machine or part"),
         ("Part,Stock,Saw\nA,50,1\nB,7,0\nC,12,1\n", "row 2, column B: only this column has numbers above 1"),
-        (",a,b\nSaw,0,0\nDrill,0,0\n", "no visit"),
+        (",a,b\nSaw,0,0\nDrill,0,0\n", "no part visiting"),
         ("2 3\n1 1 4\n1 2\n", "line 2: part 4 is not one of 1 to 3.*line 3: machine 1 has a line.*no line for 2"),
         ("2000 3\n1 1\n", "2,000 machines, but the limit is 1,000"),
         ('{"machines": ["a"], "parts": ["b"], "rows": ["12"]}', "rows: must have"),
@@ -217,8 +217,8 @@ def test_each_form_gives_the_same_grouping(written, text):
         ("Machine,Cell\n1,1\n9,1\n", "row 3, column A: the matrix has no machine '9'"),
         ("Machine,Cell\n1,1\n1,2\n", "row 3, column A: machine '1' is in cell 1 already"),
         ("Machine,Cell\n1,\n", "machine '1' has no cell"),
-        ("Machine,Cell\n1,1\n2,n/a\n", "'n/a' is none"),
-        ("Part,Cell\n1,1\n", "gives no machine a cell"),
+        ("Machine,Cell\n1,1\n2,n/a\n", "'n/a' is not a number"),
+        ("Part,Cell\n1,1\n", "which cell any machine is in"),
         ('{"status": "unknown"}', "the result has no grouping"),
         ('{"format": 2, "grouping": {}}', "newer than format 1"),
         ('{"design": {}}', "not a grouping"),

@@ -243,7 +243,7 @@ def test_times_in_one_cell_go_to_their_steps_and_machines(read):
         ("Part,Op,Machine\nP,1,Saw\nP,2,\n", {}, "row 3.*has no machine"),
         ("Part,Op,Machine\nP,1,Saw\nP,,Mill\n", {}, "row 3.*has no operation"),
         ("Part,Op,Machine\nP,1,Saw > Mill\n", {}, "is a whole routing"),
-        ("Part,Op,Machine,Time\nP,1,Saw,1\nP,1,Saw,2\n", {}, "in row 2 too, with other numbers"),
+        ("Part,Op,Machine,Time\nP,1,Saw,1\nP,1,Saw,2\n", {}, "in row 2, with a different time or rate"),
         ("Part,Plan,Routing\nP,A,Saw>Mill\nP,A,Mill>Saw\n", {}, "already has a routing"),
         ("Part,Routing\nP,Saw > > Mill\nQ,04-Jan\n", {}, r"(?s)empty step.*is a date"),
         ("Part,Routing,Time\nP,Saw>Mill,1-2-3\n", {}, "not one number for each of 2 steps"),
