@@ -12,12 +12,11 @@ from ..instances.overrides import Overrides
 from ..instances.result import Cost, Result
 from ..instances.shop import Shop
 from ..instances.units import Conversion
-from ..runtime.atomic import write_text
 from .decoding import decode
-from .jsontext import format_json, parse_json
+from .jsontext import parse_json
 from .loaded import LoadedDesign
 from .qaplib import parse_solution, solution_design
-from .shops import load_shop, output_suffix
+from .shops import load_shop, output_suffix, save_record
 from .source import File, FileKind, Source, collector_paused, open_source
 
 __all__ = [
@@ -78,12 +77,13 @@ def recorded_overrides(path: File) -> Overrides:
 
 def save_result(result: Result, shop: Shop, path: File) -> None:
     """Write JSON or a workbook, by the suffix. `shop` is the shop as solved."""
-    if output_suffix(path) == ".xlsx":
+
+    def as_workbook() -> None:
         from .workbooks.result_writer import write_result
 
         write_result(result, shop, path)
-    else:
-        write_text(path, format_json(result.to_dict()))
+
+    save_record(result, path, as_workbook)
 
 
 def check_result_path(path: File) -> None:

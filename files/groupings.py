@@ -11,12 +11,11 @@ from ..instances.errors import InputError
 from ..instances.grouping.matrix import Grouping, Matrix
 from ..instances.grouping.result import GroupingResult
 from ..instances.text import listed, suggestion
-from ..runtime.atomic import write_text
 from .decoding import decode
-from .jsontext import format_json, parse_json
+from .jsontext import parse_json
 from .machine_measures import has_positions
 from .options import ReadOptions
-from .shops import output_suffix
+from .shops import save_record
 from .source import File, FileKind, open_source
 from .tables.grids import read_sheets
 from .tables.machine_names import identifier
@@ -112,12 +111,13 @@ def recorded_result(path: File) -> GroupingResult | None:
 
 def save_grouping_result(result: GroupingResult, matrix: Matrix, path: File) -> None:
     """Write JSON or a workbook, by the suffix."""
-    if output_suffix(path) == ".xlsx":
+
+    def as_workbook() -> None:
         from .groupings_workbook import write_workbook
 
         write_workbook(result, matrix, path)
-    else:
-        write_text(path, format_json(result.to_dict()))
+
+    save_record(result, path, as_workbook)
 
 
 def _has_header(sheet: Sheet) -> bool:

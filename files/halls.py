@@ -6,6 +6,7 @@ start is today's layout, from which a search begins.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ..instances.design import Design
@@ -21,6 +22,14 @@ from ..instances.units import Conversion, unit_of
 from .assumptions import assumed
 from .loaded import Loaded
 from .spots import layout_of, with_fixed_machines
+
+# This opens a note that every proposed hall has. Saved results keep their notes, so it also marks their halls.
+_HOW_TO_EDIT_A_PROPOSAL = "To move an aisle or add pillars"
+
+
+def tells_of_proposed_hall(notes: Iterable[str]) -> bool:
+    """Say whether these notes are those of a shop whose hall or aisles were proposed."""
+    return any(note.startswith(_HOW_TO_EDIT_A_PROPOSAL) for note in notes)
 
 
 def with_hall_settled(loaded: Loaded, overrides: Overrides) -> Loaded:
@@ -43,9 +52,10 @@ def with_hall_settled(loaded: Loaded, overrides: Overrides) -> Loaded:
     elif overrides.hall is not None and loaded.shop.floor.hall not in (None, shop.floor.hall):
         notes.append(
             warning(
-                "the shop's own hall, with its aisles and obstacles, is not used. It is replaced by a different hall, "
-                "which was given or which the result was solved in. To see whether a design is legal in the shop's "
-                f"own hall, solve the shop with that design as {option('start')}."
+                "the shop's own hall, with its aisles and obstacles, is not used. Every cost and rule is worked out "
+                "in a different hall, which was saved with the result or given as an option. To check a design "
+                f"against the shop's own hall, solve the shop with that design as {option('start')}. The output then "
+                "gives the design's cost there as the start's, and warns if it breaks a rule."
             )
         )
     start = _carried_over(loaded, shop, notes)
@@ -88,7 +98,7 @@ def _proposed_hall(loaded: Loaded, overrides: Overrides, notes: list[str]) -> Ha
     notes += _notes_on_lengths(hall, overrides, loaded.shop)
     save = "`cellwright convert`" if on_command_line() else "`write`"
     notes.append(
-        f"To move an aisle or add pillars, save the shop as a workbook with {save} and edit its sheet Hall. You can "
+        f"{_HOW_TO_EDIT_A_PROPOSAL}, save the shop as a workbook with {save} and edit its sheet Hall. You can "
         f"also save it as a drawing, edit that, and give it with {option('hall', 'plan.dxf')}."
     )
     if not all(spot.is_fixed for spot in loaded.spots):

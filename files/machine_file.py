@@ -107,9 +107,7 @@ class MachineFile:
                 "so the table changes nothing."
             )
         elif unlisted := [name for name in machines if name not in table.rows]:
-            notes.append(
-                f"There is no row for {listed(unlisted)}, so this table changes nothing for any machine named here."
-            )
+            notes.append(f"There is no row for {listed(unlisted)}. A machine without a row is left as it is.")
 
 
 class _ShopMachines:

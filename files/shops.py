@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,9 +11,11 @@ from ..instances.design import Design
 from ..instances.errors import InputError
 from ..instances.floors.grid import GridGeometry
 from ..instances.hall import Clearance, Hall, obstacles_on_centre_lines
+from ..instances.hall_overrides import MissingSizeError
 from ..instances.notes import warning
 from ..instances.overrides import Overrides
 from ..instances.position import number_of
+from ..instances.records import Record
 from ..instances.shop import Shop
 from ..instances.text import listed, option
 from ..runtime.atomic import require_writable, write_text
@@ -33,17 +36,39 @@ from .spots import Spot
 if TYPE_CHECKING:
     from .tables.sheet import Sheet
 
-__all__ = ["Loaded", "example_names", "load_shop", "output_suffix", "overridden", "read_shop_file", "save_shop"]
+__all__ = [
+    "Loaded",
+    "example_names",
+    "load_shop",
+    "output_suffix",
+    "overridden",
+    "read_shop_file",
+    "save_record",
+    "save_shop",
+]
 
 
 def load_shop(source: File | Source, overrides: Overrides | None = None, options: ReadOptions | None = None) -> Loaded:
     """Read a file, a bundled example or a data frame's cells, and apply the overrides."""
     overrides = overrides or Overrides()
+    options = options or ReadOptions()
     with collector_paused():
-        loaded = read_shop_file(open_source(source), overrides, options or ReadOptions())
+        loaded = read_shop_file(open_source(source), overrides, options)
         notes = (*loaded.notes, *lookalike_notes(machine.name for machine in loaded.shop.machines))
-        loaded = overridden(replace(loaded, notes=notes), overrides)
+        try:
+            loaded = overridden(replace(loaded, notes=notes), overrides)
+        except MissingSizeError as error:
+            # The cause is often in the table of machines, such as a row whose name is misspelt.
+            raise InputError([*error.lines(), *_notes_on_machine_file(notes, options)]) from None
     return replace(loaded, notes=(*loaded.notes, *_notes_on_ignored_measures(loaded), *_blocked_aisles(loaded.shop)))
+
+
+def _notes_on_machine_file(notes: Iterable[str], options: ReadOptions) -> list[str]:
+    """Pick out the notes on the user's file of machines, each of which begins with that file's name."""
+    if options.machines is None:
+        return []
+    label = options.machines.label if isinstance(options.machines, Source) else options.machines
+    return [note for note in notes if note.startswith(f"{label}: ")]
 
 
 def overridden(loaded: Loaded, overrides: Overrides) -> Loaded:
@@ -73,6 +98,14 @@ def save_shop(shop: Shop, path: File, start: Design | None = None) -> tuple[str,
     if start is None:
         return ()
     return (f"A JSON shop does not keep today's layout. To start from it, give the workbook to {option('start')}.",)
+
+
+def save_record(record: Record, path: File, write_workbook: Callable[[], None]) -> None:
+    """Write the record as JSON, or call `write_workbook` if the path's suffix asks for a workbook."""
+    if output_suffix(path) == ".xlsx":
+        write_workbook()
+    else:
+        write_text(path, format_json(record.to_dict()))
 
 
 def output_suffix(path: File) -> str:

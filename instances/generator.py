@@ -189,7 +189,9 @@ def _class_label(size_class: str, machines: int | None) -> str:
         raise InputError(f"unknown class '{size_class}'{suggestion(label, CLASSES)}; there are {listed(CLASSES)}")
     of_class = CLASSES[label].machines
     if machines not in (None, of_class):
-        raise InputError(f"class {label} has {of_class} machines; give either a class or a machine count")
+        raise InputError(
+            f"class {label} already has {of_class} machines; give either a class or a number of machines, but not both"
+        )
     return label
 
 

@@ -23,6 +23,10 @@ from .text import listed, option
 from .units import METRE, Conversion, unit_of
 
 
+class MissingSizeError(InputError):
+    """A shop that is to stand in a hall has machines without a size."""
+
+
 def on_its_new_floor(shop: Shop, overrides: Overrides) -> Shop:
     """Return the shop with the hall, the grid and the sizes that the overrides ask for.
 
@@ -67,7 +71,10 @@ def proposal_for(shop: Shop, overrides: Overrides, fixed_centres: Mapping[str, P
 def _hall(shop: Shop, overrides: Overrides) -> Hall | None:
     """Return the hall that the shop is to be in, or None if it is to have numbered locations."""
     if is_drawing(overrides.hall):
-        raise InputError(f"{option('hall')}: a drawing cannot go with a generated shop; give it when you solve that")
+        raise InputError(
+            f"{option('hall')}: a shop cannot be generated in a drawing. Generate the shop first, and give the "
+            "drawing when you solve it"
+        )
     if isinstance(overrides.hall, str | tuple):  # `auto`, or a width and a depth, each of which asks for a proposal
         return proposal_for(shop, overrides).hall
     if overrides.hall is not None:
@@ -80,7 +87,8 @@ def _hall(shop: Shop, overrides: Overrides) -> Hall | None:
     if overrides.aisle_width is not None and any(aisle.width != overrides.aisle_width for aisle in hall.aisles):
         remedy = f"edit them, or add {option('hall', 'auto')}"
         raise InputError(
-            f"{option('aisle_width')}: is for proposed aisles, but the hall has its own; {remedy}", shop.name
+            f"{option('aisle_width')}: applies only to proposed aisles, but this hall has aisles of its own; {remedy}",
+            shop.name,
         )
     changed = {key: getattr(overrides, key) for key in overrides.keys_among(["pitch", "clearance"])}
     return Hall.from_dict(dict(hall) | changed, overridden_name(shop)) if changed else hall
@@ -99,10 +107,11 @@ def _require_sizes(shop: Shop, machines: list[Machine]) -> None:
     """Refuse machines that have no size."""
     if unsized := [machine.name for machine in machines if machine.width is None or machine.depth is None]:
         remedy = (
-            f"give Width and Depth in a table of machines, or {option('machine_size', '3x2')} for all that lack them"
+            f"Give each a Width and a Depth in a table of machines, or add {option('machine_size', '3x2')} to give "
+            "one size to all that lack it"
         )
-        raise InputError(
-            f"a hall needs every machine's size, but there is none for {listed(unsized)}; {remedy}", shop.name
+        raise MissingSizeError(
+            f"a hall needs every machine's size, but there is none for {listed(unsized)}. {remedy}", shop.name
         )
 
 
@@ -118,7 +127,11 @@ def _require_no_numbered_locations(shop: Shop) -> None:
     """Refuse to replace a floor by a hall if that would lose some of the shop's data."""
     if tied := listed(_tied_to_locations(shop)):
         cause = f"a hall has no numbered locations, but the shop uses them for {tied}"
-        raise InputError(f"{option('hall')}: {cause}; take that out of the shop, or keep its floor", shop.name)
+        raise InputError(
+            f"{option('hall')}: {cause}. Remove that data from the shop, or leave out {option('hall')} to keep its "
+            "floor",
+            shop.name,
+        )
 
 
 def _tied_to_locations(shop: Shop) -> Iterator[str]:
@@ -139,4 +152,8 @@ def _require_no_positions(shop: Shop) -> None:
     """Refuse to replace a hall by a grid if machines are tied to positions in it."""
     if tied := [machine.name for machine in shop.machines if machine.fixed_location or machine.home]:
         cause = f"the shop gives a position in its hall for {listed(tied)}, which a grid does not have"
-        raise InputError(f"{option('grid')}: {cause}; take that out of the shop, or keep its hall", shop.name)
+        raise InputError(
+            f"{option('grid')}: {cause}. Remove that data from the shop, or leave out {option('grid')} to keep its "
+            "hall",
+            shop.name,
+        )

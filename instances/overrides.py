@@ -152,7 +152,8 @@ class Overrides(Record):
         if lost := GridGeometry(floor, shop.machines).lost_by_resizing(rows, columns):
             raise InputError(
                 f"{option('grid', f'{rows}x{columns}')}: the shop gives {' and '.join(lost)} by location for its "
-                f"{floor.size} locations, and they would no longer fit",
+                f"{floor.size} locations, and they would no longer fit. Remove that data from the shop, or keep its "
+                "floor",
                 shop.name,
             )
         return dict(floor) | {"rows": rows, "columns": columns}

@@ -111,7 +111,9 @@ def _require_plantable(machines: int, parts: int, hardness: float, wanted: Overr
         raise InputError(f"{option('hardness')}: must be from 0 to 1, not {hardness!r}")
     for key in wanted.to_dict():
         if key in (*MACHINE_KEYS, *HALL_KEYS, "relocation"):
-            raise InputError(f"{option(key)}: cannot go with a planted shop, whose optimum it would change")
+            raise InputError(
+                f"{option(key)}: cannot go with a planted shop, because it would change the shop's known optimum"
+            )
     limits.require_within(machines, limits.MACHINES, "machines")
     limits.require_within(parts, limits.PARTS // 4, "parts")
 
@@ -134,7 +136,7 @@ def _sizes_for(machines: int, floor: Floor, wanted: Overrides) -> _Sizes:
     max_size = wanted.max_size or math.ceil(machines / cells)
     if floor.size < machines or not cells * min_size <= machines <= cells * max_size:
         room = f"{counted(cells, 'cell')} of {min_size} to {max_size} on {counted(floor.size, 'location')}"
-        raise InputError(f"these sizes cannot work: {counted(machines, 'machine')} do not make {room}")
+        raise InputError(f"these sizes cannot work: {counted(machines, 'machine')} cannot be arranged as {room}")
     return _Sizes(machines, cells, min_size, max_size)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..files.halls import tells_of_proposed_hall
 from ..files.loaded import has_parts
 from ..instances.colours import cell_colour
 from ..instances.floors import geometry_of, hall_geometry_of
@@ -37,6 +38,7 @@ def write_report(
         title=f"Cell design for {shop.name}",
         shop=shop,
         hall=shop.floor.hall,
+        is_hall_proposed=tells_of_proposed_hall([*assumptions, *result.notes]),
         has_parts=has_parts(shop),
         result=result,
         design=result.design,

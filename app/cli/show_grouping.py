@@ -26,6 +26,8 @@ WIDTH_WITHOUT_TERMINAL = 300
 TALLEST_NAME = 4
 # A cell lists this many of its machines and parts if the matrix is too large to draw.
 MOST_NAMES = 12
+# A list of names wraps after this many characters.
+WIDEST_LIST = 56
 MOST_VIOLATIONS_SHOWN = 40
 
 
@@ -116,5 +118,8 @@ def _show_members(grouping: Grouping, part_labels: dict[str, str], most_names: i
         labelled = [part_labels.get(name, name) for name in parts]
         rows.append((str(cell), listed(machines, most_names) or "none", listed(labelled, most_names) or "none"))
     say()
-    console().print(table(("Cell", "Machines", "Parts"), rows, ["Cell"]))
+    members = table(("Cell", "Machines", "Parts"), rows, ["Cell"])
+    for column in members.columns:
+        column.max_width = WIDEST_LIST
+    console().print(members)
     say()

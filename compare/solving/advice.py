@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...files.loaded import has_parts
@@ -38,10 +39,21 @@ def advice(shop: Shop, design: Design) -> list[str]:
     return [*poor_fit, *_bottlenecks(shop, design, bool(poor_fit)), *_scattered(shop, design)]
 
 
+def about_overlaps(shop: Shop, violations: Iterable[str]) -> list[str]:
+    """Say what the length of an overlap measures, if the checker has found one in a hall."""
+    if shop.floor.hall is None or not any(" overlaps " in violation for violation in violations):
+        return []
+    return [
+        "The length of an overlap is the shortest distance that the machine would have to move to be clear. It counts "
+        "the machine's clearance and any strip between the machine and its aisle, so it can be more than the size of "
+        "the thing that is overlapped."
+    ]
+
+
 def _scattered(shop: Shop, design: Design) -> list[str]:
     """Point out the cells that are not in one piece, where the shop allows that."""
     cells = [] if shop.cells.contiguous else list(scattered_cells(shop, design))
-    remedy = f"Add {option('contiguous', True)} to keep each cell in one piece."
+    remedy = f"Use {option('contiguous', True)} to keep each cell in one piece."
     return [f"{_cells(cells, 'is', 'are')} scattered across the floor. {remedy}"] if cells else []
 
 

@@ -21,7 +21,7 @@ from ...instances.shop import Shop
 from ...instances.text import amount
 from ...runtime.interrupts import catching_ctrl_c
 from ...runtime.run import Progress, Run
-from .advice import advice
+from .advice import about_overlaps, advice
 from .audit import beyond_claims
 from .capacity import machine_loads, with_savings
 from .methods import method_named
@@ -87,6 +87,7 @@ def assess(
     verdict = check(expanded, design)
     notes = [] if note is None else [note]
     notes += _claim_notes(shop, verdict, claim)
+    notes += about_overlaps(shop, verdict.violations)
     loads = {}
     if verdict.feasible:
         notes += advice(shop, design)

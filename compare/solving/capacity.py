@@ -73,7 +73,8 @@ def _shortage(shop: Shop, overtime: dict[str, float]) -> str:
             clauses.append(f"{machine.name} is short by {amount(short)} (it has {amount(machine.count * capacity)})")
     shortages = listed(clauses, len(clauses))
     return (
-        f"the work does not fit: at the least total overtime, {shortages}. It would fit with {_remedy(shop, lacking)}"
+        f"the work does not fit into the machines' capacities. Even with the least possible overtime, {shortages}. It "
+        f"would fit with {_remedy(shop, lacking)}"
     )
 
 
@@ -87,7 +88,7 @@ def _remedy(shop: Shop, lacking: list[tuple[Machine, float]]) -> str:
             remedies.append(f"more capacity for {machine.name}")
             continue
         copies[machine.name] = machine.count + math.ceil(short / capacity * (1 - LOAD_ROUNDING))
-        condition = "" if may_be_copied(shop, machine) else ", freed of its rules"
+        condition = "" if may_be_copied(shop, machine) else ", without its fixed place or pair rules"
         remedies.append(f"{copies[machine.name]} of {machine.name}{condition}")
     remedy = listed(remedies, len(remedies))
     if copies:

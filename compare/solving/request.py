@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ from ...instances.shop import Shop
 from ...instances.text import counted, option, suggestion
 from ...runtime.interrupts import catching_ctrl_c
 from ...runtime.run import Progress, Run
-from .advice import advice
+from .advice import about_overlaps, advice
 from .audit import beyond_claims
 from .capacity import fit_work, with_savings
 from .methods import METHODS, Method, method_named
@@ -80,6 +80,7 @@ def solve_shop(declared: Shop, request: Request) -> tuple[Shop, Result]:
     if baseline is not None and start is not None:
         notes += _if_beyond_claims(expanded, baseline, result)
         result = _beside_start(declared, expanded, result, baseline, start)
+        notes += _if_no_time_to_search(result, run, request.budget)
     if result.status == "infeasible" and shop is not declared:
         # Relocation has told the copies apart, but a shortage is one of their kind.
         result = result.model_copy(update={"reason": fit_work(declared, declared.expanded())[1] or result.reason})
@@ -110,7 +111,10 @@ def _method(shop: Shop, request: Request) -> Method:
     for keyword in ("checkpoint", "scheduler"):
         if getattr(request, keyword) is not None:
             if not method.resumes:
-                raise InputError(f"{option(keyword)} is for a proof by bnb, not for {method.name}")
+                raise InputError(
+                    f"{option(keyword)} is for a proof by bnb, not for {method.name}. Leave it out, or use "
+                    f"{option('method', 'bnb')}"
+                )
             method = METHODS["bnb"]
             if refusal := method.refusal(shop):
                 raise InputError(f"{option(keyword)} is for a proof by bnb, and {refusal}", shop.name)
@@ -178,6 +182,7 @@ def _baseline(shop: Shop, start: Design, run: Run, notes: list[str]) -> Baseline
                 "must obey the rules."
             )
         )
+        notes += about_overlaps(shop, verdict.violations[:MOST_VIOLATIONS_SHOWN])
     return Baseline(
         design=completed.design, cost=verdict.cost, violations=verdict.violations, completion_proved=completed.proved
     )
@@ -211,6 +216,24 @@ def _if_beyond_claims(shop: Shop, baseline: Baseline, result: Result) -> list[st
     if baseline.cost is None or baseline.violations:
         return []
     return beyond_claims(shop, baseline.design, baseline.cost.total, result, "The start")
+
+
+def _if_no_time_to_search(result: Result, run: Run, budget: Budget) -> list[str]:
+    """Warn if the answer is only the start, and the time limit is the likely reason."""
+    if budget.time_limit is None or run.time_limit is None or result.status != "feasible":
+        return []
+    if result.start is None or result.cost is None or not _is_as_cheap(result.start, result.cost.total):
+        return []
+    has_ended_otherwise = replace(run, time_limit=None).should_stop(result.cost.total, result.evaluations)
+    if has_ended_otherwise:
+        return []
+    if run.time_limit <= budget.time_limit / 2:
+        cause = "starting up and reading the shop left little or no time to search"
+    elif run.remaining() <= 0:
+        cause = "the time ran out before anything cheaper was found"
+    else:
+        return []
+    return [warning(f"the answer is the start itself, since {cause}. Allow more time with {option('time_limit')}.")]
 
 
 def _is_as_cheap(baseline: Baseline, total: float) -> bool:

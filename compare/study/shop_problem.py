@@ -52,7 +52,7 @@ class ShopProblem(Problem):
     def objection(self, method: Method, named: bool) -> str | None:
         """Say why the method cannot take the shop. `milp` is also kept from a large one, unless the user `named` it."""
         if method.name == "milp" and not named and not method.load().is_practical(self.instance):
-            return f"the shop is too large for milp; {option('methods', 'milp')} runs it anyway"
+            return f"the shop is too large for milp; to run it anyway, ask for it with {option('methods', 'milp')}"
         return method.refusal(self.shop)
 
     def unavoidable(self) -> float:

@@ -110,7 +110,8 @@ class LogReader:
                 self.unclear.append((order, visits.unclear))
         if returns and Role.RETURNS not in self.table.header.mapped:
             kept = f"Kept {counted(len(returns), 'return')} of a lot to an operation that it had finished"
-            self.table.note(returns, f"{kept}: in {{}} ({column_option(Role.RETURNS, Returns.MERGE)} changes that).")
+            remedy = f"To count each operation only once, add {column_option(Role.RETURNS, Returns.MERGE)}."
+            self.table.note(returns, f"{kept}, in {{}}. {remedy}")
 
     def _sort_ties(self) -> UsualSequence | None:
         """Put tied steps in the usual sequence, unless the log is sorted by time or the user vouches for its rows."""

@@ -184,7 +184,8 @@ def _report_ignored_columns(table: RoutingTable) -> None:
             ignored.append(column)
     if len(header.row.cells) in ignored:
         _refuse_cells_beyond_header(table)
-    table.messages.ignored(table.sheet, list(map(header.title, ignored)), f" ({column_option('ROLE')} uses one)")
+    remedy = f". To use a column, say what it holds with {column_option('ROLE')}"
+    table.messages.ignored(table.sheet, list(map(header.title, ignored)), remedy)
 
 
 def _refuse_cells_beyond_header(table: RoutingTable) -> None:

@@ -25,7 +25,14 @@ def solve(matrix: Matrix, run: Run, start: Partition | None = None) -> GroupingO
             best = found
         if report(matrix, run, best.value):
             break
-    return GroupingOutcome(best, notes=() if best else ("No cut of the dendrogram gives cells within the limits.",))
+    return GroupingOutcome(
+        best,
+        notes=()
+        if best
+        else (
+            "No grouping was found, because no level of similarity divides the machines into cells within the limits.",
+        ),
+    )
 
 
 def dendrogram_cuts(incidence: Ints, method: str) -> Iterator[Ints]:

@@ -113,10 +113,6 @@ class Geometry(ABC, Generic[Place]):
     def why_not_contiguous(self, members: Sequence[str], layout: Mapping[str, Place]) -> str | None:
         """Say how the cell of these machines fails to be in one piece, or return None if it is in one."""
 
-    def is_contiguous(self, members: Sequence[str], layout: Mapping[str, Place]) -> bool:
-        """Say whether the cell of these machines is in one piece."""
-        return self.why_not_contiguous(members, layout) is None
-
     # Its shape, and words for it.
 
     @abstractmethod

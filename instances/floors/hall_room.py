@@ -31,8 +31,9 @@ class RoomSurvey:
         if widest >= width - TOLERANCE:
             finer = option("pitch", float(f"{self.hall.pitch / 5:.3g}"))
             return (
-                f"{name} fits at no location on a pitch of {self._length(self.hall.pitch)}, though there is room "
-                f"for it between them; try a finer pitch, such as {finer}"
+                f"{name} fits at no location on a pitch of {self._length(self.hall.pitch)}, which is the step between "
+                "the positions that are tried. There is room for it between those positions, so try a finer pitch, "
+                f"such as {finer}"
             )
         size = f"{self._length(width)} wide and {self._length(depth)} deep"
         opening = f"{name} fits nowhere: with its clearance it is {size}"
@@ -58,9 +59,9 @@ class RoomSurvey:
         frontage = math.fsum(stretches)
         if needed > frontage + slack + 2 * TOLERANCE * len(stretches):
             yield (
-                f"with their clearances the machines that are not fixed are {self._length(needed)} long together, "
-                f"which is {self._length(needed - frontage)} more than the {self._length(frontage)} of the aisles' "
-                "edges at which they can stand"
+                f"side by side and with their clearances, the machines that are not fixed are {self._length(needed)} "
+                f"long together, which is {self._length(needed - frontage)} more than the {self._length(frontage)} "
+                "that are free along the edges of the aisles"
             )
 
     def _length(self, length: float) -> str:

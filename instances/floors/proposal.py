@@ -93,7 +93,7 @@ class _Proposer:
                 return fitting, []
             too_long += [pattern.fitted_to(size, self.pitch) for pattern in patterns]
         roomy = " x ".join(map(amount, self.free_patterns()[0][0].size))
-        remedy = f"{option('hall', 'auto')} would take {roomy} m"
+        remedy = f"the hall that {option('hall', 'auto')} proposes would be {roomy} m"
         hall = f"a hall of {amount(size[0])} x {amount(size[1])} m"
         if not too_long:
             raise InputError(f"{option('hall')}: {hall} has no room for the deepest machine beside an aisle; {remedy}")

@@ -67,7 +67,7 @@ class Checkpoint:
         all_proofs = sorted(self.path.parent.glob("proof-*.json"))
         of_this_shop = [path for path in all_proofs if path.name.startswith(f"proof-{self._shop}-")]
         if all_proofs and not of_this_shop:
-            return [f"{self.path.parent} held only proofs of other shops or settings, so this one began afresh."]
+            return [f"{self.path.parent} held only proofs for other shops or settings, so this proof began afresh."]
         return [self._take_up(path) for path in of_this_shop]
 
     def save_if_due(self) -> None:

@@ -76,8 +76,9 @@ def _require_explainable(shop: Shop, part: str | None) -> None:
 def _decisions(shop: Shop) -> Section:
     """Make the opening section, which lists the model's variables."""
     words = (
-        f"This shop has {wording.sizes(shop)}. Cho and Lee's 0-1 model decides all at once. Equation numbers are "
-        "theirs, with the slips of index corrected; the linear rows for products are ours."
+        f"This shop has {wording.sizes(shop)}. Cho and Lee's 0-1 model decides the cells, the layout and the routes "
+        "all at once. The equations are numbered as in their paper, whose misprinted indices are corrected here. A "
+        "row is one constraint of the model. The rows that make products of variables linear are not in the paper."
     )
     table = [
         ["symbol", "is 1 if"],
@@ -113,8 +114,10 @@ def _cost_of_part(shop: Shop, design: Design, name: str | None) -> Section:
         raise InputError(f"the design divides {part.name}, which the paper's model cannot do")
 
     words = (
-        f"In this design {part.name} is in family {routing.family} and follows plan {routing.plan}. An operation costs "
-        "D × T × V, a term of (2). A move costs D × d × H × w, a term of (3); staying on a machine is no move."
+        f"In this design {part.name} is in family {routing.family} and follows plan {routing.plan}. An operation "
+        "costs demand × time × rate (D × T × V), which is a term of equation (2). A move costs demand × distance × "
+        "handling cost × weight (D × d × H × w), which is a term of equation (3). Two operations in a row on one "
+        "machine need no move."
     )
     table = _cost_table(_cost_terms(shop, design, part))
     section = Section(f"The cost of {part.name}, move by move", words, table=table, label_columns=2)
@@ -154,9 +157,10 @@ def _cost_table(terms: list[_CostTerm]) -> list[list[str]]:
 def _side_by_side(models: dict[str, Any], best: Result, budget: Budget) -> Section:
     """Make the section that compares the formulations by their sizes and the strength of their LP relaxations."""
     words = (
-        "milp solves the same problem with dominated routes dropped, cells as sets of machines, and moves split by "
-        "distance. The LP relaxation lets every binary be a fraction. The more of the controllable cost it closes, the "
-        "less is left for branching."
+        "The method milp solves the same problem with a different model. It leaves out routes that are never better "
+        "than another, treats each cell as a set of machines, and splits moves by distance. A model's LP relaxation "
+        "lets every binary variable be a fraction, and so gives a lower bound on the cost. The closer that bound is "
+        "to the optimum, the less work is left for branching."
     )
     table = [["formulation", "variables", "binary", "rows", "LP relaxation", "closes"]]
     for name, model in models.items():
@@ -192,7 +196,7 @@ def _about_controllable_cost(best: Result) -> str:
     else:
         reference = "the best cost found, which is not proved optimal,"
     return (
-        f"Any design pays {unavoidable}, and {reference} is {amount(best.cost.total)}; the "
-        "difference is the controllable cost. A share below 0 means that the relaxation escapes even some unavoidable "
-        "cost."
+        f"Every design pays at least {unavoidable}, and {reference} is {amount(best.cost.total)}. The difference is "
+        "the controllable cost, and the table shows what share of it each bound closes. A share below 0 means that "
+        "the bound is even lower than the cost that every design pays."
     )

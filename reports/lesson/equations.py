@@ -71,7 +71,7 @@ def _truth_table() -> list[list[str]]:
 
 def _floor_rules(constraints: list[Any]) -> Section:
     """Make the section that counts the rows of each constraint beyond the paper's, and shows its first."""
-    words = "These rows are ours, not the paper's. They keep to this shop's floor rules."
+    words = "These rows are not in the paper. They enforce this shop's floor rules."
     table = [["family of rows", "rows"], *_names_and_counts(constraints)]
     first_rows = [next(iter(constraint.values())) for constraint in constraints]
     return Section("Floor rules", words, table=table, rows=[_row_text(row) for row in first_rows])

@@ -117,4 +117,7 @@ def _about_flows(flows: Sequence[Flow], drawn: list[Flow], measure: str) -> str:
     share = f"{fraction:.0%} of the {measure}"
     if drawn == list(flows[: len(drawn)]):
         return f"The {len(drawn)} greatest of {len(flows):,} flows are drawn ({share})."
-    return f"Arrows show {len(drawn)} of {len(flows):,} flows ({share}): the greatest that have room."
+    return (
+        f"Arrows show {len(drawn)} of {len(flows):,} flows ({share}). They are the greatest flows that there is room "
+        "to draw."
+    )

@@ -68,7 +68,7 @@ class GridDrawing:
         self.size = self._in_pixels((columns, rows))
         self.margin = self._in_pixels((MARGIN, MARGIN))
         self.widest_line = self.square_width / 22
-        self.caveat = "" if shop.floor.has_grid else "Positions are a sketch from the distances."
+        self.caveat = "" if shop.floor.has_grid else "The shop gives only distances, so these positions are a sketch."
 
     def below_flows(self, design: Design, relocated: Collection[str]) -> list[Shape]:
         """Every location's square, and over it the colour of the cell whose machine stands there."""

@@ -67,8 +67,9 @@ def _versions(results: StudyResults) -> list[str]:
 def _profiles(results: StudyResults) -> StudyPicture:
     """Draw the performance profiles, with their caption."""
     caption = (
-        "Performance profiles: higher and further left is better. A method that failed in a run, or never reached "
-        f"the target ({target_words(results)}), is not counted for that {results.objective.instance_noun}."
+        "These are performance profiles, in which a curve that is higher and further left is better. A method is not "
+        f"counted for a {results.objective.instance_noun} if one of its runs failed there, or if it never reached the "
+        f"target ({target_words(results)})."
     )
     return StudyPicture(inline_svg(plots.performance_profiles(results)), caption, wide=True)
 
@@ -79,10 +80,13 @@ def _pictures(results: StudyResults, shop: ShopRuns) -> list[StudyPicture]:
     objective = results.objective
     result = shop.best.result
     convergence = (
-        f"Convergence: the median run's best {objective.noun} so far, in a band from the best run to the worst. "
-        "The gap axis is linear up to 1 and logarithmic beyond."
+        f"The line shows how the median run's best {objective.noun} improves, and the band reaches from the best run "
+        "to the worst. The gap axis is linear up to 1 and logarithmic beyond."
     )
-    times = f"Time to reach {target_words(results)}. A bar marks where the other runs are censored."
+    times = (
+        f"This shows how long the runs took to reach {target_words(results)}. A bar marks where the other runs "
+        "stopped without reaching it."
+    )
     value = amount(objective.value(result))
     best = f"The best {objective.solution_noun}, whose {objective.noun} is {value} ({shop.best.who})."
     instance = shop.case.problem.instance
@@ -93,7 +97,8 @@ def _pictures(results: StudyResults, shop: ShopRuns) -> list[StudyPicture]:
     return [
         StudyPicture(inline_svg(plots.convergence_curves(results, shop)), convergence, wide=True),
         StudyPicture(
-            inline_svg(plots.gap_distributions(results, shop)), "Final gaps: a dot a run, over the quartiles."
+            inline_svg(plots.gap_distributions(results, shop)),
+            "Each dot is the final gap of one run, and the boxes show the quartiles.",
         ),
         StudyPicture(inline_svg(plots.times_to_target(results, shop)), times),
         StudyPicture(to_svg(diagram), best, wide=True),

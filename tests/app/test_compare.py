@@ -112,7 +112,7 @@ def test_a_given_value_is_checked_against_the_proof():
         (["--sweep", "copies=1,2"], "copies=NAME=A,B"),
         (["--sweep", "copies=M9=1,2"], "M9"),
         (["--out", SHOP], "cannot be written"),
-        (["paper-experiment"], "give it alone"),
+        (["paper-experiment"], "give it without any other"),
     ],
 )
 def test_bad_flags_are_refused(words, complaint):

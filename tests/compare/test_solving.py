@@ -1,11 +1,15 @@
 """`solve` and `check` from Python: proofs, impossible shops, starts and the audit."""
 
+import time
+
 import pytest
 
 import cellwright
 from cellwright.compare.solving import auto
 from cellwright.compare.solving.audit import audit
 from cellwright.compare.solving.methods import METHODS
+from cellwright.compare.solving.request import Request, solve_shop
+from cellwright.compare.solving.runner import Budget
 from cellwright.reports.wording import what_is_proved
 from cellwright.runtime.run import Outcome, Run
 from support.cases import GRID_METHODS, RULES, case, optimum
@@ -196,3 +200,20 @@ def test_a_misspelt_keyword_is_refused():
         cellwright.solve("paper-example", "ga", parameters={"populaton": 5})
     with pytest.raises(cellwright.InputError, match="timelimit: unknown key"):
         cellwright.solve("paper-example", timelimit=5)
+
+
+def solved_from_the_optimum(**budget):
+    """The notes of a search that cannot better its start, and that was asked for a minute before it began."""
+    shop = case("paper-example")
+    start = cellwright.solve(shop).design
+    request = Request("tuned", Budget(threads=1, **budget), start=start, asked=time.perf_counter() - 60)
+    return " ".join(solve_shop(shop, request)[1].notes)
+
+
+def test_a_start_that_comes_back_because_start_up_took_the_time_gets_a_warning():
+    warning = "Warning: the answer is the start itself, since starting up and reading the shop left little or no time"
+    assert warning in solved_from_the_optimum(time_limit=0.01)
+
+
+def test_a_start_that_comes_back_after_a_whole_search_gets_no_warning_about_time():
+    assert "the start itself" not in solved_from_the_optimum(evaluations=500)

@@ -37,3 +37,28 @@ def test_a_recorded_hall_that_displaces_the_shops_own_gets_a_warning():
     assert load_shop(case_path("line-2"), Overrides(hall=own)).notes == ()
     [note] = load_shop(case_path("line-2"), Overrides(hall=without_pillars)).notes
     assert note.startswith("Warning: the shop's own hall, with its aisles and obstacles, is not used")
+    assert "a different hall, which was saved with the result" in note
+    assert "To check a design against the shop's own hall, solve the shop with that design as start=" in note
+
+
+def test_a_missing_size_is_reported_with_the_misspelt_row_that_should_have_given_it(tmp_path):
+    read(tmp_path, SIZES)
+    table = tmp_path / "machines.csv"
+    table.write_text(table.read_text().replace("Laser", "Lazer"))
+    with pytest.raises(cw.InputError) as refusal:
+        cw.read(tmp_path / "routes.csv", machines=table)
+    missing, *about_the_table = refusal.value.problems
+    assert "there is none for Laser" in missing
+    assert "Left out 'Lazer' (did you mean 'Laser'?)" in about_the_table[0]
+
+
+def test_a_check_that_finds_an_overlap_says_what_its_length_measures():
+    shop = case("line-2")
+    design = cw.solve(shop, "tuned", evaluations=2_000, threads=1).design
+    assert not any("overlap" in note for note in cw.check(shop, design).notes)
+    first, second, *_ = design.machines
+    piled_up = design.to_dict()
+    piled_up["machines"][first] = piled_up["machines"][second]
+    assert any(
+        "shortest distance that the machine would have to move" in note for note in cw.check(shop, piled_up).notes
+    )

@@ -68,7 +68,9 @@ def test_json_with_sizes_and_no_floor_gets_a_hall(tmp_path):
 @pytest.mark.parametrize("key", ["fixed_location", "home"])
 def test_json_with_a_position_and_no_floor_is_told_that_it_lacks_the_floor(tmp_path, key):
     path = saved(tmp_path, sized_shop({}, **{key: {"x": 5, "y": 4, "facing": "north"}}))
-    with pytest.raises(cw.InputError, match=rf"\(Saw\)\.{key}: .* the file describes no floor; add the hall") as refusal:
+    with pytest.raises(
+        cw.InputError, match=rf"\(Saw\)\.{key}: .* the file describes no floor; add the hall"
+    ) as refusal:
         cw.read(path)
     assert "numbered" not in str(refusal.value)
 

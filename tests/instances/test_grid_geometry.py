@@ -25,8 +25,8 @@ def test_machines_collide_only_on_one_location():
 
 
 def test_a_cell_is_joined_through_edges_and_not_through_corners():
-    assert FLOOR.is_contiguous("ABC", {"A": 2, "B": 3, "C": 6})
-    assert not FLOOR.is_contiguous("ABC", {"A": 1, "B": 2, "C": 6})
+    assert FLOOR.why_not_contiguous("ABC", {"A": 2, "B": 3, "C": 6}) is None
+    assert FLOOR.why_not_contiguous("ABC", {"A": 1, "B": 2, "C": 6}) is not None
 
 
 def test_an_oblong_floor_has_three_mirror_images():

@@ -80,7 +80,10 @@ def test_moves_are_paid_by_the_trip_and_loads_by_the_piece():
         ({"Saw": (2, 3, "south")}, "Saw reaches 0.5 m beyond the west wall"),
         ({"Saw": (4, 2.75, "south")}, "Saw overlaps the aisle Main by 0.25 m"),
         ({"Saw": (5.2, 3, "south")}, "Saw overlaps Lathe by 0.3 m"),
-        ({"Lathe": (9.9, 9, "east")}, "Lathe overlaps Pillar by 0.3 m"),
+        (
+            {"Lathe": (9.9, 9, "east")},
+            "Lathe overlaps Pillar by 0.3 m",
+        ),
         ({"Saw": (4, 6, "north")}, "Saw faces north, where no aisle runs across its front"),
         (
             {"Oven": (14.2, 12, "west")},
@@ -237,9 +240,8 @@ def test_locations_cells_and_lack_of_room_agree_with_shapely(seed):
     for positions in rng.sample(layouts, min(len(layouts), 30)):
         layout = dict(zip(names, positions, strict=True))
         members = rng.sample(range(len(names)), rng.randint(1, len(names)))
-        assert floor.is_contiguous([names[each] for each in members], layout) == oracle.is_contiguous(
-            members, positions
-        )
+        fault = floor.why_not_contiguous([names[each] for each in members], layout)
+        assert (fault is None) == oracle.is_contiguous(members, positions)
         for pair in combinations(positions, 2):
             assert floor.transport_cost(*pair) >= floor.least_transport_cost()
 

@@ -2,12 +2,17 @@
 
 import pytest
 
+import cellwright
 from cellwright.cli.show import show_assessment, show_result
 from cellwright.compare.solving.assessment import Assessment
+from cellwright.files.shops import load_shop
 from cellwright.instances.checker import check
 from cellwright.instances.floors import hall_geometry_of
+from cellwright.instances.overrides import Overrides
 from cellwright.instances.result import Result
 from cellwright.reports import hall_plan, hall_tables, measures
+from cellwright.reports.design import write_report
+from support.cases import case_path
 from support.hall_designs import workshop
 
 SHOP, RESULT = workshop()
@@ -76,3 +81,12 @@ def test_traffic_is_the_sum_of_the_trips_that_pass():
 def test_only_an_untidy_layout_has_clashes():
     assert hall_plan.clashes(GEOMETRY, RESULT.design) == []
     assert hall_plan.clashes(GEOMETRY, RESULT.start.design) == [((9, 11), (7, 9))]
+
+
+@pytest.mark.parametrize(("hall", "is_said"), [("auto", True), ("40x30", True), (None, False)])
+def test_a_report_says_beside_its_plan_that_the_hall_was_proposed(tmp_path, hall, is_said):
+    loaded = load_shop(case_path("line-2"), Overrides(hall=hall))
+    result = cellwright.solve(loaded.shop, "tuned", evaluations=2_000, threads=1)
+    write_report(loaded.shop, result, tmp_path / "report.html", loaded.reading, loaded.notes)
+    above_the_plan, _ = (tmp_path / "report.html").read_text(encoding="utf-8").split('<figure id="answer">')
+    assert ("Cellwright proposed the hall in this plan" in above_the_plan) == is_said

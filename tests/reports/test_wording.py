@@ -2,6 +2,7 @@
 
 import pytest
 
+import cellwright
 from cellwright.cli.show import show_assessment, show_result
 from cellwright.compare.solving.assessment import Assessment
 from cellwright.files.loaded import FLOW_PLAN
@@ -125,3 +126,12 @@ def test_a_from_to_chart_has_no_families(capsys, tmp_path):
         assert "3 flows" in shown
         for word in ("families", "its family", ">family", "efficacy", "matrix", "route", "p1"):
             assert word not in shown.lower()
+
+
+def test_long_names_wrap_so_that_the_floor_plan_fits_a_page(capsys):
+    names = [f"Machine {number} - Turning and milling centre with a bar feeder" for number in range(6)]
+    shop = Shop.from_dict(shop_of([names], count=1).to_dict() | {"floor": {"rows": 1, "columns": 6}})
+    show_result(shop, cellwright.solve(shop, "tuned", evaluations=100, threads=1))
+    plan = [line for line in capsys.readouterr().out.splitlines() if line.startswith("│")]
+    assert max(map(len, plan)) <= 120
+    assert "".join(plan).count("feeder") == 6

@@ -57,7 +57,7 @@ def audit_grouping(matrix: Matrix, claim: GroupingClaim, run: Run, method: str) 
         seconds=seconds,
         evaluations=claim.evaluations,
         grouping=None if value is None else claim.grouping,
-        reason="no grouping was found, though there may be one" if found_nothing else None,
+        reason="no grouping was found, which does not prove that there is none" if found_nothing else None,
         notes=claim.notes,
         contradictions=ruling.contradictions,
         interrupted=ruling.interrupted,

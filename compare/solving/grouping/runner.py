@@ -100,7 +100,10 @@ def why_infeasible(matrix: Matrix) -> str | None:
         return None
     given = [option(name, value) for name, value in matrix.rules.to_dict().items() if name != "objective"]
     size = f"{counted(len(matrix.machines), 'machine')} and {counted(len(matrix.parts), 'part')}"
-    needs = f"at least {counted(limits.fewest_cells, 'cell')} would be needed, and {limits.most_cells} can be formed"
+    needs = (
+        f"at least {counted(limits.fewest_cells, 'cell')} would be needed, but at most {limits.most_cells} can be "
+        "formed"
+    )
     return f"{size} cannot be grouped with {listed(given)}: {needs}"
 
 

@@ -100,5 +100,5 @@ def _trouble(row: RunRow) -> str | None:
     timed_out = row.time_limit is not None and row.seconds >= row.time_limit
     has_evaluations_left = (row.evaluations or 0) < (row.evaluation_limit or 0)
     if timed_out and has_evaluations_left:
-        return "met its time limit before it had spent its evaluations, so a rerun may differ"
+        return "met its time limit before it had used all its evaluations, so running it again may give another result"
     return None

@@ -180,7 +180,7 @@ def _with_published(case: Case, before_sweep: Overrides, settings: Settings, not
     variant = case.problem.variant()
     found = published_in(value, case.entry.aliases(), variant)
     if found is None:
-        notes.append(f"{case.label}: {value} has no value for it ({variant}).")
+        notes.append(f"{case.label}: {value} has no value for this problem ({variant}).")
         return case
     # A matrix's row names its limits, and so is about this very point of a sweep.
     about = case.overrides if settings.on_matrices else before_sweep
@@ -210,7 +210,10 @@ def _with_value(
     if about != case.overrides:
         published_case, _ = _load(case.entry, about, settings)
         if published_case.problem.fingerprint != problem.fingerprint:
-            notes.append(f"{case.label}: the given value is left out, because overrides make this another problem.")
+            notes.append(
+                f"{case.label}: the given value is left out, because your options change the problem that it was "
+                "published for."
+            )
             return case
     if isinstance(value, str):
         value, said = published_value(value, problem.instance)

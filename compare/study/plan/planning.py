@@ -246,8 +246,8 @@ def _user_limits(label: str, signature: Signature, given: Limits, notes: list[st
     if "evaluator" not in signature.keywords:
         if given.time_limit is None:
             notes.append(
-                f"{label} takes no evaluator, so its evaluations cannot be counted. "
-                f"It gets {USER_SECONDS:g} s a run ({option('time_limit')} changes that)."
+                f"{label} takes no evaluator as an argument, so its evaluations cannot be counted. Each of its runs "
+                f"gets {USER_SECONDS:g} s, which you can change with {option('time_limit')}."
             )
         return Limits(time_limit=given.time_limit or USER_SECONDS)
     if given.time_limit is not None:

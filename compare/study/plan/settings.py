@@ -102,7 +102,7 @@ class ShopEntry(Limits):
     def _check_choices(self) -> Self:
         """Require exactly one source of the shop, and at most one published value."""
         if (self.shop is None) == (self.generate is None):
-            raise ValueError("needs either shop or generate")
+            raise ValueError("must have either the key shop or the key generate")
         if not isinstance(self.shop, Shop | Matrix | str | None):
             raise ValueError(f"shop: must be a file, an example's name, a Shop or a Matrix, not {self.shop!r:.60}")
         if self.given is not None and self.given_optimum is not None:

@@ -33,7 +33,7 @@ def gather_settings(shops: Any, options: Mapping[str, Any]) -> Settings:
     if not files:
         return Settings.from_dict(given | {"shops": sources})
     if len(sources) > 1:
-        raise InputError("a study file names its own shops, so give it alone", str(files[0]))
+        raise InputError("a study file names its own shops, so give it without any other shop or file", str(files[0]))
     # Settings need a shop to be valid, so the file's path stands in for one. It is not used.
     return _updated(_read(files[0]), Settings.from_dict(given | {"shops": [files[0]]}))
 

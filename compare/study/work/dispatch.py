@@ -44,7 +44,9 @@ class Execution(Record):
     def _check_choice(self) -> Self:
         """Refuse local jobs together with a cluster."""
         if self.scheduler is not None and self.jobs > 1:
-            raise ValueError("jobs: cannot go with a scheduler, whose workers decide how many runs go at once")
+            raise ValueError(
+                "jobs: cannot go with a scheduler, because the cluster's workers decide how many runs go at once"
+            )
         return self
 
 
@@ -76,7 +78,7 @@ class _Ledger:
             try:
                 record = self._store.load(task)
             except InputError as error:
-                self._notes.append(f"Damaged record, run again: {error.lines()[0]}.")
+                self._notes.append(f"Damaged record, so its run is repeated: {error.lines()[0]}.")
                 continue
             if record is not None and not (redo_failed and record.failure):
                 self.records[task.key] = record
@@ -107,9 +109,9 @@ class _Ledger:
         if not self.missing():
             return
         if self._store is None:
-            onward = f"With {option('out')}, a study can be resumed."
+            onward = f"To be able to resume a study, run it with {option('out')}."
         else:
-            onward = "The same command does the rest."
+            onward = "Run the same command again to do the rest."
         self._notes.append(f"Interrupted: {self._share_done()} are done. {onward}")
 
     def _share_done(self) -> str:
@@ -145,7 +147,7 @@ def execute_study(
 def _notes_on_versions(records: Iterable[RunRecord]) -> list[str]:
     """Say how many of these runs each other version of Cellwright did."""
     counts = Counter(record.identity.version for record in records)
-    advice = "Its methods may differ from this version's; in a new folder they are run again."
+    advice = "Its methods may differ from this version's. To run them again, use a new folder."
     return [
         f"Cellwright {version} did {count:,} of these runs. {advice}"
         for version, count in counts.items()
@@ -175,7 +177,7 @@ def _jobs_that_fit(wanted: int, cores: int, plan: StudyPlan) -> int:
     """Return how many runs may go at a time, and add a note if that is fewer than were wanted."""
     room = max(1, cores // (plan.settings.threads or 1))
     if wanted > room:
-        cause = f"more would crowd the {counted(cores, 'core')} here"
+        cause = f"more would overload the {counted(cores, 'core')} of this computer"
         plan.notes.append(f"Using {counted(room, 'job')}, not {wanted}: {cause}.")
     return min(wanted, room)
 

@@ -100,7 +100,7 @@ def _read_record(path: Path) -> RunRecord | None:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}", str(path)) from None
     except (ValueError, RecursionError):
-        raise InputError("is not whole JSON", str(path)) from None
+        raise InputError("is not complete JSON", str(path)) from None
     checksum = content.pop("checksum", None) if isinstance(content, dict) else None
     if checksum != digest(content):
         raise InputError("does not match its checksum", str(path))

@@ -133,7 +133,7 @@ def test_bad_settings_are_refused(options, words):
         ("shops = [", "is not TOML"),
         ("format = 2\nnovelty = 1", "upgrade Cellwright"),
         ("shops = ['paper-example']\nseed = 3", "seed: unknown key"),
-        ("shops = [{name = 'a'}]", "needs either shop or generate"),
+        ("shops = [{name = 'a'}]", "either the key shop or the key generate"),
         ("shops = [{shop = 'paper-example', parameters.gaa.population = 4}]", "did you mean 'ga'"),
         pytest.param("seeds = " + "9" * 5000, "more than 300 digits", id="long number"),
         pytest.param("seeds = 0x" + "f" * 5000, "seeds: has a number of more than", id="long hexadecimal number"),
