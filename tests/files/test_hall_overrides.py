@@ -152,7 +152,7 @@ def test_a_grid_replaces_a_hall(tmp_path):
         ({"distances": [[0, 1], [1, 0]]}, {}, {"hall": HALL_IN_MM}, "distances"),
         ({"rows": 1, "columns": 2}, {"fixed_location": 1}, {"hall": "auto"}, "the fixed location of Saw"),
         ({"rows": 1, "columns": 2}, {"install_cost": [1, 2]}, {"hall": "auto"}, "installation costs"),
-        ({"hall": HALL_IN_MM}, {}, {"aisle_width": 2}, "is for proposed aisles"),
+        ({"hall": HALL_IN_MM}, {}, {"aisle_width": 2}, "applies only to proposed aisles"),
         ({"hall": HALL_IN_MM}, {}, {"pitch": 0.01}, "a pitch of 5 mm would do"),
         ({"hall": HALL_IN_MM}, {"fixed_location": {"x": 1, "y": 1, "facing": "east"}}, {"grid": "2x2"}, "for Saw"),
         ({}, {"depth": None}, {}, "there is none for Saw"),

@@ -85,7 +85,7 @@ def test_each_form_gives_the_same_matrix_and_says_which_way_up(written, text, na
 def test_what_has_no_visit_is_kept(written, text, rows):
     matrix, notes = load_matrix(written(text))
     assert matrix.rows == rows
-    assert any("no part visiting" in note for note in notes)
+    assert any("no visit" in note for note in notes)
 
 
 @pytest.mark.parametrize(
