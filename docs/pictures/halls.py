@@ -148,7 +148,8 @@ def _row_of_samples(heading: str, samples: tuple[Sample, ...], are_contiguous: b
         outsiders = [_facing_aisle(x, "south") for x in sample.outsiders]
         layout = {f"M{index}": position for index, position in enumerate(members + outsiders)}
         geometry = HallGeometry(SAMPLE_HALL, 1.0, [Machine(name=name, width=2.2, depth=1.4) for name in layout])
-        if geometry.is_contiguous(list(layout)[: len(members)], layout) != are_contiguous:
+        fault = geometry.why_not_contiguous(list(layout)[: len(members)], layout)
+        if (fault is None) != are_contiguous:
             raise ValueError(f"the checker disagrees with the picture '{sample.caption}'")
         shapes += building.aisles(SAMPLE_HALL, scale)
         for name, position in layout.items():
