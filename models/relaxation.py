@@ -13,7 +13,7 @@ import numpy as np
 from ..instances.loads import permitted_overload
 from ..instances.shop import Part, Shop
 from ..runtime.run import Run
-from .linear_program import LinearProgram
+from .linear_program import CheckedSolver, LinearProgram
 from .milp.partitions import machines_in_cells
 from .milp.program import Floats, Ints
 from .milp.routes import Route, all_routes, binding_capacities, route_count, undominated
@@ -33,6 +33,8 @@ RIVALS_TRIED = 6
 LARGEST_LOAD = 1e3
 # This many parts add their least cost even after the time is up.
 PARTS_IN_NO_TIME = 1000
+# A first-order method gets near the optimum quickly, and has multipliers to show whenever it is stopped.
+OPTIONS = {"solver": "pdlp", "pdlp_iteration_limit": 2000}
 
 PartRoute = tuple[int, Route]  # a part's number, and one of its routes
 
@@ -52,7 +54,9 @@ def lower_bound(shop: Shop, run: Run) -> float:
     model = _PairModel(shop, routes, spacing, np.array(least_costs), capacities, run)
     # No one term need cost more than the best design so far has left to pay.
     cap = max(run.trace[-1].cost - bound, 0.0) if run.trace else math.inf
-    return bound + model.program.lower_bound(run, cap)
+    if run.should_stop():
+        return bound
+    return bound + max(0.0, CheckedSolver(model.program, cap, OPTIONS).solve(run).least())
 
 
 def _least_costs(shop: Shop, cheapest_move: float, run: Run) -> list[float]:

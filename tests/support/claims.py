@@ -11,6 +11,7 @@ from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.runner import run_method
 from cellwright.compare.solving.starts import complete_design
 from cellwright.instances.checker import check
+from cellwright.models.decomposition import search as decomposition
 from cellwright.models.relaxation import lower_bound
 from cellwright.runtime.run import Run
 
@@ -80,9 +81,16 @@ class Trial:
 
     def relaxation(self):
         if self.optimum is not None:
-            bound = lower_bound(self.shop, Run())
-            finding = Finding.FALSE_CLAIM if is_above(bound, self.optimum) else Finding.PROVED
-            yield Judged("pair relaxation", finding, f"bound {bound}, optimum {float(self.optimum)}")
+            yield self._judged_bound("pair relaxation", lower_bound(self.shop, Run()))
+
+    def decomposition(self):
+        if self.optimum is not None and decomposition.fits(self.shop):
+            for ceiling in (1.001 * float(self.optimum), 2 * self.verdict.cost.total):
+                yield self._judged_bound("decomposition", decomposition.lower_bound(self.shop, Run(), ceiling))
+
+    def _judged_bound(self, way, bound):
+        finding = Finding.FALSE_CLAIM if is_above(bound, self.optimum) else Finding.PROVED
+        return Judged(way, finding, f"bound {bound}, optimum {float(self.optimum)}")
 
     def _run(self, way, name, run):
         return self._judged(way, run_method(self.shop, METHODS[name]._replace(quick_start=False), run))
@@ -102,6 +110,7 @@ WAYS = {
     "auto": partial(Trial.method, name="auto"),
     "solve_model": Trial.open_model,
     "relaxation": Trial.relaxation,
+    "decomposition": Trial.decomposition,
 }
 
 
