@@ -62,6 +62,8 @@ class Run:
     scheduler: str | None = None  # the Dask cluster that a proof is spread over
     stage: str = ""
     on_progress: Callable[[Progress], None] | None = None
+    # A proof calls this between its turns, with the seconds that it still needs, and may get a better design back.
+    side_search: Callable[[Run, float], Design | None] | None = None
     started: float = field(default_factory=time.perf_counter)
     interrupt: threading.Event = field(default_factory=threading.Event)  # set by Ctrl-C
     trace: list[TracePoint] = field(default_factory=list)

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...instances.checker import check
@@ -18,20 +22,26 @@ from ...runtime.arrays import layout_of
 from ...runtime.run import Outcome, Run
 from .first_design import first_design
 from .methods import suits_probe, suits_sweep
+from .side_search import SideSearch
 
 if TYPE_CHECKING:
     from ...models.bnb.proof import Proof
 
 # The time limit, if the user gives none.
 DEFAULT_SECONDS = 30.0
-# The fractions of the time left that go to a first try of the branch and bound, to the pair relaxation, to a short
-# search before a long proof, and to the MILP.
-PROBE_SHARE = 0.1
-BOUND_SHARE = 0.25
-SECOND_LOOK_SHARE = 0.05
-MILP_SHARE = 0.7
-# Forecasts are rough, so a proof is tried even if it is forecast to take this much too long.
-OPTIMISM = 2.0
+# Forecasts are rough, so a proof is in reach even if it is forecast to take this many times the time that is left.
+OPTIMISM = 3.0
+
+# Each of these is a fraction of the time that is left when its step begins.
+PROBE_SHARE = 0.1  # the least that the branch and bound gets
+BOUND_SHARE = 0.25  # the most for the pair relaxation
+BRIEF_BOUND_SHARE = 0.03  # the same, if a proof is in reach
+DECOMPOSITION_SHARE_ALONE = 0.6  # the most for the decomposition, if the search must wait for it
+DECOMPOSITION_SHARE_BESIDE = 0.9  # the same, if the search runs beside it
+MILP_SHARE = 0.7  # the most for the MILP
+SHORT_SEARCH_SHARE = 0.05  # for the search before the MILP, and for each search beside the decomposition
+SEARCH_SHARE = 0.4  # for the search, if the branch and bound then goes on to raise its bound
+
 # The shortest-move bound may look at every pair of locations.
 MOST_LOCATIONS_PAIRED = 400
 
@@ -58,7 +68,7 @@ def _sweep(shop: Shop, run: Run) -> Outcome:
     from ...models.sweep import prover
 
     best = prover.solve(shop, run.phase(stage="sweep"), prover.Parameters())
-    if _is_proved(best) or run.should_stop(best.cost):
+    if _is_over(run, best):
         return best
     return _merged(shop, best, _design_and_prove(shop, run.phase(start=best.design or run.start)))
 
@@ -75,51 +85,65 @@ def _is_proved(outcome: Outcome) -> bool:
     return outcome.status in ("optimal", "infeasible")
 
 
+def _is_over(run: Run, best: Outcome) -> bool:
+    """Say whether nothing is left to find, or the run must end."""
+    return _is_proved(best) or run.should_stop(best.cost)
+
+
 def _improve(shop: Shop, run: Run, best: Outcome) -> Outcome:
-    """Probe with the branch and bound, and finish its proof if that is in reach. Otherwise bound, and search on."""
-    proof = _probe(shop, run, best)
-    if proof is not None:
-        best = _merged(shop, best, proof.outcome())
-        if proof.finished:
-            return best
-    best = _merged(shop, best, _bound(shop, run))
-    if proof is not None and proof.seconds_needed() < OPTIMISM * run.remaining():
-        return _finish_proof(shop, run, best, proof)
-    if _suits_milp(shop) and not run.should_stop(best.cost):
-        best = _try_milp(shop, run, best)
-    return _search(shop, run, best)
+    """Run the branch and bound for as long as its proof is in reach. Otherwise bound, and search on."""
+    proof = _begin_proof(shop, run)
+    if proof is None:
+        return _search(shop, run, _best_bound(shop, run, best))
+    proving = run.phase(stage="branch and bound", side_search=SideSearch(shop, run, best))
+    best = _advance(shop, proving, best, proof, pause_after=PROBE_SHARE * run.remaining())
+    if proof.finished:
+        return best
+    if proof.seconds_needed() < OPTIMISM * run.remaining():
+        best = _pair_bound(shop, run.phase(BRIEF_BOUND_SHARE * run.remaining()), best)
+        return _advance(shop, proving, best, proof)
+    best = _best_bound(shop, run, best)
+    if best.bound is not None and cheaper(proof.bound, best.bound):
+        return _search(shop, run, best)
+    # The proof has the best bound, and more time raises it.
+    best = _search(shop, run.phase(SEARCH_SHARE * run.remaining()), best)
+    return _advance(shop, proving, best, proof)
 
 
-def _probe(shop: Shop, run: Run, best: Outcome) -> Proof | None:
-    """Run the branch and bound briefly, to see how long it would need. Return None if it cannot take the shop."""
+def _begin_proof(shop: Shop, run: Run) -> Proof | None:
+    """Set up the branch and bound, or return None if it does not suit the shop."""
     if not suits_probe(shop):
         return None
     from ...models.bnb import prover
 
-    if not prover.fits(shop):
-        return None
-    proof = prover.Proof(shop, run.threads)
-    if best.design is not None:
-        proof.offer(best.design)
-    seconds = PROBE_SHARE * run.remaining()
-    proof.advance(run.phase(3 * seconds, stage="branch and bound"), pause_after=seconds)
-    return proof
+    return prover.Proof(shop, run.threads) if prover.fits(shop) else None
 
 
-def _finish_proof(shop: Shop, run: Run, best: Outcome, proof: Proof) -> Outcome:
-    """Search briefly for a better design to prune with, and give the proof all the time that is left."""
-    best = _search(shop, run.phase(SECOND_LOOK_SHARE * min(run.remaining(), proof.seconds_needed())), best)
+def _advance(shop: Shop, run: Run, best: Outcome, proof: Proof, pause_after: float = math.inf) -> Outcome:
+    """Advance the proof from the best design. After `pause_after` seconds it stops unless it should end in time."""
+    if _is_proved(best):
+        return best
     if best.design is not None:
         proof.offer(best.design)
-    proof.advance(run.phase(stage="branch and bound"))
+    proof.advance(run, pause_after=pause_after)
     return _merged(shop, best, proof.outcome())
+
+
+def _best_bound(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    """Get a bound from the pair relaxation, and then from the MILP or the decomposition if either suits the shop."""
+    best = _pair_bound(shop, run.phase(BOUND_SHARE * run.remaining()), best)
+    if _is_over(run, best):
+        return best
+    if _suits_milp(shop):
+        return _try_milp(shop, run, best)
+    return _decomposition_bound(shop, run, best)
 
 
 def _try_milp(shop: Shop, run: Run, best: Outcome) -> Outcome:
     """Search briefly for a better start, and give the MILP most of the time that is left."""
     from ...models.milp import fast
 
-    best = _search(shop, run.phase(SECOND_LOOK_SHARE * run.remaining()), best)
+    best = _search(shop, run.phase(SHORT_SEARCH_SHARE * run.remaining()), best)
     attempt = run.phase(MILP_SHARE * run.remaining(), stage="milp", start=best.design)
     found = fast.solve(shop, attempt, fast.Parameters())
     if found.design is not None and passes_capacity(shop, found.design):
@@ -149,20 +173,50 @@ def _layout_matters(shop: Shop) -> bool:
     return movable > 1 and len(Transport(shop).levels) > 1
 
 
-def _bound(shop: Shop, run: Run) -> Outcome:
+def _pair_bound(shop: Shop, run: Run, best: Outcome) -> Outcome:
     """Get a lower bound from the pair relaxation."""
     from ...models.relaxation import lower_bound
 
-    phase = run.phase(BOUND_SHARE * run.remaining(), stage="lower bound")
+    phase = run.phase(stage="lower bound")
     phase.report()
-    return Outcome("unknown", bound=lower_bound(shop, phase))
+    return _merged(shop, best, Outcome("unknown", bound=lower_bound(shop, phase)))
+
+
+def _decomposition_bound(shop: Shop, run: Run, best: Outcome) -> Outcome:
+    """Get a lower bound from the decomposition. It needs one thread, so the search has any others meanwhile."""
+    from ...models.decomposition import search as decomposition
+
+    if best.cost is None or not decomposition.fits(shop):
+        return best
+    lower_bound = partial(decomposition.lower_bound, shop, ceiling=best.cost, rival=best.bound or 0.0)
+    if run.threads == 1:
+        phase = run.phase(DECOMPOSITION_SHARE_ALONE * run.remaining(), stage="lower bound")
+        return _merged(shop, best, Outcome("unknown", bound=lower_bound(phase)))
+    beside = run.phase(DECOMPOSITION_SHARE_BESIDE * run.remaining(), interrupt=threading.Event())
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            bound = thread.submit(lower_bound, beside)
+            best = _search_until_done(shop, run.phase(threads=run.threads - 1), best, bound)
+        finally:
+            beside.interrupt.set()
+    return _merged(shop, best, Outcome("unknown", bound=bound.result()))
+
+
+def _search_until_done(shop: Shop, run: Run, best: Outcome, bound: Future[float]) -> Outcome:
+    """Make one short search after another, each from a new seed, until the bound is there or the run is over."""
+    seconds = SHORT_SEARCH_SHARE * run.remaining()
+    seed = run.seed
+    while not bound.done() and not _is_over(run, best):
+        seed += 1
+        best = _search(shop, run.phase(seconds, seed=seed), best)
+    return best
 
 
 def _search(shop: Shop, run: Run, best: Outcome) -> Outcome:
     """Run `tuned` from the best design until the run ends, unless there is nothing left to find."""
     from ...heuristics.tuned import search
 
-    if _is_proved(best) or run.should_stop(best.cost):
+    if _is_over(run, best):
         return best
     # A design as cheap as the bound cannot be beaten.
     target = max((each for each in (run.target, best.bound) if each is not None), default=None)

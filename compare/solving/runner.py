@@ -26,6 +26,7 @@ from .capacity import fit_work
 from .conflicts import explain_conflict
 from .first_design import first_design
 from .methods import Method
+from .side_search import SideSearch
 from .tie_breaking import canonical
 
 MOST_THREADS = 256
@@ -99,7 +100,8 @@ def _attempt(shop: Shop, method: Method, run: Run, settings: Record) -> Outcome:
     first = first_design(shop, run)
     if first.status == "infeasible":
         return first
-    outcome = module.solve(shop, replace(run, start=first.design or run.start), settings)
+    proving = replace(run, start=first.design or run.start, side_search=SideSearch(shop, run, first))
+    outcome = module.solve(shop, proving, settings)
     return _with_cheaper_design(outcome, first)
 
 

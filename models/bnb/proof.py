@@ -121,6 +121,7 @@ class Proof:
                     self._take_back(batch, searched)
                 self._report(run, seconds_needed)
                 between_turns()
+                self._let_side_search(run, seconds_needed)
         finally:
             self._dismiss(workers)
         self._report(run, math.inf)
@@ -142,6 +143,14 @@ class Proof:
             note = "The search is complete, but costs differ too much in size for the shares to be proved optimal."
             return Outcome("feasible", design, self.cost, bound, notes=(note,))
         return Outcome("optimal", design, self.cost, bound)
+
+    def _let_side_search(self, run: Run, seconds_needed: float) -> None:
+        """Give the run's side search its chance, and take up any design that it finds."""
+        if run.side_search is None or self.finished or run.should_stop(self.cost):
+            return
+        design = run.side_search(run, seconds_needed)
+        if design is not None:
+            self.offer(design)
 
     def _is_plainly_infeasible(self) -> bool:
         """Check what the tree takes for granted: that the machines and the work fit, and no pair has both rules."""

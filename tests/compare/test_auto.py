@@ -11,6 +11,7 @@ from cellwright.heuristics.tuned import search
 from cellwright.instances.checker import check
 from cellwright.models import relaxation
 from cellwright.models.bnb import prover
+from cellwright.models.decomposition import search as decomposition
 from cellwright.models.milp import fast
 from cellwright.runtime.run import Outcome, Run
 from support.cases import GRID_METHODS, case, optimum
@@ -26,13 +27,14 @@ def outcome_of(shop, design, status="feasible", **changes):
 def steps(monkeypatch):
     """`auto` with every step replaced by one that answers at once, and the names of those that it called."""
 
-    def steps(shop, forecast=1e9, finishes_at=None, milp=None, fits=True):
+    def steps(shop, forecast=1e9, finishes_at=None, milp=None, fits=True, bnb_bound=0.0):
         truth, called = enumerate_shop(shop), []
         poor, proved = outcome_of(shop, truth.poor), outcome_of(shop, truth.best, "optimal", bound=truth.cost)
 
         class Proof:
             def __init__(self, *_):
                 self.finished = False
+                self.bound = bnb_bound
 
             def offer(self, design):
                 assert check(shop, design).feasible
@@ -48,15 +50,16 @@ def steps(monkeypatch):
                 return proved if self.finished else poor
 
         def step(name, answer):
-            return lambda *_: called.append(name) or answer
+            return lambda *_, **__: called.append(name) or answer
 
         monkeypatch.setattr(auto, "first_design", lambda *_: poor)
         monkeypatch.setattr(prover, "Proof", Proof)
         monkeypatch.setattr(prover, "fits", lambda _: fits)
         monkeypatch.setattr(relaxation, "lower_bound", step("bound", 0.0))
+        monkeypatch.setattr(decomposition, "lower_bound", step("decomposition", 0.0))
         monkeypatch.setattr(search, "solve", step("tuned", poor))
         monkeypatch.setattr(fast, "solve", step("milp", milp or proved))
-        return auto.solve(shop, Run(time_limit=100), auto.Parameters()), called
+        return auto.solve(shop, Run(time_limit=100, threads=1), auto.Parameters()), called
 
     return steps
 
@@ -68,18 +71,49 @@ FIXED = shop_of(["ABCD", "AB", "CD", "DA"], count=2, fixed={"A": 1, "B": 2, "C":
     ("shop", "situation", "expected", "status"),
     [
         (case("T5-flat-1"), {"finishes_at": 1}, ["bnb"], "optimal"),
-        (case("T5-flat-1"), {"finishes_at": 2, "forecast": 50}, ["bnb", "bound", "tuned", "bnb"], "optimal"),
-        (case("T5-flat-1"), {}, ["bnb", "bound", "tuned"], "feasible"),
-        (case("T5-flat-1"), {"fits": False}, ["bound", "tuned"], "feasible"),
+        (case("T5-flat-1"), {"finishes_at": 2, "forecast": 50}, ["bnb", "bound", "bnb"], "optimal"),
+        (case("T5-flat-1"), {}, ["bnb", "bound", "decomposition", "tuned"], "feasible"),
+        (case("T5-flat-1"), {"bnb_bound": 1e9}, ["bnb", "bound", "decomposition", "tuned", "bnb"], "feasible"),
+        (case("T5-flat-1"), {"fits": False}, ["bound", "decomposition", "tuned"], "feasible"),
         (FIXED, {}, ["bnb", "bound", "tuned", "milp"], "optimal"),
     ],
-    ids=["probe proves", "proof in reach", "proof out of reach", "too large for bnb", "only cells are left"],
+    ids=[
+        "probe proves",
+        "proof in reach",
+        "proof out of reach",
+        "bnb has the best bound",
+        "too large for bnb",
+        "only cells are left",
+    ],
 )
 def test_auto_takes_the_steps_that_suit_the_shop(steps, shop, situation, expected, status):
     outcome, called = steps(shop, **situation)
     assert called == expected
     assert outcome.status == status
     assert any("No proof" in note for note in outcome.notes) == (status == "feasible")
+
+
+def test_the_decomposition_runs_beside_the_search_and_is_stopped_when_the_search_meets_the_target(monkeypatch):
+    shop = case("T5-flat-1")
+    truth = enumerate_shop(shop)
+    threads = []
+
+    def bound_when_stopped(shop, run, **_):
+        run.interrupt.wait()
+        return truth.cost - 1
+
+    def search_that_succeeds(shop, run, _):
+        threads.append(run.threads)
+        return outcome_of(shop, truth.best)
+
+    monkeypatch.setattr(auto, "first_design", lambda *_: outcome_of(shop, truth.poor))
+    monkeypatch.setattr(prover, "fits", lambda _: False)
+    monkeypatch.setattr(decomposition, "lower_bound", bound_when_stopped)
+    monkeypatch.setattr(search, "solve", search_that_succeeds)
+    outcome = auto.solve(shop, Run(time_limit=1e6, threads=3, target=truth.cost), auto.Parameters())
+    assert threads == [2]
+    assert outcome.cost == pytest.approx(truth.cost)
+    assert outcome.bound == truth.cost - 1
 
 
 def test_auto_believes_neither_the_cost_nor_the_bound_of_a_step_that_the_checker_refutes(steps):
