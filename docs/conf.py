@@ -1,13 +1,36 @@
 """How `make docs` builds the README, these pages and the API reference into a site."""
 
+import posixpath
+
 from pygments.lexers.special import TextLexer
+from sphinx.application import Sphinx
 
 import cellwright
 
-project, release = "Cellwright", cellwright.__version__
-root_doc, include_patterns = "README", ["README.md", "docs/*.md", "docs/*.rst", "docs/notebooks/*.ipynb"]
+# The site's navigation, in the order in which a reader needs the pages. A page that is missing here fails the build.
+NAVIGATION = {
+    "Start here": ["introduction", "engineer", "researcher", "teacher"],
+    "Your shop": [
+        *("tables", "job-histories", "machine-table", "workbook", "data-frames"),
+        *("halls", "what-if", "report", "drawings"),
+    ],
+    "Research": ["studies", "own-method", "planted", "grouping", "paper-experiment", "benchmarks"],
+    "Teaching": ["model", "teaching", "notebooks/formulation", "notebooks/hybrid", "notebooks/own-heuristic"],
+    "How the methods work": [
+        *("auto", "milp", "branch-and-bound", "bound", "bnb-in-halls"),
+        *("sweep", "sweep-proof", "heuristics", "tuned", "grouping-proof"),
+    ],
+    "Look-up": ["reference", "api", "formats", "workbook-format", "glossary"],
+    "The code": ["../CONTRIBUTING", "architecture", "vector-kernels", "report-code"],
+}
+
+project = "Cellwright"
+release = cellwright.__version__
+root_doc = "README"
+include_patterns = ["README.md", "CONTRIBUTING.md", "docs/*.md", "docs/*.rst", "docs/notebooks/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
+html_title = f"Cellwright {release}"
 html_show_copyright = False
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
@@ -22,11 +45,15 @@ autodoc_member_order = "bysource"
 napoleon_use_ivar = True
 
 
-def add_navigation(app, name, source):
-    if name == root_doc:
-        source[0] += "\n```{toctree}\n:hidden:\n:glob:\n\ndocs/*\ndocs/notebooks/*\n```\n"
+def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
+    """Append the navigation to the README, which is also read by itself and so cannot hold it."""
+    if name != root_doc:
+        return
+    for caption, pages in NAVIGATION.items():
+        entries = "\n".join(posixpath.normpath(f"docs/{page}") for page in pages)
+        source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}\n```\n"
 
 
-def setup(app):
+def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
