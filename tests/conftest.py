@@ -17,6 +17,8 @@ for name in sys.argv[1:]:
         warm_up(method._replace(kernels=method.kernels[-1:]), subject)
     if name == "tuned":
         warm_up(METHODS[name], cellwright.generate("S7", kind="hall"))
+    if name == "bnb":
+        warm_up(METHODS[name], cellwright.generate("A3", contiguous=True))
 """
 
 

@@ -26,7 +26,7 @@ SAVE_SECONDS = 1.0
 # Where saving is slow, the next save is put off for this many times as long as the last took.
 WAIT_FACTOR = 20
 # This names what the paths of the tree mean, by the release that defined them. It is not the package's version.
-# A tree with other paths or children needs a name of its own, and this one must stay for the proofs saved in it.
+# A saved path must keep its meaning. So a further tree marks its paths as its own, as the tree of regions does.
 TREE_NAME = "0.2.0"
 
 

@@ -4,7 +4,7 @@ The *cutoff* is the cost that a design must beat, and the *ceiling* is above the
 holds a search's open subtrees, and a worker searches a *batch* of them for one *turn*. After a short trial the subtrees
 are split and *shuffled*, so that the pace so far forecasts the rest. A *pass* is a side search for designs under a
 lower limit, which proves that limit a bound if it finds none. The proof is *hopeful* if it is forecast to end in the
-time that is left.
+time that is left. Every proof begins in the tree of cells, and some soon change to the tree of regions.
 """
 
 from __future__ import annotations
@@ -23,11 +23,15 @@ from ...runtime.run import Outcome, Run
 from .frontier import Batch, Frontier
 from .passes import FinishedPass, PassPlanner
 from .problem import prepare
-from .subtrees import ROOT, Incumbent, Searched, Searcher, Subtree, just_under
+from .regions import scope as regions_scope
+from .searchers import Searchers
+from .subtrees import ROOT, Incumbent, Searched, Subtree, just_under
 from .workers import ThreadWorkers, Workers
 
 # The tree is searched for this long before its subtrees are shuffled, and as long again before passes begin.
 TRIAL_SECONDS = 0.4
+# The tree of cells is searched for this many nodes before the tree of regions is considered.
+NODES_BEFORE_CHOICE = 1000
 # A worker's first turns last this many seconds. Later ones last a twentieth of the time so far.
 SHORTEST_TURN = 0.002
 # The passes get this many times the proof's own time, if the proof should end within the run.
@@ -48,7 +52,9 @@ class Proof:
         self.shop = for_methods(shop)
         self.threads = threads
         self.problem = prepare(self.shop)
-        self.searcher = Searcher(self.shop, self.problem)
+        self._searchers = Searchers(self.shop, self.problem)
+        self.searcher = self._searchers.of_cells
+        self.may_change_tree = regions_scope.takes(self.shop, self.problem)
         self.best: Incumbent | None = None
         self.bound = 0.0
         self.open = Frontier([] if self._is_plainly_infeasible() else [ROOT])
@@ -105,7 +111,11 @@ class Proof:
         try:
             while not self.finished and not run.should_stop(self.cost):
                 spent = run.elapsed() - began
-                # The shuffle needs all subtrees, so none is handed out while it is due.
+                # The choice of tree and the shuffle need all subtrees, so none is handed out while either is due.
+                is_choice_due = self.may_change_tree and self.open.nodes >= NODES_BEFORE_CHOICE
+                if is_choice_due and not self._frontier_of:
+                    self._choose_tree()
+                    continue
                 is_shuffle_due = self.open.shuffled_at is None and spent >= trial_seconds
                 if is_shuffle_due and not self.open.taken:
                     self._shuffle(run.phase(min(TRIAL_SECONDS, run.remaining() / 10)))
@@ -114,7 +124,7 @@ class Proof:
                 is_hopeful = seconds_needed <= OPTIMISM * _seconds_available(run)
                 if spent > pause_after and not is_hopeful:
                     break
-                if not is_shuffle_due:
+                if not is_shuffle_due and not is_choice_due:
                     pass_ratio = _pass_ratio(is_hopeful, is_pace_known=spent >= 2 * trial_seconds)
                     self._hand_out(workers, run, spent, pass_ratio)
                 for batch, searched in workers.finished():
@@ -162,13 +172,25 @@ class Proof:
         allocator = self.searcher.allocator
         return allocator is not None and allocator.overtime().is_proved
 
+    def _choose_tree(self) -> None:
+        """Begin again in the tree of regions if that looks quicker. The best design and the bound are kept."""
+        from .regions.choice import tilings_if_quicker
+
+        self.may_change_tree = False
+        tilings = tilings_if_quicker(self._searchers, self.cutoff)
+        if tilings is not None:
+            self.open = Frontier(tilings)
+            self.planner = PassPlanner()
+            self.current_pass = None
+            self.pass_seconds = 0.0
+
     def _shuffle(self, run: Run) -> None:
         """Split the open subtrees into many small ones, for as long as the run allows, and mix them."""
 
         def split(subtree: Subtree) -> Searched | None:
             if run.should_stop(self.cost):
                 return None
-            searched = self.searcher.search([subtree], self.cutoff, most_nodes=1)
+            searched = self._searchers.of(subtree).search([subtree], self.cutoff, most_nodes=1)
             self.keep_if_best(searched.found)
             return searched
 

@@ -16,7 +16,9 @@ from ...instances.shop import Shop
 from ...runtime.run import Outcome, Run
 from .problem import prepare
 from .proof import Proof
+from .regions import scope as regions_scope
 from .scope import refusal
+from .searchers import Searchers
 from .subtrees import ROOT, Searcher
 from .workers import BATCHES_PER_THREAD, ClusterWorkers
 
@@ -34,8 +36,13 @@ def fits(shop: Shop) -> bool:
 
 
 def warm_up(shop: Shop) -> None:
-    """Compile or load the kernel. There is one for all halls, and one for all other floors."""
+    """Compile or load the kernel. There is one for all halls, and one for all other floors.
+
+    A shop that may take the tree of regions needs that tree's kernel too.
+    """
     _load_kernel(is_hall=shop.floor.hall is not None)
+    if regions_scope.may_take(shop):
+        _load_kernel_of_regions()
 
 
 @cache
@@ -45,6 +52,14 @@ def _load_kernel(is_hall: bool) -> None:
     if is_hall:
         miniature = _in_small_hall(miniature)
     Searcher(miniature, prepare(miniature)).search([ROOT], cutoff=0.0)
+
+
+@cache
+def _load_kernel_of_regions() -> None:
+    """Call the kernel of the tree of regions once, on a miniature shop."""
+    miniature = generate(machines=2, parts=1, contiguous=True)
+    # At this cutoff the subtree is dropped before its path is read.
+    Searchers(miniature, prepare(miniature)).of_regions.search([ROOT], cutoff=0.0)
 
 
 def _in_small_hall(shop: Shop) -> Shop:

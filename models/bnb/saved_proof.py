@@ -1,5 +1,8 @@
 """The format of a checkpoint's file, and what each released format can be trusted for.
 
+Format 3 may hold paths of the tree of regions, and records whether the proof may still change to that tree. A proof in
+an earlier format stays in the tree of cells.
+
 Format 2 records the best design's cost, and for each frontier the bound that holds in the part already searched.
 Format 1 records neither. Its subtrees were pruned just under the cost that its design was then thought to have.
 """
@@ -18,7 +21,7 @@ from .passes import FinishedPass, PassPlanner
 from .proof import Proof
 from .subtrees import Incumbent, Subtree, just_under
 
-CHECKPOINT_FORMAT = 2
+CHECKPOINT_FORMAT = 3
 
 
 def digest(content: object) -> str:
@@ -34,6 +37,7 @@ def as_text(proof: Proof, version: str, shop: str, tree: str) -> str:
         "version": version,
         "shop": shop,
         "tree": tree,
+        "may_change_tree": proof.may_change_tree,
         "design": None if best is None else {"locations": best.location_of, "cells": best.cell_of, "cost": best.cost},
         "bound": proof.bound,
         "passes": {"seconds": proof.pass_seconds, "caution": proof.planner.caution, "last": proof.planner.passes},
@@ -81,6 +85,7 @@ class SavedProof:
         if design is not None:
             proof.keep_if_best(Incumbent(design["cost"], tuple(design["locations"]), tuple(design["cells"])))
         proof.bound = content["bound"]
+        proof.may_change_tree &= content.get("may_change_tree", False)
         proof.open = _frontier_from_json(content["open"])
         proof.current_pass = None if content["pass"] is None else _frontier_from_json(content["pass"])
         passes = content["passes"]

@@ -113,9 +113,9 @@ def _new_tree(problem: TreeProblem) -> Tree:
 class Searcher:
     """Runs the compiled search for one thread, and the linear programs of its leaves if machines have capacities."""
 
-    def __init__(self, shop: Shop, problem: TreeProblem) -> None:
+    def __init__(self, shop: Shop, problem: TreeProblem, tree: Tree | None = None) -> None:
         self.problem = problem
-        self._tree = _new_tree(problem)
+        self._tree = tree or _new_tree(problem)
         self.work = self._tree.work
         self._nodes_in_call = 1
         self.allocator = None

@@ -12,7 +12,8 @@ from ...instances.errors import InputError
 from ...instances.shop import Shop
 from .frontier import Batch
 from .problem import TreeProblem
-from .subtrees import Searched, Searcher
+from .searchers import Searchers
+from .subtrees import Searched
 
 if TYPE_CHECKING:
     from ...runtime.cluster import Cluster
@@ -79,10 +80,10 @@ class ThreadWorkers:
         return self.finished()
 
     def _search(self, batch: Batch, cutoff: float, seconds: float) -> Searched:
-        """Search the batch with the calling thread's own searcher, which is made when it is first needed."""
-        if not hasattr(self._local, "searcher"):
-            self._local.searcher = Searcher(self._shop, self._problem)
-        return self._local.searcher.search(batch, cutoff, seconds, stop=self._stop)
+        """Search the batch with the calling thread's own searchers, which are made when they are first needed."""
+        if not hasattr(self._local, "searchers"):
+            self._local.searchers = Searchers(self._shop, self._problem)
+        return self._local.searchers.of(batch[0]).search(batch, cutoff, seconds, stop=self._stop)
 
 
 class ClusterWorkers:
@@ -124,9 +125,9 @@ _remote = threading.local()
 
 
 def _search_remotely(parcel: _Parcel, pickled_problem: bytes, cutoff: float, seconds: float) -> Searched:
-    """Search a batch on a cluster's worker, each thread of which keeps a searcher for the latest shop."""
+    """Search a batch on a cluster's worker, each thread of which keeps searchers for the latest shop."""
     if getattr(_remote, "pickled_problem", None) != pickled_problem:
         shop, problem = pickle.loads(pickled_problem)
-        _remote.searcher = Searcher(shop, problem)
+        _remote.searchers = Searchers(shop, problem)
         _remote.pickled_problem = pickled_problem
-    return _remote.searcher.search(parcel.batch, cutoff, seconds)
+    return _remote.searchers.of(parcel.batch[0]).search(parcel.batch, cutoff, seconds)

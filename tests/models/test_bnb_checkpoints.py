@@ -109,7 +109,7 @@ def test_of_a_proof_in_an_unknown_tree_only_the_design_is_used(tmp_path, monkeyp
         (lambda text: text[:-40], "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"subtrees":[', '"subtrees":[],"lost":['), "was changed"),
-        (lambda text: text.replace('"format":2', '"format":3'), "has format 3"),
+        (lambda text: text.replace('"format":3', '"format":4'), "has format 4"),
     ],
 )
 def test_a_damaged_checkpoint_is_refused(tmp_path, damage, cause):

@@ -9,12 +9,13 @@ import pytest
 from cellwright.instances import version
 from cellwright.instances.errors import InputError
 from cellwright.models.bnb import frontier, prover
+from cellwright.models.bnb.regions.scope import TILING_MARK
 from cellwright.runtime import cluster as clusters
 from cellwright.runtime.cluster import Cluster, connect
 from cellwright.runtime.processes import ChildCrashed
 from cellwright.studies import run_study
 from support.cases import case, optimum
-from support.proofs import SMALL_SHOP, prove, slow_down
+from support.proofs import SMALL_SHOP, insist_on_regions, prove, slow_down
 from support.shops import assert_proves_optimum
 from support.studies import SHOP, two_workers, wait_until
 
@@ -65,6 +66,18 @@ def all_results(cluster):
     while cluster.pending:
         results.update(cluster.finished())
     return results
+
+
+@pytest.mark.compiled
+def test_a_cluster_searches_the_tree_of_regions(tmp_path, monkeypatch):
+    insist_on_regions(monkeypatch)
+    shop = case(SMALL_SHOP, contiguous=True)
+    prover.warm_up(shop)
+    submitted = after_submitting(monkeypatch, 1, lambda: None)
+    with one_worker(tmp_path) as local:
+        outcome = prove(shop, scheduler=local.scheduler_address)
+    assert {parcel.batch[0].path[0] for _, parcel, *_ in submitted} == {TILING_MARK}
+    assert_proves_optimum(shop, outcome)
 
 
 @pytest.mark.compiled

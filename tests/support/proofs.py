@@ -4,6 +4,7 @@ import math
 from contextlib import contextmanager
 
 from cellwright.models.bnb import proof, prover, subtrees, workers
+from cellwright.models.bnb.regions import choice, scope
 from cellwright.runtime.run import Run
 
 SMALL_SHOP = "T6-table2-1"
@@ -40,3 +41,10 @@ def naming(case):
     except Exception as error:
         error.add_note(f"The case is {case}.")
         raise
+
+
+def insist_on_regions(monkeypatch):
+    """Make every shop that the tree of regions takes change to it at once, however small the shop is."""
+    monkeypatch.setattr(scope, "LEAST_MACHINES", 0)
+    monkeypatch.setattr(proof, "NODES_BEFORE_CHOICE", 0)
+    monkeypatch.setattr(choice, "estimate_nodes", lambda *_: 10**9)

@@ -1,0 +1,51 @@
+"""Whether a proof should leave the tree of cells for the tree of regions. Either tree would give a true proof.
+
+The choice rests on counts of nodes, and never on the clock.
+"""
+
+from __future__ import annotations
+
+import random
+
+from ..searchers import Searchers
+from ..subtrees import ROOT, Searcher, Subtree
+from .paths import path_of_tiling
+from .tilings import TooManyTilingsError, list_tilings
+
+# The estimate of a tree's size bounds this many nodes at each depth.
+SAMPLED_NODES = 40
+# A tree of cells that seems to have fewer nodes than this is searched to its end.
+FEW_NODES = 5000
+# No more patterns are put into tilings than this many for each node of the tree of cells.
+PATTERNS_FOR_NODE = 3
+# A node of the tree of cells takes as long as this many of the tree of regions, as the estimates count them.
+REGION_NODES_FOR_NODE = 12
+
+
+def tilings_if_quicker(searchers: Searchers, cutoff: float) -> list[Subtree] | None:
+    """Return a subtree for each tiling, or None if the tree of cells is likely to be searched sooner."""
+    cell_nodes = estimate_nodes(searchers.of_cells, [ROOT], cutoff)
+    if cell_nodes < FEW_NODES:
+        return None
+    try:
+        tilings = list_tilings(searchers.of_cells.problem, most_patterns=PATTERNS_FOR_NODE * cell_nodes)
+    except TooManyTilingsError:
+        return None
+    count = len(tilings.regions)
+    paths = map(path_of_tiling, tilings.regions.tolist(), tilings.holes.tolist())
+    subtrees = [Subtree(path, ROOT.bound, ROOT.share / count) for path in paths]
+    region_nodes = estimate_nodes(searchers.of_regions, subtrees, cutoff)
+    return subtrees if region_nodes < REGION_NODES_FOR_NODE * cell_nodes else None
+
+
+def estimate_nodes(searcher: Searcher, subtrees: list[Subtree], cutoff: float) -> float:
+    """Estimate how many nodes a search of the subtrees would bound, from a seeded sample of each depth's nodes."""
+    draws = random.Random(0)
+    nodes = 0.0
+    weight = 1.0  # how many nodes of its depth each of the sample stands for
+    while subtrees:
+        sample = draws.sample(subtrees, min(SAMPLED_NODES, len(subtrees)))
+        weight *= len(subtrees) / len(sample)
+        nodes += weight * len(sample)
+        subtrees = [child for subtree in sample for child in searcher.search([subtree], cutoff, most_nodes=1).left]
+    return nodes
