@@ -97,9 +97,11 @@ def _share(difference: float, total: float) -> float:
 
 
 def _percent(share: float) -> str:
-    """Write a share as a percentage, with a decimal if it is small."""
+    """Write a share as a percentage, with a decimal if it is small, or as "all" if it is many times the whole."""
     if share == 0:
         return "none"
     if share < 0.001:
         return "under 0.1%"
+    if share >= 10:  # A figure in the thousands of per cent would only puzzle the reader.
+        return "all"
     return f"{share:.1%}" if share < 0.1 else f"{share:,.0%}"

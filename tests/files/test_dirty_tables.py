@@ -358,3 +358,7 @@ def test_returns_are_kept_where_most_machines_of_an_order_are_visited_twice(tmp_
     header = "Work order,Part,Machine,Start,Qty completed" + (",Order qty" if quantity else "")
     rows = [f"W1,Hub,{name},2024-01-1{day} 08:00,40,{quantity}".rstrip(",") for day, name in enumerate(route)]
     assert shown(reader(tmp_path)([header, *rows]).shop) == "Hub 40: Lathe > Oven > Saw > Lathe > Saw"
+
+
+def test_a_stake_of_many_times_the_flow_is_called_all_of_it():
+    assert str(Stake(flow=3887.89, load=4053.55)) == "all of the flow and all of the machines' load"
