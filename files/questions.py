@@ -28,7 +28,7 @@ class Question(InputError):
         """Return the words that lead up to the answer."""
         if self.is_open:
             return f"With a column's header, or a position such as #3, in place of each {ANY_HEADER}"
-        return "If that is right"
+        return "If Cellwright's first guess is right"
 
     @property
     def is_open(self) -> bool:
