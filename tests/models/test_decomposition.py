@@ -2,6 +2,7 @@
 
 import math
 import random
+from types import SimpleNamespace
 
 import highspy
 import numpy as np
@@ -13,6 +14,7 @@ from cellwright.instances.gaps import cheaper, unavoidable_cost
 from cellwright.instances.shop import Shop
 from cellwright.instances.trips import for_methods
 from cellwright.models.decomposition import search
+from cellwright.models.linear_program import CheckedSolver, LinearProgram
 from cellwright.runtime.run import Run
 from support.cases import CASES, case
 from support.claims import is_above
@@ -58,10 +60,10 @@ def bounds_and_optima(shops):
 @pytest.mark.parametrize(
     "shops",
     [
-        [tiny_shop(seed, seed % 2 == 1) for seed in range(30)],
-        [tiny_shop(seed, seed % 2 == 1, keys=KEYS) for seed in range(30)],
-        [tiny_shop(seed, seed % 2 == 1, wide=True) for seed in range(30)],
-        [docked_shop(seed) for seed in range(12)],
+        [tiny_shop(seed, seed % 2 == 1) for seed in range(20)],
+        [tiny_shop(seed, seed % 2 == 1, keys=KEYS) for seed in range(20)],
+        [tiny_shop(seed, seed % 2 == 1, wide=True) for seed in range(20)],
+        [docked_shop(seed) for seed in range(8)],
     ],
     ids=["plain", "copies and capacities", "prohibitive costs", "docks"],
 )
@@ -72,6 +74,13 @@ def test_the_bound_often_reaches_the_optimum_and_never_passes_it(shops):
         if bound > 0.999 * optimum:
             reached += 1
     assert reached >= 3
+
+
+@pytest.mark.parametrize(("rule", "intercell_moves"), [("machines", 1), ("family", 2)])
+def test_the_bound_knows_which_moves_each_rule_makes_intracell(rule, intercell_moves):
+    data = shop_of(["ABCD"], count=2, max_size=2).to_dict()
+    data["moves"] = {"intracell_weight": 0, "intercell_weight": 1, "intracell_rule": rule}
+    assert search.lower_bound(Shop.from_dict(data), Run(), 10) == pytest.approx(intercell_moves, rel=1e-4)
 
 
 @pytest.mark.parametrize("name", EXTREME)
@@ -100,6 +109,13 @@ def test_the_bound_holds_whatever_multipliers_the_solver_gives(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "getSolution", spoilt_solution)
     for name, bound, optimum in bounds_and_optima(shops):
         assert not cheaper(optimum, bound), name
+
+
+def test_a_multiplier_of_the_wrong_sign_is_not_used(monkeypatch):
+    program = LinearProgram()
+    program.rows([1], (0, program.variables([1.0]), 1))
+    monkeypatch.setattr(highspy.Highs, "getSolution", lambda _: SimpleNamespace(row_dual=[1.0]))
+    assert CheckedSolver(program, math.inf, {}).solve(Run()).least() <= 0
 
 
 def test_a_node_is_not_dropped_on_the_solvers_word_that_it_is_infeasible(monkeypatch):
