@@ -16,13 +16,14 @@ from .ascent import dual_ascent, should_try_ascent
 from .choices import weigh_moves_by_cells
 from .contiguity import DISCONNECTED, keep_cells_connected, price_contiguity
 from .domains import list_domains, measure_pairs
+from .leftovers import charge_leftovers
 from .long_parts import bound_long_parts
 from .own_costs import charge_installation, charge_placed_pairs, least_flow_cost, take_off_least_costs
 from .parts import bound_parts
-from .prices import price_capacities
+from .prices import needs_new_prices, price_capacities
 from .problem import TreeProblem
 from .surcharges import bound_surcharges
-from .workspace import Workspace
+from .workspace import FIRST_FRAME, Workspace
 
 
 @inline_kernel
@@ -31,7 +32,6 @@ def bound_node(
     work: Workspace,
     frame: int,
     depth: int,
-    parent_bound: float,
     cutoff: float,
     at_newest_prices: bool,
 ) -> tuple[float, float, bool]:
@@ -51,11 +51,13 @@ def bound_node(
         return pruned
 
     # 1 to 3. Cells, capacities and parts.
-    simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, parent_bound, cutoff, at_newest_prices)
+    simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, cutoff, at_newest_prices)
     # At a leaf, where the path is whole, the later steps have nothing to add.
     if simple_bound >= cutoff or depth == len(work.node.path):
         return simple_bound, simple_bound, False
     charge_placed_pairs(problem, work, frame)
+    if problem.charges_leftovers:
+        charge_leftovers(problem, work, frame, cutoff)
 
     # 4. Surcharges.
     if depth < problem.rules.in_cells:
@@ -84,7 +86,6 @@ def bound_routes(
     work: Workspace,
     frame: int,
     depth: int,
-    parent_bound: float,
     cutoff: float,
     at_newest_prices: bool,
 ) -> tuple[float, float, float]:
@@ -97,10 +98,12 @@ def bound_routes(
     relaxed by prices on machine time, so the value of all capacity at those prices is subtracted.
     """
     # 1. Cells.
-    weigh_moves_by_cells(problem, work, frame, depth)
+    has_parents_cells = frame > FIRST_FRAME and depth > problem.rules.in_cells
+    inherits = has_parents_cells and not at_newest_prices and not needs_new_prices(problem, work, depth)
+    weigh_moves_by_cells(problem, work, frame, inherits)
 
     # 2. Capacities.
-    capacity_value = price_capacities(problem, work, frame, cutoff - parent_bound, at_newest_prices)
+    capacity_value = price_capacities(problem, work, frame, cutoff, inherits, at_newest_prices)
 
     # 3. Parts. The simple bound takes every machine and every move at its least, and is exact at a leaf.
     capped_parts, cheapest_parts = bound_parts(problem.routes, work, frame, cutoff)

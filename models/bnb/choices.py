@@ -15,21 +15,21 @@ from ...runtime.jit import inline_kernel, inner_kernel
 from .lanes import as_int
 from .problem import APART, OPEN, SHARED, TreeProblem, TreeRules
 from .routes import INTRACELL, SURCHARGE, ListedRoutes
-from .workspace import FIRST_FRAME, Choices, Frames, TreeNode, Workspace
+from .workspace import Choices, Frames, TreeNode, Workspace
 
 # The family of a choice in which every move is intracell that can be.
 ANY_FAMILY = OPEN
 
 
 @inner_kernel
-def weigh_moves_by_cells(problem: TreeProblem, work: Workspace, frame: int, depth: int) -> None:
-    """Fill the node's frame with the parts' choices. They are the parent's if cells and prices are unchanged.
+def weigh_moves_by_cells(problem: TreeProblem, work: Workspace, frame: int, inherits: bool) -> None:
+    """Fill the node's frame with the parts' choices. They are the parent's if the node `inherits` its cells and prices.
 
-    That is so once all machines have cells, if no capacity is limited and there is a parent to inherit from. Otherwise
-    all choices are listed afresh as alive, and no part is settled.
+    Otherwise all choices are listed afresh as alive, and no part is settled. The same cells always give the same list,
+    so the frames of ancestors with these cells stay valid.
     """
     frames = work.frames
-    if frame > FIRST_FRAME and depth > problem.rules.in_cells and len(problem.limited) == 0:
+    if inherits:
         _inherit_choices(frames, frame)
         return
     _mark_intracell_pairs(problem.rules, work.node, work.choices)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...instances.shop import Shop
 from ...runtime.arrays import Flags, Floats, Ints, ShopArrays, to_arrays
+from .columns import Columns, list_columns
 from .floor_costs import FloorCosts, floor_costs
 from .routes import ListedRoutes, list_routes
 from .symmetry import floor_symmetries, machine_kinds
@@ -72,8 +73,10 @@ class TreeProblem(NamedTuple):
     floor: FloorCosts
     routes: ListedRoutes
     long: LongParts
+    columns: Columns
     limited: Ints  # the machines whose capacity could be reached
     capacity: Floats  # [machine]
+    charges_leftovers: bool  # whether that step of the bound is worth its time
     ceiling: float  # above the cost of every design
     hall: HallFloor | None
 
@@ -96,13 +99,19 @@ def _problem(shop: Shop, arrays: ShopArrays, symmetries: Ints, hall: HallFloor |
     floor = floor_costs(arrays)
     routes, long_parts = list_routes(arrays, floor.symmetric, is_limited)
     describing_long_parts = {name: getattr(arrays, name) for name in LongParts._fields if name != "parts"}
+    limited = np.flatnonzero(is_limited)
+    capacity = _generous_capacities(shop, arrays) if is_limited.any() else arrays.capacity
+    rules = _rules(arrays, routes, is_limited, symmetries, hall)
+    has_copies = len(set(rules.kind.tolist())) < len(rules.kind)
     return TreeProblem(
-        rules=_rules(arrays, routes, is_limited, symmetries, hall),
+        rules=rules,
         floor=floor,
         routes=routes,
         long=LongParts(parts=long_parts, **describing_long_parts),
-        limited=np.flatnonzero(is_limited),
-        capacity=_generous_capacities(shop, arrays) if is_limited.any() else arrays.capacity,
+        columns=list_columns(routes, limited, capacity),
+        limited=limited,
+        capacity=capacity,
+        charges_leftovers=has_copies or len(limited) > 0,
         ceiling=_ceiling(arrays),
         hall=hall,
     )

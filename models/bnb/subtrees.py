@@ -216,16 +216,8 @@ class Searcher:
         if self.allocator is None:
             return Incumbent(float(stack.bound[stack.size[0] - 1]), location_of, cell_of)
         allocation = self._allocation = self.allocator.solve(location_of, cell_of)
-        self._remember_prices(allocation.prices)
+        self.work.pricing.newest[:] = np.maximum(allocation.prices, 0.0)
         return Incumbent(allocation.cost, location_of, cell_of)
-
-    def _remember_prices(self, prices: np.ndarray) -> None:
-        """Put a linear program's prices of machine time first in the pool that leaves try, and drop the oldest."""
-        pool = self.work.price_search.pool
-        limited = self.problem.limited
-        pool[1:] = pool[:-1].copy()
-        pool[0] = 0.0
-        pool[0, limited] = np.maximum(prices[limited], 0.0)
 
     def _close_leaf(self, cutoff: float) -> float:
         """Take the leaf off the stack, and return what is proved of it: the cutoff, or a bound that falls short.

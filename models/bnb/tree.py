@@ -44,9 +44,7 @@ def explore(
             push_children(stack, node, depth, cell_count, frame)
             continue
         nodes += 1
-        bound, base, has_filled_frame = bound_node(
-            problem, work, frame, depth, stack.bound[top], cutoff, at_newest_prices
-        )
+        bound, base, has_filled_frame = bound_node(problem, work, frame, depth, cutoff, at_newest_prices)
         if bound >= cutoff:
             continue
         if depth == len(node.path):

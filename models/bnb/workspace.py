@@ -18,13 +18,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...runtime.arrays import Flags, Floats, Ints
-from .lanes import LANES
+from .lanes import LANES, padded
 from .problem import OPEN, TreeProblem
 
 # No more subtrees than this are put on the stack at once.
 MOST_SUBTREES_AT_ONCE = 64
-# A leaf tries the prices of this many linear programs.
-POOLED_PRICES = 16
 # The entries of the dual ascent's tables, and of its messages. Pairs of machines beyond these get a plainer bound.
 MOST_ASCENT_ENTRIES = 8_000_000
 # The frame of a node that inherits nothing. Frame 0 holds what is true of the whole shop.
@@ -185,12 +183,44 @@ class CellReach(NamedTuple):
     queue: Ints  # [position] a location
 
 
-class PriceSearch(NamedTuple):
-    """The search for prices of machine time."""
+class Pricing(NamedTuple):
+    """Prices of machine time that belong to no frame, and the counts that decide which nodes get their own."""
 
-    pool: Floats  # [position, machine] the prices of the latest linear programs, the newest first
-    trial: Floats  # [machine]
-    overload: Floats  # [machine] its load less its capacity
+    newest: Floats  # [machine] the prices of the allocator's latest linear program
+    charged: Floats  # [machine] the prices in `Choices.processing`
+    nodes: Ints  # how many nodes could have kept their parent's prices
+    nodes_at_depth: Ints  # [depth] the same
+
+
+class Simplex(NamedTuple):
+    """The basis of the linear program that gives a node its prices. `simplex.py` explains the words."""
+
+    cost: Floats  # [column]
+    prices: Floats  # [machine]
+    key: Ints  # [group] a column
+    key_value: Floats  # [group]
+    basic: Ints  # [place] a column
+    value: Floats  # [place]
+    inverse: Floats  # [machine, place+]
+    pivots_left: Ints  # before the basis is begun afresh
+    # Scratch space.
+    rate: Floats  # [place+] how fast its value falls as that of the entering column rises
+    key_rate: Floats  # [group] the same for its key
+
+
+class Leftovers(NamedTuple):
+    """Scratch space for the part whose leftovers are being charged. `leftovers.py` explains the words."""
+
+    links: Ints  # [position] a link of the part
+    is_listed: Flags  # [link] whether it is among those
+    machines: Ints  # [turn] a waiting machine that has anchored links
+    last_link: Ints  # [machine] the head of its linked list of those, or OPEN
+    earlier_link: Ints  # [link] the next in that list, or OPEN
+    row_of: Ints  # [link] its row in `above_cap`
+    above_cap: Floats  # [row, lane] a link's excess less its cap
+    reserve: Floats  # [the choice's number in the part]
+    of_choice: Floats  # [that number, location+] its leftover with the machine in hand there
+    charged: Floats  # [location+] the least of those
 
 
 class Workspace(NamedTuple):
@@ -206,7 +236,9 @@ class Workspace(NamedTuple):
     assignment: Assignment
     joiners: Joiners
     reach: CellReach
-    price_search: PriceSearch
+    pricing: Pricing
+    simplex: Simplex
+    leftovers: Leftovers
 
 
 class _Sizes(NamedTuple):
@@ -218,6 +250,7 @@ class _Sizes(NamedTuple):
     cells: int
     depth: int
     choices: int
+    choices_in_part: int
     uses: int  # of links, by all choices together
     links: int
     pairs: int  # the real ones, and as many again for their surcharges
@@ -242,9 +275,9 @@ def new_workspace(problem: TreeProblem) -> Workspace:
             cost=_floats(sizes.machines, sizes.cells), multiplier=_floats(sizes.cells), gains=_floats(sizes.machines)
         ),
         reach=_new_reach(sizes),
-        price_search=PriceSearch(
-            pool=_floats(POOLED_PRICES, sizes.machines), trial=_floats(sizes.machines), overload=_floats(sizes.machines)
-        ),
+        pricing=_new_pricing(sizes),
+        simplex=_new_simplex(sizes, problem),
+        leftovers=_new_leftovers(sizes),
     )
 
 
@@ -268,6 +301,7 @@ def _sizes(problem: TreeProblem) -> _Sizes:
         cells=rules.cell_count,
         depth=rules.in_cells + int(np.count_nonzero(rules.fixed_location == OPEN)),
         choices=int(families.sum()),
+        choices_in_part=int(np.bincount(problem.routes.part, families).max(initial=0)),
         uses=int(uses),
         links=len(problem.routes.weight),
         pairs=2 * machines**2,
@@ -277,9 +311,11 @@ def _sizes(problem: TreeProblem) -> _Sizes:
     )
     if problem.hall is None:
         return sizes
-    # A hall has tables of its own, and no multipliers.
+    # A hall has tables of its own, no multipliers and no leftovers.
     depth = rules.in_cells + problem.hall.most_decisions
-    return sizes._replace(depth=depth, tables=0, machines_in_ascent=0, machines_with_messages=machines)
+    return sizes._replace(
+        depth=depth, choices_in_part=0, tables=0, machines_in_ascent=0, machines_with_messages=machines
+    )
 
 
 def aligned_zeros(dtype: Any, *shape: int) -> Any:
@@ -386,6 +422,49 @@ def _new_pair_costs(sizes: _Sizes) -> PairCosts:
         in_leader=_flags(sizes.links),
         in_rival=_flags(sizes.links),
         capped_links=_indices(sizes.links + 1),
+    )
+
+
+def _new_pricing(sizes: _Sizes) -> Pricing:
+    """Allocate the prices that belong to no frame, and the counts of nodes."""
+    return Pricing(
+        newest=_floats(sizes.machines),
+        charged=_floats(sizes.machines),
+        nodes=_count(),
+        nodes_at_depth=aligned_zeros(np.int64, sizes.depth + 1),
+    )
+
+
+def _new_simplex(sizes: _Sizes, problem: TreeProblem) -> Simplex:
+    """Allocate the simplex method's arrays. With no pivots left, its first call begins a basis."""
+    groups = len(problem.columns.first_column) - 1
+    return Simplex(
+        cost=_floats(len(problem.columns.group)),
+        prices=_floats(sizes.machines),
+        key=_indices(groups),
+        key_value=_floats(groups),
+        basic=_indices(sizes.machines),
+        value=_floats(sizes.machines),
+        inverse=_floats(sizes.machines, padded(sizes.machines)),
+        pivots_left=_count(),
+        rate=_floats(padded(sizes.machines)),
+        key_rate=_floats(groups),
+    )
+
+
+def _new_leftovers(sizes: _Sizes) -> Leftovers:
+    """Allocate the scratch space for leftovers, with every list of links empty."""
+    return Leftovers(
+        links=_indices(sizes.links + 1),
+        is_listed=_flags(sizes.links),
+        machines=_indices(sizes.machines + 1),
+        last_link=np.full(sizes.machines, OPEN, np.int32),
+        earlier_link=_ints(sizes.links),
+        row_of=_indices(sizes.links),
+        above_cap=_floats(sizes.links + 1, LANES),
+        reserve=_floats(sizes.choices_in_part),
+        of_choice=_floats(sizes.choices_in_part, sizes.width),
+        charged=_floats(sizes.width),
     )
 
 

@@ -63,9 +63,7 @@ def explore(
             push_children(stack, work.node, depth, cell_count, frame)
             continue
         nodes += 1
-        bound, base, is_leaf = _bound_node(
-            problem, work, hall, frame, depth, stack.bound[top], cutoff, at_newest_prices
-        )
+        bound, base, is_leaf = _bound_node(problem, work, hall, frame, depth, cutoff, at_newest_prices)
         if bound >= cutoff:
             continue
         if is_leaf:
@@ -87,7 +85,6 @@ def _bound_node(
     hall: HallWork,
     frame: int,
     depth: int,
-    parent_bound: float,
     cutoff: float,
     at_newest_prices: bool,
 ) -> tuple[float, float, bool]:
@@ -99,7 +96,7 @@ def _bound_node(
         return pruned
 
     # 1 to 3. Cells, capacities and parts.
-    simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, parent_bound, cutoff, at_newest_prices)
+    simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, cutoff, at_newest_prices)
     is_leaf = depth >= problem.rules.in_cells and work.domains.waiting_count[0] == 0
     if simple_bound >= cutoff or is_leaf:
         return simple_bound, simple_bound, is_leaf
