@@ -1,4 +1,4 @@
-"""A node's lower bound, from its six steps in order. The page on the branch and bound gives the reason for each.
+"""A node's lower bound, from its six steps in order. The page `docs/bound.md` gives the reason for each.
 
 Steps 1 to 5 give a constant, the *base*, and leave costs that depend on where the waiting machines stand. What the base
 lacks of the cutoff is the *shortfall*, and step 6 tries to make that up from those costs.
@@ -16,6 +16,7 @@ from .ascent import dual_ascent, should_try_ascent
 from .choices import weigh_moves_by_cells
 from .contiguity import DISCONNECTED, keep_cells_connected, price_contiguity
 from .domains import list_domains, measure_pairs
+from .guesses import guess_excesses
 from .leftovers import charge_leftovers
 from .long_parts import bound_long_parts
 from .own_costs import charge_installation, charge_placed_pairs, least_flow_cost, take_off_least_costs
@@ -49,6 +50,8 @@ def bound_node(
         return pruned
     if not measure_pairs(problem.floor, work.domains, work.pairs, excluded):
         return pruned
+    if problem.is_job_shop:
+        guess_excesses(problem, work)
 
     # 1 to 3. Cells, capacities and parts.
     simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, cutoff, at_newest_prices)
@@ -56,7 +59,7 @@ def bound_node(
     if simple_bound >= cutoff or depth == len(work.node.path):
         return simple_bound, simple_bound, False
     charge_placed_pairs(problem, work, frame)
-    if problem.charges_leftovers:
+    if problem.is_job_shop:
         charge_leftovers(problem, work, frame, cutoff)
 
     # 4. Surcharges.

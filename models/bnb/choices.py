@@ -15,7 +15,7 @@ from ...runtime.jit import inline_kernel, inner_kernel
 from .lanes import as_int
 from .problem import APART, OPEN, SHARED, TreeProblem, TreeRules
 from .routes import INTRACELL, SURCHARGE, ListedRoutes
-from .workspace import Choices, Frames, TreeNode, Workspace
+from .workspace import FIRST_FRAME, Choices, Frames, TreeNode, Workspace
 
 # The family of a choice in which every move is intracell that can be.
 ANY_FAMILY = OPEN
@@ -25,11 +25,11 @@ ANY_FAMILY = OPEN
 def weigh_moves_by_cells(problem: TreeProblem, work: Workspace, frame: int, inherits: bool) -> None:
     """Fill the node's frame with the parts' choices. They are the parent's if the node `inherits` its cells and prices.
 
-    Otherwise all choices are listed afresh as alive, and no part is settled. The same cells always give the same list,
-    so the frames of ancestors with these cells stay valid.
+    Otherwise, or if it has no parent in the frames, all choices are listed afresh as alive, and no part is settled.
+    The same cells always give the same list, so the frames of ancestors with these cells stay valid.
     """
     frames = work.frames
-    if inherits:
+    if inherits and frame > FIRST_FRAME:
         _inherit_choices(frames, frame)
         return
     _mark_intracell_pairs(problem.rules, work.node, work.choices)

@@ -76,7 +76,8 @@ class TreeProblem(NamedTuple):
     columns: Columns
     limited: Ints  # the machines whose capacity could be reached
     capacity: Floats  # [machine]
-    charges_leftovers: bool  # whether that step of the bound is worth its time
+    copies: Ints  # [machine] how many machines are identical to it, itself included
+    is_job_shop: bool  # whether it has identical or limited machines, for which the bound takes more care
     ceiling: float  # above the cost of every design
     hall: HallFloor | None
 
@@ -102,7 +103,7 @@ def _problem(shop: Shop, arrays: ShopArrays, symmetries: Ints, hall: HallFloor |
     limited = np.flatnonzero(is_limited)
     capacity = _generous_capacities(shop, arrays) if is_limited.any() else arrays.capacity
     rules = _rules(arrays, routes, is_limited, symmetries, hall)
-    has_copies = len(set(rules.kind.tolist())) < len(rules.kind)
+    copies = np.bincount(rules.kind)[rules.kind]
     return TreeProblem(
         rules=rules,
         floor=floor,
@@ -111,7 +112,8 @@ def _problem(shop: Shop, arrays: ShopArrays, symmetries: Ints, hall: HallFloor |
         columns=list_columns(routes, limited, capacity),
         limited=limited,
         capacity=capacity,
-        charges_leftovers=has_copies or len(limited) > 0,
+        copies=copies,
+        is_job_shop=bool(copies.max() > 1 or is_limited.any()),
         ceiling=_ceiling(arrays),
         hall=hall,
     )

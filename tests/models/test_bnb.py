@@ -224,6 +224,11 @@ def test_prices_that_fall_short_give_no_proof(monkeypatch):
 
     solve = Allocator.solve
     monkeypatch.setattr(Allocator, "solve", lambda *given: (found := solve(*given))._replace(prices=0 * found.prices))
+    # The kernel's own linear program is shown no loads, so it finds no prices either.
+    list_columns = problem.list_columns
+    monkeypatch.setattr(
+        problem, "list_columns", lambda listed, *rest: list_columns(listed._replace(load=0 * listed.load), *rest)
+    )
     outcome = prove(case("capacity-1"))
     assert outcome.status == "feasible"
     assert outcome.cost == pytest.approx(optimum("capacity-1"))
