@@ -37,14 +37,15 @@ def find_prices(problem: TreeProblem, simplex: Simplex, cutoff: float) -> bool:
     columns = problem.columns
     groups = len(simplex.key)
     places = len(problem.limited)
+    pivots_between_restarts = PIVOTS_BEFORE_RESTART * (groups + places)
     if simplex.pivots_left[0] <= 0:
         _start_basis(problem, simplex)
-        simplex.pivots_left[0] = PIVOTS_BEFORE_RESTART * (groups + places)
+        simplex.pivots_left[0] = pivots_between_restarts
     for column in range(len(simplex.cost) - places, len(simplex.cost)):
         simplex.cost[column] = OVERTIME_COST * cutoff
     _price_basis(problem, simplex)
 
-    pivots_allowed = min(simplex.pivots_left[0], MOST_WORK // (places * places))
+    pivots_allowed = min(pivots_between_restarts, MOST_WORK // (places * places))
     group = as_int(0)
     groups_without_saving = 0
     while groups_without_saving < groups and pivots_allowed > 0:
