@@ -25,6 +25,8 @@ DISCONNECTED = -1
 UNREACHED = 1 << 30
 # The reward for an adjacency is this many times the mean cost of a step between two machines of different cells.
 ADJACENCY_REWARD = 1.7
+# A lower multiple suits a shop with copies or capacities.
+ADJACENCY_REWARD_IN_JOB_SHOP = 1.1
 
 
 @inner_kernel
@@ -167,7 +169,8 @@ def _choose_reward(problem: TreeProblem, work: Workspace, frame: int) -> float:
                 total += excess_cost(problem, work, frame, pair, floor.usual_step)
                 intercell_pairs += 1
     directions = 1 if floor.symmetric else 2
-    return ADJACENCY_REWARD * directions * total / max(intercell_pairs, 1)
+    multiple = ADJACENCY_REWARD_IN_JOB_SHOP if problem.is_job_shop else ADJACENCY_REWARD
+    return multiple * directions * total / max(intercell_pairs, 1)
 
 
 @inline_kernel
