@@ -75,9 +75,7 @@ class Reference(Record):
         if self.kind is None:
             return f"{doubt} No {objective.solution_noun} was found, so there are no gaps."
         if self.kind == "optimum":
-            sentences = [
-                f"Gaps are measured from the proved optimum, {amount(self.cost)} (proved by {listed(self.by)})."
-            ]
+            sentences = [f"Gaps are measured from the proved optimum, {amount(self.cost)} (proof: {listed(self.by)})."]
         elif self.kind == "best_known":
             sentences = [doubt, *self._about_best_known(objective)]
         else:
@@ -99,7 +97,7 @@ class Reference(Record):
         """Yield the sentences for gaps that are measured to a bound."""
         bound = amount(self.cost, objective.bound_rounding)
         yield (
-            f"Gaps are measured from the {objective.bound}, {bound} (proved by {listed(self.by)}), so the true gaps "
+            f"Gaps are measured from the {objective.bound}, {bound} (proof: {listed(self.by)}), so the true gaps "
             "are no larger."
         )
         yield f"The best known {objective.noun} is {amount(self.best_known)}."
