@@ -24,7 +24,7 @@ The end.
     [
         REAL,
         "...\n",
-        REAL.replace("0.23", "7.00").replace("0.15", "12.5"),
+        REAL.replace("0.23", "<0.001").replace("0.15", "12.5"),
         REAL.replace("It took", "\nIt took"),
         "...\nga  5.50  0.01\n...\nThe end.\n",
     ],

@@ -18,7 +18,8 @@ _ELISION_LINE = re.compile(r"^\.\.\. *\n", re.MULTILINE)
 _ELAPSED = re.compile(r"\d[\d,]*\.\d+(?= s\b)")
 _TIME_COLUMN = re.compile(r"\bseconds\b(?: \w+)*")
 _RULE = re.compile("─+")
-_ANY_TIME = "\0"
+_TIME = r"<?[\d,.]+"  # the shortest is written <0.001
+_ANY_TIME = "\0"  # marks the place of a time while a pattern is made
 
 
 class _Line(NamedTuple):
@@ -82,9 +83,9 @@ def _pattern(text: str, time_columns: list[int]) -> re.Pattern[str]:
     if _RULE.fullmatch(text):
         return re.compile(r"\s*─+ *\n")
     for end in reversed(time_columns):
-        text = re.sub(r"[\d,.]+$", _ANY_TIME, text[:end]) + text[end:]
+        text = re.sub(f"{_TIME}$", _ANY_TIME, text[:end]) + text[end:]
     words = map(re.escape, _ELAPSED.sub(_ANY_TIME, text).split())
-    return re.compile(r"\s*" + r"\s+".join(words).replace(_ANY_TIME, r"[\d,.]+") + r" *\n")
+    return re.compile(r"\s*" + r"\s+".join(words).replace(_ANY_TIME, _TIME) + r" *\n")
 
 
 def _find(excerpt: str, lines: list[_Line], position: int, at_start: bool, at_end: bool) -> slice | None:

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from .png import figure_png
 
 
-def valve_drawing(folder: Path) -> bytes:
-    """Render the drawing of today's valve shop that the page's first command writes."""
-    drawing = readfile(folder / "today.dxf")
+def drawing_png(path: Path) -> bytes:
+    """Render a DXF file on white."""
+    drawing = readfile(path)
     figure = Figure()
     backend = MatplotlibBackend(figure.add_axes((0, 0, 1, 1)))
     on_white = Configuration(background_policy=BackgroundPolicy.WHITE)
@@ -23,4 +23,4 @@ def valve_drawing(folder: Path) -> bytes:
     return figure_png(figure, dpi=200)
 
 
-PICTURES = {"valve-drawing.png": valve_drawing}
+PICTURES = {"valve-drawing.png": lambda folder: drawing_png(folder / "today.dxf")}

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-import ezdxf
-from matplotlib.figure import Figure
-
+from .drawings import drawing_png
 from .plans import svg_in_report
-from .png import figure_png
 from .screenshots import opened, screenshot
 from .sheets import sheet_svg
 
@@ -28,19 +25,6 @@ def editor(folder: Path) -> bytes:
         return screenshot(page.locator("#editor .controls"), page.locator("#editor .verdict"))
 
 
-def drawing(folder: Path) -> bytes:
-    """Draw the DXF file on white, as a CAD program would print it."""
-    from ezdxf.addons.drawing import Frontend, RenderContext, config
-    from ezdxf.addons.drawing.matplotlib import MatplotlibBackend
-
-    document = ezdxf.readfile(folder / "plan.dxf")
-    figure = Figure()
-    backend = MatplotlibBackend(figure.add_axes((0, 0, 1, 1)))
-    on_white = config.Configuration(background_policy=config.BackgroundPolicy.WHITE)
-    Frontend(RenderContext(document), backend, on_white).draw_layout(document.modelspace())
-    return figure_png(figure, dpi=200)
-
-
 PICTURES = {
     "engineer-routings.svg": lambda folder: sheet_svg(folder / "shop.xlsx", "Routings"),
     "engineer-hall.svg": lambda folder: sheet_svg(folder / "shop.xlsx", "Hall"),
@@ -50,5 +34,5 @@ PICTURES = {
     "engineer-editor.png": editor,
     "engineer-machines.svg": lambda folder: sheet_svg(folder / "design.xlsx", "Machines"),
     "engineer-costs.svg": lambda folder: sheet_svg(folder / "design.xlsx", "Costs"),
-    "engineer-drawing.png": drawing,
+    "engineer-drawing.png": lambda folder: drawing_png(folder / "plan.dxf"),
 }
