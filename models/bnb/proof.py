@@ -111,20 +111,17 @@ class Proof:
         try:
             while not self.finished and not run.should_stop(self.cost):
                 spent = run.elapsed() - began
-                # The choice of tree and the shuffle need all subtrees, so none is handed out while either is due.
-                is_choice_due = self.may_change_tree and self.open.nodes >= NODES_BEFORE_CHOICE
-                if is_choice_due and not self._frontier_of:
-                    self._choose_tree()
-                    continue
                 is_shuffle_due = self.open.shuffled_at is None and spent >= trial_seconds
-                if is_shuffle_due and not self.open.taken:
-                    self._shuffle(run.phase(min(TRIAL_SECONDS, run.remaining() / 10)))
+                # The choice of tree and the shuffle need all subtrees, so none is handed out while either is due.
+                needs_all_subtrees = is_shuffle_due or self._is_choice_due()
+                if needs_all_subtrees and not self._frontier_of:
+                    self._rearrange(run)
                     continue
                 seconds_needed = self.open.seconds_left() / workers.count()
                 is_hopeful = seconds_needed <= OPTIMISM * _seconds_available(run)
                 if spent > pause_after and not is_hopeful:
                     break
-                if not is_shuffle_due and not is_choice_due:
+                if not needs_all_subtrees:
                     pass_ratio = _pass_ratio(is_hopeful, is_pace_known=spent >= 2 * trial_seconds)
                     self._hand_out(workers, run, spent, pass_ratio)
                 for batch, searched in workers.finished():
@@ -172,12 +169,25 @@ class Proof:
         allocator = self.searcher.allocator
         return allocator is not None and allocator.overtime().is_proved
 
-    def _choose_tree(self) -> None:
+    def _is_choice_due(self) -> bool:
+        """Return whether the tree of cells has had its trial, and the tree of regions is still to be considered."""
+        return self.may_change_tree and self.open.nodes >= NODES_BEFORE_CHOICE
+
+    def _rearrange(self, run: Run) -> None:
+        """Choose the tree if that is due, and otherwise shuffle the subtrees."""
+        if self._is_choice_due():
+            self._choose_tree(run)
+        else:
+            self._shuffle(run.phase(min(TRIAL_SECONDS, run.remaining() / 10)))
+
+    def _choose_tree(self, run: Run) -> None:
         """Begin again in the tree of regions if that looks quicker. The best design and the bound are kept."""
         from .regions.choice import tilings_if_quicker
 
+        tilings = tilings_if_quicker(self._searchers, self.cutoff, lambda: run.should_stop(self.cost))
+        if run.should_stop(self.cost):
+            return
         self.may_change_tree = False
-        tilings = tilings_if_quicker(self._searchers, self.cutoff)
         if tilings is not None:
             self.open = Frontier(tilings)
             self.planner = PassPlanner()

@@ -153,7 +153,7 @@ def test_the_optimum_is_found_under_a_cutoff_just_above_it(searched_tilings, kin
     shop = cellwright.generate(machines=machines, parts=20, cells=3, grid=(3, 3), kind=kind, contiguous=True, seed=seed)
     searchers = Searchers(shop, prepare(shop))
     optimum = searchers.of_cells.search([ROOT_OF_CELLS], prepare(shop).ceiling).found.cost
-    subtrees = choice.tilings_if_quicker(searchers, optimum)
+    subtrees = choice.tilings_if_quicker(searchers, optimum, lambda: False)
     assert searchers.of_regions.search(subtrees, optimum + 1e-6).found.cost == pytest.approx(optimum, rel=1e-12)
 
 
@@ -190,7 +190,7 @@ def test_a_shop_with_a_rule_that_the_tree_lacks_stays_in_the_tree_of_cells(chang
 def test_the_tree_is_chosen_by_the_shop(kind, machines, takes_regions):
     shop = cellwright.generate(machines=machines, kind=kind, contiguous=True, seed=1)
     cost = cellwright.solve(shop, method="tuned", evaluations=50_000, seed=1, threads=1).cost.total
-    subtrees = choice.tilings_if_quicker(Searchers(shop, prepare(shop)), cost)
+    subtrees = choice.tilings_if_quicker(Searchers(shop, prepare(shop)), cost, lambda: False)
     assert (subtrees is not None) == takes_regions
 
 

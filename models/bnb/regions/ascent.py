@@ -28,7 +28,7 @@ KEPT = 1.0
 # After each sweep, the duals are set this many times.
 DUAL_ROUNDS = 2
 # A location's dual moves to the lowest offer for it, plus this share of the way to the second lowest.
-TOWARDS_SECOND_OFFER = 0.6
+TOWARDS_SECOND_OFFER = 0.75
 # No more than this counts of the gap between two offers, or between an item's two best locations.
 WIDEST_GAP = 0.15
 

@@ -6,6 +6,7 @@ The choice rests on counts of nodes, and never on the clock.
 from __future__ import annotations
 
 import random
+from collections.abc import Callable
 
 from ..searchers import Searchers
 from ..subtrees import ROOT, Searcher, Subtree
@@ -19,13 +20,16 @@ FEW_NODES = 5000
 # No more patterns are put into tilings than this many for each node of the tree of cells.
 PATTERNS_FOR_NODE = 3
 # A node of the tree of cells takes as long as this many of the tree of regions, as the estimates count them.
-REGION_NODES_FOR_NODE = 12
+REGION_NODES_FOR_NODE = 10
 
 
-def tilings_if_quicker(searchers: Searchers, cutoff: float) -> list[Subtree] | None:
-    """Return a subtree for each tiling, or None if the tree of cells is likely to be searched sooner."""
-    cell_nodes = estimate_nodes(searchers.of_cells, [ROOT], cutoff)
-    if cell_nodes < FEW_NODES:
+def tilings_if_quicker(searchers: Searchers, cutoff: float, should_stop: Callable[[], bool]) -> list[Subtree] | None:
+    """Return a subtree for each tiling, or None if the tree of cells is likely to be searched sooner.
+
+    Once `should_stop` is true the estimates are cut short, and the answer says little.
+    """
+    cell_nodes = estimate_nodes(searchers.of_cells, [ROOT], cutoff, should_stop)
+    if cell_nodes < FEW_NODES or should_stop():
         return None
     try:
         tilings = list_tilings(searchers.of_cells.problem, most_patterns=PATTERNS_FOR_NODE * cell_nodes)
@@ -34,16 +38,18 @@ def tilings_if_quicker(searchers: Searchers, cutoff: float) -> list[Subtree] | N
     count = len(tilings.regions)
     paths = map(path_of_tiling, tilings.regions.tolist(), tilings.holes.tolist())
     subtrees = [Subtree(path, ROOT.bound, ROOT.share / count) for path in paths]
-    region_nodes = estimate_nodes(searchers.of_regions, subtrees, cutoff)
+    region_nodes = estimate_nodes(searchers.of_regions, subtrees, cutoff, should_stop)
     return subtrees if region_nodes < REGION_NODES_FOR_NODE * cell_nodes else None
 
 
-def estimate_nodes(searcher: Searcher, subtrees: list[Subtree], cutoff: float) -> float:
+def estimate_nodes(
+    searcher: Searcher, subtrees: list[Subtree], cutoff: float, should_stop: Callable[[], bool]
+) -> float:
     """Estimate how many nodes a search of the subtrees would bound, from a seeded sample of each depth's nodes."""
     draws = random.Random(0)
     nodes = 0.0
     weight = 1.0  # how many nodes of its depth each of the sample stands for
-    while subtrees:
+    while subtrees and not should_stop():
         sample = draws.sample(subtrees, min(SAMPLED_NODES, len(subtrees)))
         weight *= len(subtrees) / len(sample)
         nodes += weight * len(sample)

@@ -16,7 +16,7 @@ from ....runtime.arrays import Flags, Ints
 from ..problem import TreeProblem, TreeRules
 
 # The listing is given up if one of its steps would need an array with more entries than this.
-MOST_ENTRIES = 8_000_000
+MOST_ENTRIES = 4_000_000
 # Each pattern chooses among its tilings this many times.
 ROUNDS_OF_CHOICE = 3
 # A pattern's key has a digit in this base for each location.
