@@ -42,10 +42,9 @@ def tabulate(problem: TreeProblem, work: Workspace, regions: RegionWork, level: 
     if not _measure_node(problem, work, levels, level, frame):
         return cutoff
 
-    # The parent dropped routes that could not win at its costs. Lost savings change those, so all are listed afresh,
-    # as they are at depth 0.
+    # The parent dropped routes that could not win at its costs. Lost savings change those, so all are listed afresh.
     are_costs_changed = charge_lost_savings(problem.routes, work, regions)
-    weigh_moves_by_cells(problem, work, frame, 0 if are_costs_changed else problem.rules.in_cells + 1)
+    weigh_moves_by_cells(problem, work, frame, not are_costs_changed)
     capped_parts, cheapest_parts = bound_parts(problem.routes, work, frame, cutoff)
     base = work.frames.constant[frame] + least_flow_cost(problem.floor, work, frame)
     installation = charge_installation(problem.floor, work.assignment, work.frames.excluded[frame])
