@@ -18,6 +18,7 @@ from ...runtime.jit import inline_kernel, inner_kernel
 from .assignment import least_assignment
 from .domains import list_domains
 from .lanes import LANES, greater, if_less, lesser, load, lowest, store
+from .lookahead import look_ahead
 from .problem import TreeProblem, TreeRules
 from .sweeps import inherit_messages, start_multipliers, sweep
 from .tables import LARGEST, tabulate_pairs
@@ -80,6 +81,7 @@ def dual_ascent(
         start_multipliers(problem.floor, work.domains, work.ascent)
 
     best = 0.0
+    bound = 0.0
     previous = -np.inf
     for turn in range(MOST_SWEEPS):
         if has_tables:
@@ -96,6 +98,12 @@ def dual_ascent(
             break
         previous = bound
     _record_gain(work, depth, shortfall, best)
+    if problem.is_job_shop and has_tables and depth >= problem.rules.in_cells:
+        # Its sums are in single precision too, so the margin is taken off once more.
+        look_ahead(work, frame, messages, bound - rounding_margin)
+        _exclude_by_reduced_cost(work, frame, bound)
+        if not list_domains(problem.rules, work.node, work.domains, excluded):
+            return 1.0
     return best
 
 

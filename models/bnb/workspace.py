@@ -218,8 +218,9 @@ class Leftovers(NamedTuple):
     earlier_link: Ints  # [link] the next in that list, or OPEN
     row_of: Ints  # [link] its row in `above_cap`
     above_cap: Floats  # [row, lane] a link's excess less its cap
-    reserve: Floats  # [the choice's number in the part]
-    of_choice: Floats  # [that number, location+] its leftover with the machine in hand there
+    near: Ints  # [number] a near choice
+    reserve: Floats  # [number]
+    of_choice: Floats  # [number, location+] its leftover with the machine in hand there
     charged: Floats  # [location+] the least of those
 
 
@@ -462,6 +463,7 @@ def _new_leftovers(sizes: _Sizes) -> Leftovers:
         earlier_link=_ints(sizes.links),
         row_of=_indices(sizes.links),
         above_cap=_floats(sizes.links + 1, LANES),
+        near=_indices(sizes.choices_in_part),
         reserve=_floats(sizes.choices_in_part),
         of_choice=_floats(sizes.choices_in_part, sizes.width),
         charged=_floats(sizes.width),
