@@ -17,11 +17,12 @@ from ...runtime.arrays import Floats, layout_of, to_arrays
 from ...runtime.run import Outcome, Run
 from .anneal import Schedule
 from .annealer import NO_DEADLINE, Annealer, Candidate
+from .descent import Descent
 from .incumbent import Incumbent
 from .multilevel import Multilevel, assignment_shop
 from .problem import prepare
 from .starts import GridStarts, NoRoom, Starts
-from .strategy import Budget, Job, Strategy
+from .strategy import SMALL_SHOP, Budget, Job, Strategy
 
 POLL_SECONDS = 0.005  # between the main thread's looks at the running threads
 DEFAULT_SECONDS = 30.0  # the time limit where no budget is given
@@ -98,6 +99,9 @@ class Search:
         self._multilevels = [Multilevel(annealer) for annealer in self._annealers]
         self.incumbent = Incumbent(shop, first)
         self.strategy = Strategy(first.shop, starts, run.seed, first.can_be_exact, self.incumbent.solves_at_once)
+        self._descent = None
+        if self.incumbent.solves_at_once and shop.floor.hall is None and len(shop.machines) <= SMALL_SHOP:
+            self._descent = Descent(first, self.incumbent)
         if run.start is not None:
             self._begin_with(shop, run.start, run)
 
@@ -121,11 +125,21 @@ class Search:
                     self._perform_round(run, self.strategy.next_jobs(self._budget(run, began)), threads)
                     steps = self.strategy.steps_spent
                     self.incumbent.solve_waiting(run, steps)
+                    self._descend_if_due(run)
                     run.report(self.incumbent.cost, evaluations=steps)
                     if run.should_stop(self.incumbent.cost, steps):
                         break
             finally:
                 self._clock[0] = math.inf
+
+    def _descend_if_due(self, run: Run) -> None:
+        """Let the descent improve a design of the pool, if the shop has a descent and one is due."""
+        if self._descent is None:
+            return
+        self._set_clock(run)
+        reached = self._descent.if_due(self.strategy.pool.designs, self.strategy.steps_spent, run)
+        if reached is not None:
+            self.strategy.admit(reached)
 
     def _budget(self, run: Run, began: float) -> Budget:
         """Work out what is left of the steps and the time, and what share of the budget is spent."""

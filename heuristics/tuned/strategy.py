@@ -59,11 +59,14 @@ class Mix(NamedTuple):
     exchange: float = 0.5  # the probability that a reheated design has two cells exchanged
     least_reheat: float = 0.3  # as a share of the way from cold to hot
     neighbour: float = 0.0  # the probability that a run only makes a few random moves
+    has_long_round: bool = True
 
 
-# Lots and prices only approximate the linear program, so in a small shop it also gets to judge neighbours.
-SMALL_AND_PRICED = Mix(neighbour=0.8)
-# In a larger one prices take long to settle, so runs are longer and seldom start afresh.
+# Lots and prices only approximate the linear program, so in a small hall it also gets to judge neighbours.
+SMALL_AND_PRICED_HALL = Mix(neighbour=0.8)
+# On a grid the descent does most of that, and many short runs find the optimum sooner than one slow cooling does.
+SMALL_AND_PRICED_GRID = Mix(neighbour=0.3, has_long_round=False)
+# In a larger shop prices take long to settle, so runs are longer and seldom start afresh.
 LARGE_AND_PRICED = Mix(most_sweeps_per_machine=12, restart=0.05, exchange=0.25, least_reheat=0.6)
 # In a hall a reheating must be hot to change more than the order within cells.
 IN_HALL = Mix(most_sweeps_per_machine=4, restart=0.2, least_reheat=0.5)
@@ -72,7 +75,7 @@ IN_HALL = Mix(most_sweeps_per_machine=4, restart=0.2, least_reheat=0.5)
 def _mix_for(machines: int, has_prices: bool, is_hall: bool) -> Mix:
     """Choose what ordinary runs are like in such a shop."""
     if has_prices and machines <= SMALL_SHOP:
-        return SMALL_AND_PRICED
+        return SMALL_AND_PRICED_HALL if is_hall else SMALL_AND_PRICED_GRID
     if is_hall:
         return IN_HALL
     return LARGE_AND_PRICED if has_prices else Mix()
@@ -121,9 +124,9 @@ class Strategy:
         self._temperatures = Temperatures(shop, self._sweep_steps, starts.is_hall)
         self._least_cost = math.inf
         self._prices: Floats | float = 0.0  # of the latest design
-        self._long_round_is_done = False
 
         self._mix = _mix_for(self._machines, has_prices, starts.is_hall)
+        self._long_round_is_to_come = self._mix.has_long_round
         self._multilevel_steps = 0
         self._multilevel_share = 0.0
         if not starts.is_hall and self._machines >= MULTILEVEL_MACHINES and shop.cell_count > 2:
@@ -150,7 +153,7 @@ class Strategy:
             return Round(self._probe_job, STAGES * steps_per_stage, budget.deadline)
         if self._multilevel_steps < self._multilevel_share * self.steps_spent:
             return self._multilevel_round(budget)
-        if budget.share_spent >= LONG_AFTER and not self._long_round_is_done:
+        if budget.share_spent >= LONG_AFTER and self._long_round_is_to_come:
             return self._long_round(budget)
         exact_steps_due = self._exact_share * (self.steps_spent - EXACT_AFTER * self._machines**3)
         if self._exact_steps < exact_steps_due and not np.any(self._prices):
@@ -166,7 +169,7 @@ class Strategy:
 
     def _long_round(self, budget: Budget) -> Round:
         """Plan the one round of slow coolings, which takes most of what is left of the budget."""
-        self._long_round_is_done = True
+        self._long_round_is_to_come = False
         multilevel_has_failed = self._multilevel_share < MULTILEVEL_SHARE
         share = PLANT_SHARE if self._machines >= PLANT_MACHINES and multilevel_has_failed else LONG_SHARE
         sweeps_per_machine = LONG_SWEEPS_IN_HALL if self._starts.is_hall else LONG_SWEEPS_PER_MACHINE

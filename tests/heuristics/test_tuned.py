@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import cellwright
-from cellwright.heuristics.tuned import incumbent, search, strategy
+from cellwright.heuristics.tuned import descent, incumbent, search, strategy
 from cellwright.heuristics.tuned.annealer import Annealer, Recipe
 from cellwright.heuristics.tuned.problem import prepare
 from cellwright.heuristics.tuned.starts import GridStarts
 from cellwright.heuristics.tuned.temperatures import Temperatures
 from cellwright.instances.checker import check
 from cellwright.instances.completion import complete
+from cellwright.instances.gaps import cheaper
 from cellwright.instances.shop import Shop
 from cellwright.runtime.arrays import to_arrays
 from cellwright.runtime.run import Run
@@ -122,6 +123,25 @@ def test_costs_that_underflow_do_no_harm(demand, installation):
     data["machines"][0]["install_cost"] = [0, 0, installation]
     shop = Shop.from_dict(data)
     assert_honest(shop, tuned(shop, evaluations=3000))
+
+
+def test_a_descent_keeps_to_the_rules_and_ends_where_no_neighbour_is_cheaper():
+    gains = 0
+    for seed in range(30):
+        truth = enumerate_shop(tiny_shop(seed, rules=True, keys=KEYS))
+        shop = tiny_shop(seed, rules=True, keys=KEYS).expanded()
+        if truth is None or (begun := search.Search(shop, Run(threads=1, start=truth.poor)))._descent is None:
+            continue
+        start = begun.strategy.pool.designs[0]
+        reached = begun._descent.if_due([start], 10**9, Run())
+        if cheaper(reached.cost, start.cost):
+            gains += 1
+        with naming(shop):
+            assert check(shop, begun.incumbent.design()).violations == ()
+            for each in descent.neighbours(to_arrays(shop), reached):
+                verdict = check(shop, complete(shop, each.location_of, each.cell_of))
+                assert not verdict.feasible or not cheaper(verdict.cost.total, reached.cost)
+    assert gains >= 3
 
 
 def test_a_large_shops_designs_wait_for_the_linear_program(monkeypatch):
