@@ -43,7 +43,8 @@ class SideSearch:
         began = run.elapsed()
         seconds = min(max(SHORTEST_SECONDS, GROWTH * self._seconds), LONGEST_SECONDS)
         worked = began - self._began - self._seconds
-        expected = worked + min(seconds_needed, FORESIGHT * worked, run.remaining())
+        forecast = seconds_needed if math.isfinite(seconds_needed) else 0.0
+        expected = worked + min(forecast, FORESIGHT * worked, run.remaining())
         if self._seconds + seconds > self._share * expected:
             return None
         found = self._search(run.phase(seconds))
