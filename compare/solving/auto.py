@@ -33,9 +33,8 @@ DEFAULT_SECONDS = 30.0
 OPTIMISM = 3.0
 
 # Each of these is a fraction of the time that is left when its step begins.
-PROBE_SHARE = 0.1  # the least that the branch and bound gets
+PROBE_SHARE = 0.1  # the least that the branch and bound gets before its forecast is judged
 BOUND_SHARE = 0.25  # the most for the pair relaxation
-BRIEF_BOUND_SHARE = 0.03  # the same, if a proof is in reach
 DECOMPOSITION_SHARE_ALONE = 0.6  # the most for the decomposition, if the search must wait for it
 DECOMPOSITION_SHARE_BESIDE = 0.9  # the same, if the search runs beside it
 MILP_SHARE = 0.7  # the most for the MILP
@@ -96,12 +95,9 @@ def _improve(shop: Shop, run: Run, best: Outcome) -> Outcome:
     if proof is None:
         return _search(shop, run, _best_bound(shop, run, best))
     proving = run.phase(stage="branch and bound", side_search=SideSearch(shop, run, best))
-    best = _advance(shop, proving, best, proof, pause_after=PROBE_SHARE * run.remaining())
-    if proof.finished:
+    best = _prove_while_in_reach(shop, proving, best, proof)
+    if proof.finished or _is_proved(best):
         return best
-    if proof.seconds_needed() < OPTIMISM * run.remaining():
-        best = _pair_bound(shop, run.phase(BRIEF_BOUND_SHARE * run.remaining()), best)
-        return _advance(shop, proving, best, proof)
     best = _best_bound(shop, run, best)
     if best.bound is not None and cheaper(proof.bound, best.bound):
         return _search(shop, run, best)
@@ -119,6 +115,15 @@ def _begin_proof(shop: Shop, run: Run) -> Proof | None:
     return prover.Proof(shop, run.threads) if prover.fits(shop) else None
 
 
+def _prove_while_in_reach(shop: Shop, run: Run, best: Outcome, proof: Proof) -> Outcome:
+    """Advance the proof until it or the run is over, or its forecast puts it out of reach."""
+    while True:
+        best = _advance(shop, run, best, proof, pause_after=PROBE_SHARE * run.remaining())
+        is_in_reach = proof.seconds_needed() < OPTIMISM * run.remaining()
+        if proof.finished or _is_over(run, best) or not is_in_reach:
+            return best
+
+
 def _advance(shop: Shop, run: Run, best: Outcome, proof: Proof, pause_after: float = math.inf) -> Outcome:
     """Advance the proof from the best design. After `pause_after` seconds it stops unless it should end in time."""
     if _is_proved(best):
@@ -131,7 +136,7 @@ def _advance(shop: Shop, run: Run, best: Outcome, proof: Proof, pause_after: flo
 
 def _best_bound(shop: Shop, run: Run, best: Outcome) -> Outcome:
     """Get a bound from the pair relaxation, and then from the MILP or the decomposition if either suits the shop."""
-    best = _pair_bound(shop, run.phase(BOUND_SHARE * run.remaining()), best)
+    best = _pair_bound(shop, run, best)
     if _is_over(run, best):
         return best
     if _suits_milp(shop):
@@ -177,7 +182,7 @@ def _pair_bound(shop: Shop, run: Run, best: Outcome) -> Outcome:
     """Get a lower bound from the pair relaxation."""
     from ...models.relaxation import lower_bound
 
-    phase = run.phase(stage="lower bound")
+    phase = run.phase(BOUND_SHARE * run.remaining(), stage="lower bound")
     phase.report()
     return _merged(shop, best, Outcome("unknown", bound=lower_bound(shop, phase)))
 

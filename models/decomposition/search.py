@@ -72,9 +72,7 @@ class _Search:
     def until(self, run: Run, rival: float) -> float:
         """Raise the lowest node's bound until the run ends, nothing raises it, or it trails the rival. Return it."""
         is_rising = True
-        while self._open and is_rising and not run.should_stop():
-            if self._cuts >= CUTS_TO_PASS_RIVAL and self._open[0].bound < rival:
-                break
+        while is_rising and self._is_worth_going_on(rival) and not run.should_stop():
             node = heapq.heappop(self._open)
             if node.cuts < self._cuts:
                 self._keep(self._bounded(node.cell_of, node.bound, run))
@@ -88,6 +86,10 @@ class _Search:
                 is_rising = raised.bound > node.bound + LEAST_GAIN * self._cap
                 self._keep(raised)
         return self._open[0].bound if self._open else math.inf
+
+    def _is_worth_going_on(self, rival: float) -> bool:
+        """Say whether a node is open, and the bound has passed the rival or has not yet had its cuts to do so."""
+        return bool(self._open) and (self._cuts < CUTS_TO_PASS_RIVAL or self._open[0].bound >= rival)
 
     def _keep(self, node: _Node) -> None:
         """Keep the node open, unless its bound has reached the cap."""

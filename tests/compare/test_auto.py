@@ -71,7 +71,7 @@ FIXED = shop_of(["ABCD", "AB", "CD", "DA"], count=2, fixed={"A": 1, "B": 2, "C":
     ("shop", "situation", "expected", "status"),
     [
         (case("T5-flat-1"), {"finishes_at": 1}, ["bnb"], "optimal"),
-        (case("T5-flat-1"), {"finishes_at": 2, "forecast": 50}, ["bnb", "bound", "bnb"], "optimal"),
+        (case("T5-flat-1"), {"finishes_at": 2, "forecast": 50}, ["bnb", "bnb"], "optimal"),
         (case("T5-flat-1"), {}, ["bnb", "bound", "decomposition", "tuned"], "feasible"),
         (case("T5-flat-1"), {"bnb_bound": 1e9}, ["bnb", "bound", "decomposition", "tuned", "bnb"], "feasible"),
         (case("T5-flat-1"), {"fits": False}, ["bound", "decomposition", "tuned"], "feasible"),
