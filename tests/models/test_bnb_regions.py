@@ -18,6 +18,7 @@ from cellwright.models.bnb.problem import prepare
 from cellwright.models.bnb.regions import choice, scope, tilings
 from cellwright.models.bnb.searchers import Searchers
 from cellwright.models.bnb.subtrees import ROOT as ROOT_OF_CELLS
+from cellwright.models.bnb.subtrees import Subtree
 from support.cases import ROOT, case
 from support.proofs import SMALL_SHOP, insist_on_regions, prove, slow_down
 from support.shops import assert_proves_optimum, poor_start, shop_of
@@ -155,6 +156,31 @@ def test_the_optimum_is_found_under_a_cutoff_just_above_it(searched_tilings, kin
     optimum = searchers.of_cells.search([ROOT_OF_CELLS], prepare(shop).ceiling).found.cost
     subtrees = choice.tilings_if_quicker(searchers, optimum, lambda: False)
     assert searchers.of_regions.search(subtrees, optimum + 1e-6).found.cost == pytest.approx(optimum, rel=1e-12)
+
+
+def search_with_two_pairs_confined(shop, cutoff, most_nodes=math.inf):
+    """Search the node at which A and B are confined to the first two locations, and C and D to the last two."""
+    first, second = 0b0011, 0b1100
+    decisions = [machine << 16 | region for machine, region in enumerate([first, first, second, second])]
+    node = Subtree((scope.TILING_MARK, first, second, *decisions), bound=0.0, share=1.0)
+    return Searchers(shop, prepare(shop)).of_regions.search([node], cutoff, most_nodes=most_nodes)
+
+
+def test_a_route_through_two_regions_loses_one_saving_before_its_machines_are_placed():
+    """At best, one move costs 0.1 and the two others 0.9 each."""
+    shop = shop_of([["A", "B", "C", "D"]], count=2, contiguous=True)
+    assert search_with_two_pairs_confined(shop, cutoff=1.89, most_nodes=1).left == []
+    assert search_with_two_pairs_confined(shop, cutoff=1.91).found.cost == pytest.approx(1.9)
+
+
+def test_a_dropped_route_comes_back_when_a_lost_saving_grows():
+    """The long plan seems to cost 2.3 while its machines are only confined, and costs 3.9. The short plan costs 3."""
+    distances = [[0, 3, 1, 1], [3, 0, 1, 1], [1, 1, 0, 3], [1, 1, 3, 0]]
+    floor = {"rows": 1, "columns": 4, "distances": distances}
+    shop = shop_of([["A", "B", "C", "D"]], floor=floor, count=2, contiguous=True).to_dict()
+    short_plan = {"name": "2", "operations": [{"name": "1", "options": [{"machine": "A", "time": 3, "rate": 1}]}]}
+    shop["parts"][0]["plans"].append(short_plan)
+    assert search_with_two_pairs_confined(Shop.from_dict(shop), cutoff=10).found.cost == pytest.approx(3)
 
 
 def test_a_floor_with_no_pattern_is_infeasible(searched_tilings):
