@@ -98,9 +98,9 @@ def _relocations(shop: ShopArrays, design: Candidate) -> Iterator[Candidate]:
 def _changes_of_cell(shop: ShopArrays, design: Candidate) -> Iterator[Candidate]:
     """Yield the designs in which one machine has gone to another cell."""
     sizes = np.bincount(design.cell_of[~shop.shared], minlength=shop.cell_count)
-    for machine in np.flatnonzero(~shop.shared):
+    for machine in np.flatnonzero(~shop.shared).tolist():
         own = design.cell_of[machine]
-        for cell in np.flatnonzero(sizes < shop.max_size):
+        for cell in np.flatnonzero(sizes < shop.max_size).tolist():
             if cell != own and sizes[own] > shop.min_size:
                 yield design._replace(cell_of=_changed(design.cell_of, machine, cell))
 

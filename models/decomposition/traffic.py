@@ -106,7 +106,7 @@ class Traffic:
         self.move_route = self.stop_route[self.move_stop]
         ends = np.column_stack([self.stop_kind[self.move_stop], self.stop_kind[self.move_stop + 1]])
         self.pair_kinds, self.move_pair = _numbered(np.sort(ends, axis=1))
-        self.pair_may_be_intracell = ~self.is_shared[self.pair_kinds].any(axis=1)
+        self.pair_may_be_intracell = ~self.is_shared[self.pair_kinds[:, 0]] & ~self.is_shared[self.pair_kinds[:, 1]]
         self.pair_flow = self._greatest_flows()
         self.move_fraction = demand[self.move_stop] / self.pair_flow[self.move_pair]
 
