@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -116,17 +117,18 @@ def solve(shop: Shop, run: Run, parameters: SolverChoice) -> Outcome:
     if _lack_of_room_in_hall(shop):
         return Outcome("infeasible")
     options = OPTIONS if run.start is None else OPTIONS | WITH_START
-    return build_and_solve(formulate, shop, variables, run, solver=parameters.solver, options=options)
+    build = partial(formulate, may_decompose=parameters.solver == "highs")
+    return build_and_solve(build, shop, variables, run, solver=parameters.solver, options=options)
 
 
-def formulate(shop: Shop, reduce: bool = True) -> Formulation:
+def formulate(shop: Shop, reduce: bool = True, may_decompose: bool = False) -> Formulation:
     """With `reduce`, dominated routes are dropped and symmetry is broken. A further constraint can make both wrong."""
     from .fast_model import build_fast_model
 
     _buildable_size(shop)
     if reason := _lack_of_room_in_hall(shop):
         raise InputError(f"there is no model to build: {reason}", shop.name)
-    return build_fast_model(shop, reduce)
+    return build_fast_model(shop, reduce, may_decompose)
 
 
 def formulate_rules(shop: Shop) -> Formulation:

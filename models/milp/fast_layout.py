@@ -44,6 +44,11 @@ def add_levels(model: Any, transport: Transport, pairs: Sequence[Pair]) -> None:
     """`level[one, other, t]` is 1 if the pair is costed at level t, which is never below its true transport cost."""
     model.levels = pyo.RangeSet(len(transport.levels))
     model.level = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
+    tie_levels(model, transport, pairs)
+
+
+def tie_levels(model: Any, transport: Transport, pairs: Sequence[Pair]) -> None:
+    """Give each pair one level that its places allow. `model.level` may hold variables or sums of variables."""
     model.one_level = pyo.Constraint(pairs, rule=lambda _, *pair: sum(model.level[pair, t] for t in model.levels) == 1)
     model.near_only_if_placed_near = pyo.Constraint(pyo.Any)
     model.few_near_a_machine = pyo.Constraint(pyo.Any)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -22,14 +23,26 @@ from .fast_symmetry import Symmetry
 from .floor_rules import add_contiguity, add_place_rules
 from .magnitudes import beyond_range
 from .minimising import Formulation, is_on
-from .transport import Transport, transport_of
+from .transport import BAND_WIDTH, Transport, transport_of
 
 if TYPE_CHECKING:
     from .hall_transport import HallTransport
+    from .matrices import Matrices
+    from .program import Searcher
+
+# With fewer machines to place than this, HiGHS's own search is fast enough.
+FEWEST_MOVABLE_TO_DECOMPOSE = 9
+# With more layouts than this, too many would have to be listed.
+MOST_LAYOUTS_TO_DECOMPOSE = 10**9
+# With more locations than this, most machines are fixed, and the cells are what is hard.
+MOST_LOCATIONS_TO_DECOMPOSE = 16
 
 
-def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
-    """With `reduce`, dominated routes are dropped and symmetry is broken."""
+def build_fast_model(shop: Shop, reduce: bool, may_decompose: bool) -> Formulation:
+    """With `reduce`, dominated routes are dropped and symmetry is broken.
+
+    With `may_decompose`, a shop that suits the decomposition gets it, and the form by unit costs. That needs `reduce`.
+    """
     transport = transport_of(shop)
     model = pyo.ConcreteModel("milp")
     _add_layout(model, transport)
@@ -38,7 +51,8 @@ def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
     numbered = has_contiguous_hall or any(use.made_in for usage in usages for use in usage.uses)
     fast_cells.add_cells(model, shop, numbered, break_symmetry=reduce)
     _add_contiguity(model, transport)
-    _add_objective(model, shop, transport, usages)
+    by_unit_costs = may_decompose and _suits_decomposition(model, transport, usages)
+    _add_objective(model, transport, usages, by_unit_costs)
     symmetry = None
     if reduce:
         traffic = Counter(name for usage in usages for use in usage.uses for name in use.pair)
@@ -52,7 +66,44 @@ def build_fast_model(shop: Shop, reduce: bool) -> Formulation:
         reductions=("dominated routes are dropped", "symmetry is broken") if reduce else (),
         fractional="capacity" in shop.features(),
         beyond_range=beyond_range(shop),
+        own_search=partial(_decomposition, model, transport, symmetry) if by_unit_costs and symmetry else None,
     )
+
+
+def _suits_decomposition(model: Any, transport: Transport, usages: list[Usage]) -> bool:
+    """Say whether the layout is what makes the proof hard, and has no part in any rule on cells or routes."""
+    shop = transport.shop
+    if shop.floor.hall is not None or shop.cells.contiguous or "capacity" in shop.features():
+        return False
+    has_numbered_cells = hasattr(model, "X")
+    return not has_numbered_cells and _has_layouts_to_list(transport) and _fits_unit_costs(transport, usages)
+
+
+def _has_layouts_to_list(transport: Transport) -> bool:
+    """Say whether the layouts are too many for HiGHS's own search, and few enough for the decomposition."""
+    locations = len(transport.locations)
+    movable = len(transport.shop.machines) - len(transport.fixed)
+    if movable < FEWEST_MOVABLE_TO_DECOMPOSE or locations > MOST_LOCATIONS_TO_DECOMPOSE:
+        return False
+    free_locations = max(0, locations - len(transport.fixed))
+    return 1 < math.perm(free_locations, movable) <= MOST_LAYOUTS_TO_DECOMPOSE
+
+
+def _fits_unit_costs(transport: Transport, usages: list[Usage]) -> bool:
+    """Say whether the form by unit costs can express the moves, with no row that mixes very different numbers."""
+    if any(usage.needs_family for usage in usages) or not any(usage.uses for usage in usages):
+        return False
+    if not transport.by_level or len(transport.levels) == 1 or not transport.unit_costs:
+        return False
+    return transport.unit_costs[-1] <= BAND_WIDTH * transport.unit_costs[0]
+
+
+def _decomposition(model: Any, transport: Transport, symmetry: Symmetry, matrices: Matrices) -> Searcher:
+    """Make the decomposition of this model. It is imported only here, since it needs SciPy."""
+    from .decomposition import decompose
+    from .fast_columns import layout_columns
+
+    return partial(decompose, layout_columns(model, transport, symmetry, matrices))
 
 
 def build_rules_model(shop: Shop) -> Formulation:
@@ -95,15 +146,17 @@ def _add_contiguity(model: Any, transport: Transport) -> None:
     hall_rules.add_contiguity(model, cast("HallTransport", transport))
 
 
-def _add_objective(model: Any, shop: Shop, transport: Transport, usages: list[Usage]) -> None:
+def _add_objective(model: Any, transport: Transport, usages: list[Usage], by_unit_costs: bool) -> None:
     """Minimise installation, processing and moves. The moves bring variables and rows of their own."""
+    shop = transport.shop
     installation = sum(
         each.install_cost_at(transport.place_of(at)) * model.M[at, each.name]
         for each in shop.machines
         for at in transport.locations_for(each.name)
     )
     processing = sum(usage.processing for usage in usages)
-    model.total_cost = pyo.Objective(expr=installation + processing + add_moves(model, shop, transport, usages))
+    moves = add_moves(model, shop, transport, usages, by_unit_costs)
+    model.total_cost = pyo.Objective(expr=installation + processing + moves)
 
 
 def _encode(model: Any, transport: Transport, symmetry: Symmetry | None, design: Design) -> Iterator[tuple[Any, int]]:

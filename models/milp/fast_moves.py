@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import pyomo.core as pyo
 
 from ...instances.shop import Shop
-from .fast_layout import add_levels
+from .fast_layout import add_levels, tie_levels
 from .fast_parts import Usage, Use, add_family_rows
 from .floor_rules import mates_of
 from .routes import Pair
@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from .hall_transport import HallTransport
 
 
-def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage]) -> Any:
+def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage], by_unit_costs: bool) -> Any:
     """Add the variables and rows for all moves, and return their cost (3), in which no term is negative."""
     pairs = list(dict.fromkeys(use.pair for usage in usages for use in usage.uses))
     if not pairs:
         return 0
-    costs = _way_of_costing(transport)(model, shop, transport, pairs)
+    way_of_costing = _ByUnitCost if by_unit_costs else _way_of_costing(transport)
+    costs = way_of_costing(model, shop, transport, pairs)
     model.one_family = pyo.Constraint(pyo.Any)
     model.in_family = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary, doc="part, machine")
     certain_volume: dict[Pair, float] = dict.fromkeys(pairs, 0.0)
@@ -33,7 +34,7 @@ def add_moves(model: Any, shop: Shop, transport: Transport, usages: list[Usage])
                 certain_volume[use.pair] += use.volume
                 inside.append(None)
             else:
-                inside.append(costs.split((usage.part, number + 1), use))
+                inside.append(costs.split((usage.part, number + 1), use, _has_rival(usage, number)))
         add_family_rows(model, usage, inside, costs.mates)
     for pair, volume in certain_volume.items():
         if volume:
@@ -54,7 +55,12 @@ def _depends_only_on_its_pair(usage: Usage, number: int) -> bool:
     is_certain = isinstance(use.made, int)
     if not is_certain or usage.needs_family or use.made_in:
         return False
-    return not any(number in (rivals.first, rivals.second) for rivals in usage.rivals)
+    return not _has_rival(usage, number)
+
+
+def _has_rival(usage: Usage, number: int) -> bool:
+    """Say whether another use of the part may keep this one from being intracell."""
+    return any(number in (rivals.first, rivals.second) for rivals in usage.rivals)
 
 
 class _MoveRows:
@@ -77,8 +83,17 @@ class _ByLevel(_MoveRows):
 
     def __init__(self, model: Any, shop: Shop, transport: Transport, pairs: list[Pair]) -> None:
         super().__init__(model, shop, transport)
-        add_levels(model, transport, pairs)
         self.levels = list(enumerate(transport.levels, 1))
+        self._add_levels(pairs)
+
+        @model.Constraint(pairs)
+        def mates_at_one_level(model: Any, *pair: str) -> Any:
+            return sum(model.mates_at[pair, t] for t in model.levels) == self.mates(*pair)
+
+    def _add_levels(self, pairs: list[Pair]) -> None:
+        """Add `level`, with its parts `mates_at` and `apart_at`."""
+        model = self.model
+        add_levels(model, self.transport, pairs)
         model.mates_at = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
         model.apart_at = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
 
@@ -86,17 +101,13 @@ class _ByLevel(_MoveRows):
         def mates_or_apart(model: Any, *key: Any) -> Any:
             return model.mates_at[key] + model.apart_at[key] == model.level[key]
 
-        @model.Constraint(pairs)
-        def mates_at_one_level(model: Any, *pair: str) -> Any:
-            return sum(model.mates_at[pair, t] for t in model.levels) == self.mates(*pair)
-
     def charge(self, pair: Pair, volume: float) -> None:
         """Cost a volume that is certain to move between the pair, and is intracell if the two are mates."""
         for t, cost in self.levels:
             mates, apart = self.model.mates_at[pair, t], self.model.apart_at[pair, t]
             self.terms.append(volume * cost * (self.inside_weight * mates + self.outside_weight * apart))
 
-    def split(self, key: tuple[str, int], use: Use) -> Any:
+    def split(self, key: tuple[str, int], use: Use, has_rival: bool) -> Any:
         """Cost a use, and return the share of it that is intracell."""
         model = self.model
         for t, cost in self.levels:
@@ -107,6 +118,62 @@ class _ByLevel(_MoveRows):
         discounted = sum(model.inside[key, t] for t in model.levels)
         model.split[key, "made"] = discounted + sum(model.outside[key, t] for t in model.levels) == use.made
         return discounted
+
+
+class _ByUnitCost(_ByLevel):
+    """For the decomposition: a use has one variable, `paid`, and a row for each unit cost, of which few are needed.
+
+    A unit cost is a level times a weight. `paid` and the rows are in fractions of the highest unit cost. This form does
+    not serve a part that is divided, or that `needs_family`.
+    """
+
+    def __init__(self, model: Any, shop: Shop, transport: Transport, pairs: list[Pair]) -> None:
+        super().__init__(model, shop, transport, pairs)
+        self.highest = transport.unit_costs[-1]
+        model.paid = pyo.Var(pyo.Any, dense=False, domain=pyo.UnitInterval, doc="part, use")
+        model.pays = pyo.Constraint(pyo.Any, doc="part and use, pair, level, kind of row")
+
+    def _add_levels(self, pairs: list[Pair]) -> None:
+        """Add `mates_at` and `apart_at`. `level` is only their sum, which saves a variable and a row for each."""
+        model = self.model
+        model.levels = pyo.RangeSet(len(self.levels))
+        model.mates_at = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
+        model.apart_at = pyo.Var(pairs, model.levels, domain=pyo.UnitInterval)
+        model.level = pyo.Expression(pairs, model.levels, rule=lambda m, *key: m.mates_at[key] + m.apart_at[key])
+        tie_levels(model, self.transport, pairs)
+
+    def split(self, key: tuple[str, int], use: Use, has_rival: bool) -> Any:
+        """Cost a use. If it has a rival, return the share of it that is intracell."""
+        model = self.model
+        paid = model.paid[key]
+        self.terms.append(use.volume * self.highest * paid)
+        states = [(self.inside_weight * cost, model.mates_at[use.pair, t]) for t, cost in self.levels]
+        states += [(self.outside_weight * cost, model.apart_at[use.pair, t]) for t, cost in self.levels]
+        for t, cost in self.levels:
+            for kind, weight in (("mates", self.inside_weight), ("apart", self.outside_weight)):
+                model.pays[key, use.pair, t, kind] = paid >= self._least_payment(weight * cost, use.made, states)
+        return self._add_intracell_share(key, use) if has_rival else None
+
+    def _add_intracell_share(self, key: tuple[str, int], use: Use) -> Any:
+        """Add the share of a use that is intracell, and make the rest pay the intercell weight even between mates."""
+        model = self.model
+        inside = model.inside[key]
+        model.split[key, "mates"] = inside <= self.mates(*use.pair)
+        model.split[key, "made"] = inside <= use.made
+        discount = 1 - self.inside_weight / self.outside_weight
+        states = [(self.outside_weight * cost, model.level[use.pair, t]) for t, cost in self.levels]
+        for t, (unit_cost, _) in enumerate(states, 1):
+            payment = self._least_payment(unit_cost, use.made - discount * inside, states)
+            model.pays[key, use.pair, t, "rival"] = model.paid[key] >= payment
+        return inside
+
+    def _least_payment(self, unit_cost: float, share: Any, states: list[tuple[float, Any]]) -> Any:
+        """Express what a share pays at this unit cost, less the most that it saves if its pair is in a cheaper state.
+
+        Each state is a unit cost, with what is 1 if the pair has that unit cost.
+        """
+        savings = sum((unit_cost - lower) / self.highest * holds for lower, holds in states if lower < unit_cost)
+        return unit_cost / self.highest * share - savings
 
 
 class _BySpan(_MoveRows):
@@ -139,9 +206,9 @@ class _BySpan(_MoveRows):
 
     def charge(self, pair: Pair, volume: float) -> None:
         """Cost a volume that is certain to move between the pair, as one use."""
-        self.split((*pair, 0), Use(pair, volume, 1))
+        self.split((*pair, 0), Use(pair, volume, 1), has_rival=False)
 
-    def split(self, key: tuple[Any, ...], use: Use) -> Any:
+    def split(self, key: tuple[Any, ...], use: Use, has_rival: bool) -> Any:
         """Cost a use, and return the share of it that is intracell."""
         model = self.model
         inside = model.inside[key]

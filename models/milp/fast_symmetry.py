@@ -65,10 +65,13 @@ class Symmetry:
         self._keep_one_mirror_image(model)
         self._keep_like_machines_in_order(model)
 
+    def mirrored_locations(self) -> list[int]:
+        """The locations that have a lower-numbered image."""
+        return [at for at in self.locations if any(image[at] < at for image in self.images)]
+
     def _keep_one_mirror_image(self, model: Any) -> None:
         """Keep the pivot's first machine off every location that has a lower-numbered image."""
-        mirrored = [at for at in self.locations if any(image[at] < at for image in self.images)]
-        if mirrored:
+        if mirrored := self.mirrored_locations():
             model.floor_symmetry = pyo.Constraint(expr=sum(model.M[at, self.pivot[0]] for at in mirrored) == 0)
 
     def _keep_like_machines_in_order(self, model: Any) -> None:

@@ -25,11 +25,12 @@ class _Rows(NamedTuple):
 
 
 class Matrices:
-    """The model's `program`, the constant `offset` of its objective, and its `variables` by column."""
+    """The model's `program`, the constant `offset` of its objective, its `variables` by column and its `rows`."""
 
     def __init__(self, model: Any) -> None:
         self.variables: list[Any] = []
         self._column_of: dict[int, int] = {}
+        self.rows: list[Any] = []
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) != 1:
             raise ValueError(f"it has {len(objectives)} active objectives, and needs one")
@@ -44,7 +45,7 @@ class Matrices:
             objective = generate_standard_repn(self.objective.expr, quadratic=False)
         if not objective.is_linear():
             raise ValueError("its objective is not linear")
-        costed_columns = list(map(self._column, objective.linear_vars))
+        costed_columns = list(map(self.column, objective.linear_vars))
         sense = int(self.objective.sense)
         self.offset = sense * float(objective.constant)
         costs = sense * np.bincount(costed_columns, objective.linear_coefs, len(self.variables)).astype(float)
@@ -59,8 +60,9 @@ class Matrices:
             if not form.is_linear():
                 self.is_whole_model = False
                 continue
+            self.rows.append(row)
             rows.sides.append((lower, upper, form.constant))
-            rows.columns.extend(map(self._column, form.linear_vars))
+            rows.columns.extend(map(self.column, form.linear_vars))
             rows.entries.extend(form.linear_coefs)
             rows.first_entry.append(len(rows.entries))
         return rows
@@ -92,7 +94,7 @@ class Matrices:
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(int(value) if value.is_integer() else value, skip_validation=True)
 
-    def _column(self, variable: Any) -> int:
+    def column(self, variable: Any) -> int:
         """Return the variable's column, which is the next free one if it has none yet."""
         column = self._column_of.setdefault(id(variable), len(self.variables))
         if column == len(self.variables):

@@ -16,7 +16,7 @@ from ...instances.gaps import cheaper, tolerance
 from ...runtime.run import Run
 from .matrices import Matrices
 from .other_solvers import OtherSolver
-from .program import Floats, SolverFailed, Update, optimum, search, search_in_child
+from .program import Floats, Searcher, SolverFailed, Update, optimum, search, search_in_child
 from .scaling import Scaling, is_monotone, scaled
 
 # Larger models are searched in a process of their own.
@@ -45,6 +45,7 @@ class Formulation(NamedTuple):
     reductions: tuple[str, ...] = ()  # what was left out that a new constraint could need
     fractional: bool = False  # whether an optimum can need a tiny value of a continuous variable
     beyond_range: str | None = None  # why no solver's bound can be trusted with this model
+    own_search: Callable[[Matrices], Searcher] | None = None  # makes a search to try before HiGHS's
 
 
 class Minimum(NamedTuple):
@@ -86,7 +87,10 @@ def minimise(
     state.on_answer(state.best)
     try:
         if solver == "highs":
-            state.first_search((options or {}) | (FINE if formulation.fractional else {}))
+            fast_options = (options or {}) | (FINE if formulation.fractional else {})
+            if formulation.own_search is not None:
+                state.fast_search(formulation.own_search(state.matrices), fast_options)
+            state.fast_search(state.searcher, fast_options)
         state.strict_search()
     except SolverFailed as failure:
         state.best = state.best._replace(failure=str(failure))
@@ -115,14 +119,12 @@ class _Minimiser:
         self.on_answer = on_answer
         self.matrices = Matrices(formulation.model)
         self.program = self.matrices.program
+        self.needs_child = solver == "highs" and may_spawn and len(self.program.entry) > MOST_ENTRIES_IN_PROCESS
+        self.searcher: Searcher = search
         if solver != "highs":
             self.searcher = OtherSolver(solver, formulation.model, self.matrices).search
         elif not self.matrices.is_whole_model:
             raise ValueError("it has constraints that are not linear")
-        elif may_spawn and len(self.program.entry) > MOST_ENTRIES_IN_PROCESS:
-            self.searcher = search_in_child
-        else:
-            self.searcher = search
         self.best = Minimum(bound=self.matrices.offset if is_monotone(self.program) else -math.inf)
         self.best_values: Floats | None = None  # of the best solution that the solver gave
         self.latest_values: Floats | None = None  # of its last, which it thinks the best
@@ -136,16 +138,16 @@ class _Minimiser:
             self.best_values = values
             self.on_answer(self.best)
 
-    def first_search(self, options: dict[str, Any]) -> None:
+    def fast_search(self, searcher: Searcher, options: dict[str, Any]) -> None:
         """Search with the options that are fast. A bound above a solution's cost is an error, and is dropped."""
-        self._search(options)
+        self._search(searcher, options)
         if cheaper(self.best.cost, self.best.bound):
             self.best = self.best._replace(bound=-math.inf)
 
     def strict_search(self) -> None:
         """Search with the options that are safe, unless all is settled. Only this search may find infeasibility."""
         self.seems_infeasible = False
-        self._search(STRICT)
+        self._search(self.searcher, STRICT)
         if self.seems_infeasible and self.best.solution is None and self.latest_values is None:
             self.best = Minimum(bound=math.inf)
 
@@ -153,15 +155,17 @@ class _Minimiser:
         """Say whether the best solution is proved, or the run is to stop."""
         return self.best.proved or self.run.should_stop(None if self.best.solution is None else self.best.cost)
 
-    def _search(self, options: dict[str, Any]) -> None:
+    def _search(self, searcher: Searcher, options: dict[str, Any]) -> None:
         """Search at the scale of the incumbent, and again whenever that has fallen too far for the scale."""
+        if self.needs_child:
+            searcher = partial(search_in_child, searcher)
         while not self._is_over():
             scaling = self._scaling()
-            self._search_at(scaling, options)
+            self._search_at(searcher, scaling, options)
             if not self._is_too_coarse(scaling):
                 return
 
-    def _search_at(self, scaling: Scaling, options: dict[str, Any]) -> None:
+    def _search_at(self, searcher: Searcher, scaling: Scaling, options: dict[str, Any]) -> None:
         """Run the solver once from the best solution, and polish its answer if that is not proved."""
         listen = partial(self._take_update, scaling, self.best.bound)
         start = self.best_values
@@ -169,7 +173,7 @@ class _Minimiser:
             start = self._complete(self.matrices.columns_of(self.formulation.encode(self.best.solution)), scaling)
         if not self._is_over() and not self._is_too_coarse(scaling):
             options = _limits(self.run, self.run.remaining()) | options
-            self.searcher(self.program._replace(costs=scaling.costs), start, options, listen)
+            searcher(self.program._replace(costs=scaling.costs), start, options, listen)
         if self.latest_values is not None and not self.best.proved:
             # The solver's continuous values may have slack, or lean on its tolerances.
             whole = np.flatnonzero(self.program.whole)

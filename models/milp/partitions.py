@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import combinations
 
 from ...instances.shop import Shop
@@ -29,6 +30,27 @@ def admissible_sets(shop: Shop) -> list[tuple[str, ...]]:
         if all((one in members) == (other in members) for one, other in shop.cells.together)
         and not any(one in members and other in members for one, other in shop.cells.apart)
     ]
+
+
+def all_partitions(sets: list[tuple[str, ...]], count: int) -> Iterator[tuple[int, ...]]:
+    """Yield each way to divide the machines into `count` of these sets, as the numbers of the sets."""
+    number_of = {frozenset(members): number for number, members in enumerate(sets)}
+    smallest = min(map(len, sets))
+    largest = max(map(len, sets))
+    machines = frozenset().union(*number_of)
+    beginning_with = {name: [each for each in number_of if min(each) == name] for name in machines}
+
+    def divide(left: frozenset[str], cells: int) -> Iterator[tuple[int, ...]]:
+        """Choose the cell of the first machine that is left, and then divide the rest."""
+        if cells == 1:
+            if left in number_of:
+                yield (number_of[left],)
+        elif cells * smallest <= len(left) <= cells * largest:
+            for members in beginning_with[min(left)]:
+                if members <= left:
+                    yield from ((number_of[members], *rest) for rest in divide(left - members, cells - 1))
+
+    return divide(machines, count)
 
 
 def _sizes(shop: Shop) -> range:

@@ -40,6 +40,7 @@ class Update(NamedTuple):
 
 
 Listener = Callable[[Update], bool]
+Searcher = Callable[[Program, Floats | None, dict[str, Any], Listener], None]
 
 
 class SolverFailed(Exception):
@@ -106,10 +107,12 @@ def _last_update(solver: Any) -> Update:
     return Update(-math.inf, values)
 
 
-def search_in_child(program: Program, start: Floats | None, options: dict[str, Any], listen: Listener) -> None:
-    """As `search`, in a process that can be stopped at once: HiGHS calls nobody back during a long first LP."""
+def search_in_child(
+    searcher: Searcher, program: Program, start: Floats | None, options: dict[str, Any], listen: Listener
+) -> None:
+    """Run a search in a process that can be stopped at once: HiGHS calls nobody back during a long first LP."""
     try:
         with Child() as child:
-            child.call(search, program, start, options, send, listen=lambda update: listen(update or Update()))
+            child.call(searcher, program, start, options, send, listen=lambda update: listen(update or Update()))
     except ChildCrashed as crash:
         raise SolverFailed(f"HiGHS {crash}") from None

@@ -74,6 +74,12 @@ class Transport:
         return np.unique(self.trips).tolist() or [0.0]
 
     @cached_property
+    def unit_costs(self) -> list[float]:
+        """The distinct costs above 0 that moving one unit can have, in rising order. Each is a level times a weight."""
+        weights = self.shop.moves.intracell_weight, self.shop.moves.intercell_weight
+        return sorted({weight * level for weight in weights for level in self.levels} - {0.0})
+
+    @cached_property
     def directed(self) -> bool:
         """Whether some trip costs more one way than the other."""
         return not np.array_equal(self.matrix, self.matrix.T)
