@@ -22,7 +22,7 @@ from ..workspace import Workspace
 from .families import charge_lost_savings
 from .workspace import AFTER, BEFORE, EXCLUDED, Levels, RegionWork
 
-# No number that a bound rests on reaches 128, so one operation in single precision errs by no more than this.
+# An item's reduced cost stays within 70 of 0 where it is not excluded. One operation on it errs by no more than this.
 ROUNDING = 2.0**-18
 # The margin allows this many roundings for each pair, and one more for each term in its table.
 ROUNDINGS_IN_PAIR = 6

@@ -8,9 +8,10 @@ of the cells, so that its *regions* cover all usable locations. Many patterns sh
 from __future__ import annotations
 
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....runtime.arrays import Flags, Ints
 from ..problem import TreeProblem, TreeRules
@@ -21,6 +22,9 @@ MOST_ENTRIES = 4_000_000
 ROUNDS_OF_CHOICE = 3
 # A pattern's key has a digit in this base for each location.
 KEY_BASE = 16
+
+# Keys of patterns, which need all 64 bits.
+Keys = NDArray[np.uint64]
 
 
 class Tilings(NamedTuple):
@@ -106,7 +110,7 @@ def _split_off_a_cell(rows: Ints, cells: Ints, may_remain: Flags) -> Ints:
     return np.concatenate(extended)
 
 
-def _group_patterns(images: Ints, usable: int, holes: int, digits: Ints) -> Tilings:
+def _group_patterns(images: Ints, usable: int, holes: int, digits: Keys) -> Tilings:
     """Give each pattern one tiling, so that few are needed. `images` is indexed by [mirroring, pattern, cell].
 
     A pattern's *options* are its images, each with every way for the holes to join the cells. Any option would be
@@ -152,7 +156,7 @@ def _fill_holes(patterns: Ints, hole_masks: Ints, joined: Ints) -> Ints:
     return regions
 
 
-def _choose_popular(keys: Ints) -> tuple[Ints, Ints]:
+def _choose_popular(keys: Keys) -> tuple[Ints, Ints]:
     """Choose each pattern's option from the keys of their tilings, which are indexed by [option, pattern].
 
     A pattern first takes the tiling that is open to most patterns, and in later rounds the one that most have taken.
@@ -175,7 +179,7 @@ def _largest_region_first(hole_masks: Ints, region_of_hole: Ints) -> Ints:
     return np.take_along_axis(hole_masks, order, axis=1)
 
 
-def _keys(patterns: Ints, digits: Ints) -> Ints:
+def _keys(patterns: Ints, digits: Keys) -> Keys:
     """Return a number for each pattern or tiling, which is the same only if they have the same masks in some order.
 
     A location's digit is the rank of its mask, counted from 1. `digits` has, for each mask, a 1 at all its locations.
@@ -184,7 +188,7 @@ def _keys(patterns: Ints, digits: Ints) -> Ints:
     return digits[np.sort(patterns, axis=1)] @ ranks
 
 
-def _sum_over_masks(values: Ints) -> Ints:
+def _sum_over_masks(values: NDArray[Any]) -> NDArray[Any]:
     """Return for every mask the sum of its locations' values."""
     sums = np.zeros(1, values.dtype)
     for value in values:
