@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 import cellwright
-from cellwright.instances.gaps import tolerance
 from cellwright.models.bnb import problem, proof, routes, subtrees, workspace
-from cellwright.models.bnb.subtrees import ROOT, Searcher
+from cellwright.models.bnb.subtrees import ROOT
 from support.cases import AWKWARD, CAPACITY, PUBLISHED, RULES, case, optimum, shared
 from support.enumeration import enumerate_shop
-from support.proofs import naming, prove
+from support.proofs import assert_no_bound_passes_the_optimum, naming, prove, searcher_of
 from support.shops import assert_honest, assert_proves_optimum, poor_start, shop_of
 from support.tiny import KEYS, tiny_shop
 
@@ -26,18 +25,6 @@ SHOPS = [tiny(seed, rules=rules) for seed in range(60) for rules in (False, True
 SHOPS += [tiny(seed, rules=seed % 2, most_machines=6) for seed in range(16)]
 WIDE = [tiny(seed, rules=seed % 2, wide=True) for seed in range(40)]
 WITH_KEYS = [tiny(seed, rules=seed % 2, keys=KEYS, wide=seed % 5 == 0) for seed in range(60)]
-
-
-def searcher_of(shop):
-    return Searcher(shop.expanded(), problem.prepare(shop))
-
-
-def assert_no_bound_passes_the_optimum(shop):
-    """With the cutoff barely above the optimum, any bound on the way to it that is too high loses it."""
-    if truth := enumerate_shop(shop):
-        found = searcher_of(shop).search([ROOT], truth.cost + tolerance(truth.cost) / 10 + 1e-300).found
-        assert found is not None
-        assert found.cost == pytest.approx(truth.cost, rel=0, abs=tolerance(truth.cost))
 
 
 def assert_no_bound_passes_any_optimum(named_shops):

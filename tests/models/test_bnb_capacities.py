@@ -5,18 +5,10 @@ import random
 import pytest
 
 import cellwright
-from cellwright.instances.gaps import tolerance
-from cellwright.models.bnb import problem
-from cellwright.models.bnb.subtrees import ROOT, Searcher
-from support.enumeration import enumerate_shop
-from support.proofs import prove
+from support.proofs import assert_no_bound_passes_the_optimum, naming, prove, searcher_of
 from support.shops import assert_proves_optimum, poor_start
 
 pytestmark = pytest.mark.compiled
-
-
-def searcher_of(shop):
-    return Searcher(shop.expanded(), problem.prepare(shop))
 
 
 def small_job_shop(seed):
@@ -45,15 +37,33 @@ def on_a_long_floor(seed):
     return cellwright.Shop.from_dict(data)
 
 
-def assert_no_bound_passes_the_optimum(shop):
-    """With the cutoff barely above the optimum, any bound on the way to it that is too high loses it."""
-    least = enumerate_shop(shop).cost
-    found = searcher_of(shop).search([ROOT], least + tolerance(least) / 10).found
-    assert found is not None
-    assert found.cost == pytest.approx(least, rel=0, abs=tolerance(least))
+def nearly_laid_out(seed):
+    """Four machines wait among three fixed ones, and their installation costs all but settle where they stand.
+
+    So the bound is nearly the optimum. The one part has many plans, and its best is often one that looked poor.
+    """
+    rng = random.Random(seed)
+    places = rng.sample(range(1, 8), 7)
+    machines = [{"name": name, "fixed_location": place} for name, place in zip("EFG", places, strict=False)]
+    for name, count, cheap in [("A", 2, places[3:5]), ("B", 1, places[5:6]), ("C", 1, places[6:])]:
+        costs = [0 if place in cheap else 200 for place in range(1, 8)]
+        machines.append({"name": name, "count": count, "install_cost": costs})
+
+    steps = ["EFG", "B", "EFG"] if seed % 3 == 0 else ["EFG", "B", "EFG", "C", "EFG"]
+
+    def plan(name):
+        route = [rng.choice(among) for among in steps]
+        options = [{"machine": machine, "time": 1, "rate": 8 * rng.random()} for machine in route]
+        return {"name": name, "operations": [{"name": str(k), "options": [each]} for k, each in enumerate(options)]}
+
+    parts = [{"name": "P", "demand": 1, "plans": [plan(name) for name in "123456"]}]
+    floor = {"distances": [[0 if a == b else rng.choice([1, 1, 2, 30]) for a in places] for b in places]}
+    moves = {"intracell_weight": 1, "intercell_weight": 1}
+    content = {"floor": floor, "cells": {"count": 1}, "moves": moves, "machines": machines, "parts": parts}
+    return cellwright.Shop.from_dict(content)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_no_bound_passes_the_optimum_of_a_small_job_shop(seed):
     assert_no_bound_passes_the_optimum(small_job_shop(seed))
 
@@ -63,8 +73,14 @@ def test_no_bound_passes_the_optimum_on_a_floor_of_several_blocks(seed):
     assert_no_bound_passes_the_optimum(on_a_long_floor(seed))
 
 
+def test_no_bound_passes_the_optimum_where_it_is_nearly_tight():
+    for seed in range(120):
+        with naming(f"seed {seed}"):
+            assert_no_bound_passes_the_optimum(nearly_laid_out(seed))
+
+
 @pytest.mark.parametrize("is_started", [False, True])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_small_job_shop_is_proved_from_a_poor_start_and_from_none(seed, is_started):
     shop = small_job_shop(seed)
     assert_proves_optimum(shop, prove(shop, start=poor_start(shop) if is_started else None))

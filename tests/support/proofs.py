@@ -3,9 +3,14 @@
 import math
 from contextlib import contextmanager
 
-from cellwright.models.bnb import proof, prover, subtrees, workers
+import pytest
+
+from cellwright.instances.gaps import tolerance
+from cellwright.models.bnb import problem, proof, prover, subtrees, workers
 from cellwright.models.bnb.regions import choice, scope
 from cellwright.runtime.run import Run
+
+from .enumeration import enumerate_shop
 
 SMALL_SHOP = "T6-table2-1"
 
@@ -31,6 +36,19 @@ def prove(shop, turns=math.inf, seen=None, **settings):
 
     run.on_progress = watch
     return prover.solve(shop.expanded(), run, prover.Parameters())
+
+
+def searcher_of(shop):
+    """Return one thread's search of the shop's tree."""
+    return subtrees.Searcher(shop.expanded(), problem.prepare(shop))
+
+
+def assert_no_bound_passes_the_optimum(shop):
+    """With the cutoff barely above the optimum, any bound on the way to it that is too high loses it."""
+    if truth := enumerate_shop(shop):
+        found = searcher_of(shop).search([subtrees.ROOT], truth.cost + tolerance(truth.cost) / 10 + 1e-300).found
+        assert found is not None
+        assert found.cost == pytest.approx(truth.cost, rel=0, abs=tolerance(truth.cost))
 
 
 @contextmanager
