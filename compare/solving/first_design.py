@@ -13,12 +13,15 @@ SHARE_OF_TIME = 0.25
 LONGEST_SECONDS = 10.0
 
 
-def first_design(shop: Shop, run: Run) -> Outcome:
-    """A short tuned search. If that finds nothing, the rules alone are solved, which may prove the shop infeasible."""
+def first_design(shop: Shop, run: Run, effort: int = 1) -> Outcome:
+    """A short tuned search. If that finds nothing, the rules alone are solved, which may prove the shop infeasible.
+
+    `effort` multiplies the search's evaluations, but not its limits on time.
+    """
     from ...heuristics.tuned import search
 
     seconds = min(LONGEST_SECONDS, SHARE_OF_TIME * run.remaining())
-    evaluations = 2000 + EVALUATIONS_PER_CUBED_MACHINE * len(shop.machines) ** 3
+    evaluations = 2000 + effort * EVALUATIONS_PER_CUBED_MACHINE * len(shop.machines) ** 3
     found = search.solve(shop, run.phase(seconds, evaluations=evaluations, stage="first design"), search.Parameters())
     if found.design is not None or run.should_stop():
         return found

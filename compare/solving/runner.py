@@ -97,7 +97,8 @@ def _attempt(shop: Shop, method: Method, run: Run, settings: Record) -> Outcome:
     module = method.load()
     if not method.quick_start:
         return module.solve(shop, run, settings)
-    first = first_design(shop, run)
+    effort = module.start_effort(shop) if hasattr(module, "start_effort") else 1
+    first = first_design(shop, run, effort)
     if first.status == "infeasible":
         return first
     proving = replace(run, start=first.design or run.start, side_search=SideSearch(shop, run, first))

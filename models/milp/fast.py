@@ -12,6 +12,7 @@ from ...instances.shop import Shop
 from ...instances.text import option
 from ...runtime.run import Outcome, Run
 from . import partitions
+from .decomposable import is_worth_decomposing
 from .routes import binding_capacities
 from .solving import SolverChoice, build_and_solve, contiguity_size, require_buildable
 from .transport import Transport
@@ -32,6 +33,8 @@ OPTIONS: dict[str, Any] = {
 WITH_START: dict[str, Any] = {"mip_heuristic_effort": 0.0} | {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
 }
+# The decomposition finds better designs only late, so the search for its start is this many times as long as usual.
+START_EFFORT_TO_DECOMPOSE = 6
 # A proof in a hall is likely only with at most this many machines that are not fixed.
 MOST_MOVABLE_IN_A_HALL = 5
 
@@ -111,6 +114,11 @@ def is_practical(shop: Shop) -> bool:
     return len(shop.machines) <= 24
 
 
+def start_effort(shop: Shop) -> int:
+    """How many times as long as usual the search for a start should be."""
+    return START_EFFORT_TO_DECOMPOSE if is_worth_decomposing(shop) else 1
+
+
 def solve(shop: Shop, run: Run, parameters: SolverChoice) -> Outcome:
     """Build the model of an expanded shop, and minimise it from the run's start."""
     variables = _buildable_size(shop)
@@ -122,7 +130,10 @@ def solve(shop: Shop, run: Run, parameters: SolverChoice) -> Outcome:
 
 
 def formulate(shop: Shop, reduce: bool = True, may_decompose: bool = False) -> Formulation:
-    """With `reduce`, dominated routes are dropped and symmetry is broken. A further constraint can make both wrong."""
+    """With `reduce`, dominated routes are dropped and symmetry is broken. A further constraint can make both wrong.
+
+    With `may_decompose`, a shop that suits the decomposition gets it. That is only for a search by HiGHS.
+    """
     from .fast_model import build_fast_model
 
     _buildable_size(shop)

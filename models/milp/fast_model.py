@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -14,6 +13,7 @@ from ...instances.design import SHARED_CELL, Design, Placement, Routing, Share
 from ...instances.floors import geometry_of
 from ...instances.shop import Shop
 from . import fast_cells
+from .decomposable import is_worth_decomposing
 from .designs import best_family, exact_cost
 from .fast_layout import add_places
 from .fast_moves import add_moves
@@ -29,13 +29,6 @@ if TYPE_CHECKING:
     from .hall_transport import HallTransport
     from .matrices import Matrices
     from .program import Searcher
-
-# With fewer machines to place than this, HiGHS's own search is fast enough.
-FEWEST_MOVABLE_TO_DECOMPOSE = 9
-# With more layouts than this, too many would have to be listed.
-MOST_LAYOUTS_TO_DECOMPOSE = 10**9
-# With more locations than this, most machines are fixed, and the cells are what is hard.
-MOST_LOCATIONS_TO_DECOMPOSE = 16
 
 
 def build_fast_model(shop: Shop, reduce: bool, may_decompose: bool) -> Formulation:
@@ -71,22 +64,9 @@ def build_fast_model(shop: Shop, reduce: bool, may_decompose: bool) -> Formulati
 
 
 def _suits_decomposition(model: Any, transport: Transport, usages: list[Usage]) -> bool:
-    """Say whether the layout is what makes the proof hard, and has no part in any rule on cells or routes."""
-    shop = transport.shop
-    if shop.floor.hall is not None or shop.cells.contiguous or "capacity" in shop.features():
-        return False
+    """Say whether the shop is one to decompose, and its cells and parts have forms that the decomposition takes."""
     has_numbered_cells = hasattr(model, "X")
-    return not has_numbered_cells and _has_layouts_to_list(transport) and _fits_unit_costs(transport, usages)
-
-
-def _has_layouts_to_list(transport: Transport) -> bool:
-    """Say whether the layouts are too many for HiGHS's own search, and few enough for the decomposition."""
-    locations = len(transport.locations)
-    movable = len(transport.shop.machines) - len(transport.fixed)
-    if movable < FEWEST_MOVABLE_TO_DECOMPOSE or locations > MOST_LOCATIONS_TO_DECOMPOSE:
-        return False
-    free_locations = max(0, locations - len(transport.fixed))
-    return 1 < math.perm(free_locations, movable) <= MOST_LAYOUTS_TO_DECOMPOSE
+    return is_worth_decomposing(transport.shop) and not has_numbered_cells and _fits_unit_costs(transport, usages)
 
 
 def _fits_unit_costs(transport: Transport, usages: list[Usage]) -> bool:

@@ -12,10 +12,10 @@ from cellwright.instances.counting import counting_argument
 from cellwright.instances.gaps import tolerance
 from cellwright.models.milp import (
     benders_cuts,
+    decomposable,
     decomposition,
     fast,
     fast_columns,
-    fast_model,
     layout_listing,
     minimising,
     partitions,
@@ -50,7 +50,7 @@ SETTINGS = {
 
 @pytest.fixture(autouse=True)
 def decomposing_tiny_shops(monkeypatch):
-    monkeypatch.setattr(fast_model, "FEWEST_MOVABLE_TO_DECOMPOSE", 2)
+    monkeypatch.setattr(decomposable, "FEWEST_MOVABLE_TO_DECOMPOSE", 2)
     monkeypatch.setattr(solving, "MOST_VARIABLES_IN_PROCESS", math.inf)
     monkeypatch.setattr(minimising, "MOST_ENTRIES_IN_PROCESS", math.inf)
 
@@ -236,3 +236,8 @@ def test_prohibitive_moves_capacities_and_halls_are_left_to_highs(name):
 def test_contiguous_cells_are_left_to_highs():
     assert is_decomposed(case("T5-flat-1"))
     assert not is_decomposed(case("T5-flat-1", contiguous=True))
+
+
+def test_only_a_shop_that_is_decomposed_gets_a_longer_search_for_its_start():
+    assert fast.start_effort(case("A4-flat-1")) > 1
+    assert fast.start_effort(case("C8-1").expanded()) == 1
