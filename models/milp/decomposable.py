@@ -13,11 +13,15 @@ FEWEST_MOVABLE_TO_DECOMPOSE = 9
 MOST_LAYOUTS_TO_DECOMPOSE = 10**9
 # With more locations than this, most machines are fixed, and the cells are what is hard.
 MOST_LOCATIONS_TO_DECOMPOSE = 16
+# If the intracell weight is less than this share of the intercell weight, too many layouts cost nearly the same.
+LEAST_INTRACELL_SHARE = 0.05
 
 
 def is_worth_decomposing(shop: Shop) -> bool:
     """Whether the layout is what makes the proof hard, and has no part in any rule on cells or routes."""
     if shop.floor.hall is not None or shop.cells.contiguous or "capacity" in shop.features():
+        return False
+    if shop.moves.intracell_weight < LEAST_INTRACELL_SHARE * shop.moves.intercell_weight:
         return False
     return _has_layouts_to_list(Transport(shop))
 

@@ -30,6 +30,9 @@ if TYPE_CHECKING:
     from .matrices import Matrices
     from .program import Searcher
 
+# If parts move between fewer pairs than this, so many layouts cost the same that the decomposition is slow.
+FEWEST_PAIRS_PER_MACHINE = 2.5
+
 
 def build_fast_model(shop: Shop, reduce: bool, may_decompose: bool) -> Formulation:
     """With `reduce`, dominated routes are dropped and symmetry is broken.
@@ -66,12 +69,16 @@ def build_fast_model(shop: Shop, reduce: bool, may_decompose: bool) -> Formulati
 def _suits_decomposition(model: Any, transport: Transport, usages: list[Usage]) -> bool:
     """Say whether the shop is one to decompose, and its cells and parts have forms that the decomposition takes."""
     has_numbered_cells = hasattr(model, "X")
-    return is_worth_decomposing(transport.shop) and not has_numbered_cells and _fits_unit_costs(transport, usages)
+    if has_numbered_cells or not is_worth_decomposing(transport.shop):
+        return False
+    pairs = {frozenset(use.pair) for usage in usages for use in usage.uses}
+    has_enough_pairs = len(pairs) >= FEWEST_PAIRS_PER_MACHINE * len(transport.shop.machines)
+    return has_enough_pairs and _fits_unit_costs(transport, usages)
 
 
 def _fits_unit_costs(transport: Transport, usages: list[Usage]) -> bool:
     """Say whether the form by unit costs can express the moves, with no row that mixes very different numbers."""
-    if any(usage.needs_family for usage in usages) or not any(usage.uses for usage in usages):
+    if any(usage.needs_family for usage in usages):
         return False
     if not transport.by_level or len(transport.levels) == 1 or not transport.unit_costs:
         return False

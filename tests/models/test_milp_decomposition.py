@@ -16,6 +16,7 @@ from cellwright.models.milp import (
     decomposition,
     fast,
     fast_columns,
+    fast_model,
     layout_listing,
     minimising,
     partitions,
@@ -51,6 +52,7 @@ SETTINGS = {
 @pytest.fixture(autouse=True)
 def decomposing_tiny_shops(monkeypatch):
     monkeypatch.setattr(decomposable, "FEWEST_MOVABLE_TO_DECOMPOSE", 2)
+    monkeypatch.setattr(fast_model, "FEWEST_PAIRS_PER_MACHINE", 0.01)
     monkeypatch.setattr(solving, "MOST_VARIABLES_IN_PROCESS", math.inf)
     monkeypatch.setattr(minimising, "MOST_ENTRIES_IN_PROCESS", math.inf)
 
@@ -241,3 +243,15 @@ def test_contiguous_cells_are_left_to_highs():
 def test_only_a_shop_that_is_decomposed_gets_a_longer_search_for_its_start():
     assert fast.start_effort(case("A4-flat-1")) > 1
     assert fast.start_effort(case("C8-1").expanded()) == 1
+
+
+def test_free_intracell_moves_are_left_to_highs():
+    data = case("T5-flat-1").to_dict()
+    data["moves"]["intracell_weight"] = 0
+    assert not is_decomposed(cellwright.Shop.from_dict(data))
+
+
+def test_a_busy_shop_is_decomposed_and_one_with_few_moves_is_not(monkeypatch):
+    monkeypatch.undo()
+    assert is_decomposed(case("A1-flat-1"))
+    assert not is_decomposed(shop_of(["ABCDEFGHI"], floor={"rows": 3, "columns": 3}, count=3))
