@@ -46,11 +46,11 @@ class LinearProgram:
         """Add a row for each limit, which the sum of the row's terms must equal."""
         self._add(np.ravel(limits), terms, is_equation=True)
 
-    def matrix(self) -> Any:
-        """Return the coefficients as a sparse matrix."""
+    def entries(self) -> Any:
+        """Return the coefficients as a sparse matrix, in which those that share a place are not yet added up."""
         row, variable, coefficient = (np.concatenate(each) for each in zip(*self._entries, strict=True))
         shape = len(self.limits), len(self.costs)
-        return sparse.csr_array((coefficient, (row, variable)), shape=shape, dtype=np.float64)
+        return sparse.coo_array((coefficient, (row, variable)), shape=shape, dtype=np.float64)
 
     def _add(self, limits: Floats, terms: tuple[Term, ...], is_equation: bool) -> None:
         """Record the new rows, without their entries for absent variables."""
@@ -85,12 +85,14 @@ class CheckedSolver:
         self._scale = float(self._costs.mean()) or 1.0
         self._limits = program.limits
         self._is_equation = program.is_equation
-        matrix = program.matrix()
+        entries = program.entries()
+        matrix = entries.tocsr()
         self._columns = matrix.T
-        self._sizes = abs(self._columns)
+        # Adding up the entries that share a place rounds too, so each entry counts with its own size.
+        self._sizes = sparse.csr_array((np.abs(entries.data), (entries.col, entries.row)), shape=self._columns.shape)
         # A sum of n products errs by at most n roundings of the sum of their sizes. The few more are for the
         # roundings in the coefficients themselves.
-        self._rounding = 2 * (np.bincount(matrix.indices).max(initial=0) + 8) * np.finfo(np.float64).eps
+        self._rounding = 2 * (np.bincount(entries.col).max(initial=0) + 8) * np.finfo(np.float64).eps
         scaled = Program(
             costs=self._costs / self._scale,
             lower=np.zeros(len(self._costs)),

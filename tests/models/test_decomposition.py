@@ -1,5 +1,6 @@
 """The decomposition bound, held to enumeration."""
 
+import itertools
 import math
 import random
 from types import SimpleNamespace
@@ -116,6 +117,25 @@ def test_a_multiplier_of_the_wrong_sign_is_not_used(monkeypatch):
     program.rows([1], (0, program.variables([1.0]), 1))
     monkeypatch.setattr(highspy.Highs, "getSolution", lambda _: SimpleNamespace(row_dual=[1.0]))
     assert CheckedSolver(program, math.inf, {}).solve(Run()).least() <= 0
+
+
+def test_entries_that_cancel_by_rounding_do_not_raise_the_bound():
+    """The row says that `free + dear >= 1`, but adding up its entries in floating point loses `free`."""
+    program = LinearProgram()
+    free, dear = program.variables([0.0, 1.0])
+    program.rows([-1], (0, free, [1e17, -1, -1e17]), (0, dear, -1))
+    assert CheckedSolver(program, math.inf, {}).solve(Run()).least() <= 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_bound_holds_wherever_the_search_is_stopped(monkeypatch, seed):
+    """The time runs out after so many looks at the clock, so some solves begin with no time left."""
+    shop = docked_shop(seed)
+    optimum = enumerate_shop(shop).cost
+    for readings in range(1, 30, 3):
+        clock = itertools.count()
+        monkeypatch.setattr(Run, "remaining", lambda _, clock=clock, end=readings: 1e6 if next(clock) < end else 0.0)
+        assert not cheaper(optimum, search.lower_bound(for_methods(shop), Run(), 2 * optimum)), readings
 
 
 def test_a_node_is_not_dropped_on_the_solvers_word_that_it_is_infeasible(monkeypatch):
