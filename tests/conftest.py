@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 WARM = """
 import sys, cellwright
 from cellwright.compare.solving.grouping.methods import GROUPING_METHODS
@@ -28,3 +30,9 @@ def pytest_configure(config):
         shares = (["tuned", "hybrid", "sweep"], ["bnb", "search", "bnp"])
         for process in [subprocess.Popen([sys.executable, "-c", WARM, *names]) for names in shares]:
             process.wait()
+
+
+@pytest.fixture
+def ample_default_limit(monkeypatch):
+    """Give `auto` so much time that a small shop's proof ends however busy the machine is."""
+    monkeypatch.setattr("cellwright.compare.solving.auto.DEFAULT_SECONDS", 3600.0)

@@ -149,6 +149,8 @@ def _try_milp(shop: Shop, run: Run, best: Outcome) -> Outcome:
     from ...models.milp import fast
 
     best = _search(shop, run.phase(SHORT_SEARCH_SHARE * run.remaining()), best)
+    if _is_over(run, best):
+        return best
     attempt = run.phase(MILP_SHARE * run.remaining(), stage="milp", start=best.design)
     found = fast.solve(shop, attempt, fast.Parameters())
     if found.design is not None and passes_capacity(shop, found.design):
@@ -179,10 +181,11 @@ def _layout_matters(shop: Shop) -> bool:
 
 
 def _pair_bound(shop: Shop, run: Run, best: Outcome) -> Outcome:
-    """Get a lower bound from the pair relaxation."""
+    """Get a lower bound from the pair relaxation. If the run is over, it gives only the terms that take no time."""
     from ...models.relaxation import lower_bound
 
-    phase = run.phase(BOUND_SHARE * run.remaining(), stage="lower bound")
+    seconds = 0.0 if _is_over(run, best) else BOUND_SHARE * run.remaining()
+    phase = run.phase(seconds, stage="lower bound")
     phase.report()
     return _merged(shop, best, Outcome("unknown", bound=lower_bound(shop, phase)))
 

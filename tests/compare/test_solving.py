@@ -17,6 +17,8 @@ from support.enumeration import enumerate_shop
 from support.shops import shop_of
 from support.tiny import tiny_shop
 
+pytestmark = pytest.mark.usefixtures("ample_default_limit")
+
 TRIANGLE = {
     "count": 2,
     "apart": [["Weld", "Paint"]],
@@ -44,12 +46,12 @@ def test_auto_agrees_with_enumeration_and_explains_what_is_infeasible():
         assert truth is None or result.cost.total == pytest.approx(truth.cost)
 
 
-def test_on_a_shop_too_large_to_prove_auto_has_a_design_a_bound_and_a_word_on_its_limit(monkeypatch):
-    monkeypatch.setattr(auto, "DEFAULT_SECONDS", 2.0)
+def test_when_its_time_is_up_at_once_auto_has_a_design_a_bound_and_a_word_on_its_limit(monkeypatch):
+    monkeypatch.setattr(auto, "DEFAULT_SECONDS", 0.0)
     result = cellwright.solve(cellwright.generate("L20"))
     assert result.status == "feasible"
     assert result.unavoidable < result.bound < result.cost.total
-    assert "default limit of 2 s" in result.notes[0]
+    assert "default limit of 0 s" in result.notes[0]
 
 
 @pytest.mark.compiled
