@@ -21,10 +21,10 @@ from .png import figure_png
 SHOP = "pump-shop"
 
 # The picture of the gaps, in pixels.
-WIDTH = 760
+WIDTH = 860
 HEIGHT = 215
 LEFT = 90  # where the axis has the unavoidable cost
-RIGHT = 670  # where it has today's cost
+RIGHT = 770  # where it has today's cost
 AXIS = 150
 
 
@@ -92,14 +92,14 @@ def bound_and_gap(_: Path) -> str:
     ]
     marks = (
         ("unavoidable", unavoidable),
-        ("a lower bound", bound),
-        ("the optimum", optimum),
+        ("lower bound", bound),
+        ("optimum", optimum),
         ("today's layout", today),
     )
     for name, cost in marks:
         shapes += _mark(x_of(cost), name, cost)
     shapes += _bracket(x_of(optimum), x_of(today), AXIS - 50, f"the true gap: {today / optimum - 1:.1%}", RED)
-    promise = f"the gap that this bound can promise: at most {today / bound - 1:.1%}"
+    promise = f"from the lower bound alone: a gap of at most {today / bound - 1:.1%}"
     shapes += _bracket(x_of(bound), x_of(today), AXIS - 105, promise, MUTED)
     return str(to_svg(Diagram("A bound and a gap", WIDTH, HEIGHT, shapes)))
 

@@ -54,7 +54,7 @@ def build_lesson(
         sections.append(_cost_of_part(shop, completed, part))
     models = {"milp-paper": model, "milp": fast.formulate(shop).model}
     sections.append(_side_by_side(models, best, budget))
-    return Lesson(f"The formulation of {shop.name}", sections)
+    return Lesson(f"The formulation of the shop '{shop.name}'", sections)
 
 
 def _require_explainable(shop: Shop, part: str | None) -> None:

@@ -85,7 +85,7 @@ def _names_and_counts(components: list[Any]) -> list[list[str]]:
 def _add_cost(section: Section, expression: Any) -> None:
     """Add to the section how many terms a cost has, and the first few."""
     form = generate_standard_repn(expression.expr)
-    section.remarks.append(f"Here it makes no rows, and has a cost for {counted(len(form.linear_vars), 'variable')}:")
+    section.remarks.append(f"For this shop, the sum has {counted(len(form.linear_vars), 'term')}:")
     section.rows.append(_terms_text(form, MOST_COST_TERMS))
 
 

@@ -83,7 +83,7 @@ def performance_profiles(results: StudyResults, _: ShopRuns | None = None) -> Fi
     with panels(2, styles) as (figure, (by_cost, by_time)):
         _draw_profiles(by_cost, cost_ratios, styles, right_edge=1 + 1.1 * max(0.01, _greatest_finite(cost_ratios) - 1))
         measure = "controllable cost" if objective is COST else objective.name
-        by_cost.set_xlabel(f"mean {measure}: factor from the best method's")
+        by_cost.set_xlabel(f"mean {measure}, as a multiple of the best method's")
         _draw_profiles(by_time, time_ratios, styles, right_edge=max(10.0, 2 * _greatest_finite(time_ratios)))
         logarithmic(by_time, "expected time to target, as a multiple of the best method's")
         for axes in (by_cost, by_time):

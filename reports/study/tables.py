@@ -119,8 +119,7 @@ def budgets(results: StudyResults) -> str:
         limits = [_range_text(evaluations[method], "evaluations"), _range_text(time_limits[method], "s")]
         budget = " or ".join(filter(None, limits)) or "the method's default effort"
         methods_with[budget].append(method)
-    clauses = [f"{budget} for {listed(methods)}" for budget, methods in methods_with.items()]
-    text = f"Each run was allowed {'; '.join(clauses)}."
+    text = " ".join(f"Each run of {listed(methods)} was allowed {budget}." for budget, methods in methods_with.items())
     if not all(run.variant.exact for run in results.plan.runs):
         text += f" Each heuristic was run with {counted(len(results.plan.settings.seeds), 'seed')}."
     return text

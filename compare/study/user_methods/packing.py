@@ -51,7 +51,7 @@ def _pack_file(text: str) -> PackedMethod:
     """Pack `FILE.py:FUNCTION` with the source of every file that it imports from its own folder."""
     name, _, function = text.rpartition(":")
     if not name.endswith(".py") or not function.isidentifier():
-        raise InputError(f"methods: your own must have the form FILE.py:FUNCTION, not '{text}'")
+        raise InputError(f"methods: name your own method as FILE.py:FUNCTION, not as '{text}'")
     path = Path(name).absolute()
     sources: dict[str, bytes] = {}
     frontier = [path]
