@@ -51,7 +51,7 @@ def bound_node(
     if not measure_pairs(problem.floor, work.domains, work.pairs, excluded):
         return pruned
     if problem.is_job_shop:
-        guess_excesses(problem, work)
+        guess_excesses(problem, work, depth)
 
     # 1 to 3. Cells, capacities and parts.
     simple_bound, base, capped_parts = bound_routes(problem, work, frame, depth, cutoff, at_newest_prices)

@@ -14,12 +14,14 @@ from .workspace import Domains, Workspace
 
 # A good design has its moves short. So a move's likely excess is only this share of its mean over a domain.
 SHARE_OF_MEAN_EXCESS = 0.55
-# In that mean, no excess counts as more than this many usual ones. That keeps out far corners and prohibitive costs.
-MOST_USUAL_EXCESSES = 10.0
+# No guess is above this many usual excesses. On a large floor, the mean is that of locations that are of no interest.
+MOST_USUAL_EXCESSES = 2.3
+# The limit is this while cells are chosen. Only fixed machines are placed then, and their partners can all be near.
+MOST_WHILE_CHOOSING_CELLS = 0.5
 
 
 @inner_kernel
-def guess_excesses(problem: TreeProblem, work: Workspace) -> None:
+def guess_excesses(problem: TreeProblem, work: Workspace, depth: int) -> None:
     """Set the likely excess of each pair of machines of which at least one waits.
 
     If both wait, it is the usual excess divided by the number of pairs that their copies make, since a part can take
@@ -29,14 +31,16 @@ def guess_excesses(problem: TreeProblem, work: Workspace) -> None:
     pairs = work.pairs
     location_of = work.node.location_of
     machines = len(location_of)
+    most_usual_excesses = MOST_WHILE_CHOOSING_CELLS if depth < problem.rules.in_cells else MOST_USUAL_EXCESSES
+    highest = most_usual_excesses * floor.usual_excess
     for origin in range(machines):
         for destination in range(origin + 1 if floor.symmetric else 0, machines):
             pair = origin * machines + destination
             least = pairs.least_transport[pair]
             if location_of[origin] != OPEN:
-                guess = _guess_from_domain(floor, work.domains, destination, FORTH, location_of[origin], least)
+                guess = _guess_from_domain(floor, work.domains, destination, FORTH, location_of[origin], least, highest)
             elif location_of[destination] != OPEN:
-                guess = _guess_from_domain(floor, work.domains, origin, BACK, location_of[destination], least)
+                guess = _guess_from_domain(floor, work.domains, origin, BACK, location_of[destination], least, highest)
             else:
                 guess = floor.usual_excess / (problem.copies[origin] * problem.copies[destination])
             pairs.likely_excess[pair] = min(guess, pairs.most_transport[pair] - least)
@@ -44,11 +48,11 @@ def guess_excesses(problem: TreeProblem, work: Workspace) -> None:
 
 @inline_kernel
 def _guess_from_domain(
-    floor: FloorCosts, domains: Domains, machine: int, direction: int, placed_at: int, least: float
+    floor: FloorCosts, domains: Domains, machine: int, direction: int, placed_at: int, least: float, highest: float
 ) -> float:
-    """Guess the excess of the moves forth from a placed machine to this machine, or back, from its mean."""
+    """Guess from its mean the excess of the moves between a placed machine and this one, up to `highest`."""
     total = 0.0
     for position in range(domains.size[machine]):
         excess = floor.transport[direction, placed_at, domains.locations[machine, position]] - least
-        total += min(max(excess, 0.0), MOST_USUAL_EXCESSES * floor.usual_excess)
-    return SHARE_OF_MEAN_EXCESS * total / domains.size[machine]
+        total += max(excess, 0.0)
+    return min(SHARE_OF_MEAN_EXCESS * total / domains.size[machine], highest)
