@@ -175,6 +175,9 @@ def run_study(
         _write_or_warn(study, out)
     for line in study.contradictions:
         warnings.warn(f"CONTRADICTION: {printable(line)}", RuntimeWarning, stacklevel=2)
+    if study.interrupted:
+        text = "The study was interrupted, so its tables and tests cover only some of its runs."
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
     return study
 
 

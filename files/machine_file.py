@@ -38,17 +38,23 @@ _MOST_NAMES_SHOWN = 12
 
 
 class MachineFile:
-    """The file or data frame that `options.machines` gives. Its lengths are read in the unit of any `hall`."""
+    """The file or data frame that `options.machines` gives. Its lengths are read in the unit of any `hall`.
 
-    def __init__(self, options: ReadOptions, hall: Hall | None = None) -> None:
+    A `literal` file is a workbook in Cellwright's own layout. Neither its sheet nor its units need to be guessed.
+    """
+
+    def __init__(self, options: ReadOptions, hall: Hall | None = None, literal: bool = False) -> None:
         source = open_source(options.machines or "")
         if source.kind not in TABULAR_KINDS:
             raise InputError(f"{option('machines')} takes a table, such as one headed Machine,Count", source.label)
         self.label = source.label
         self._decimal = options.decimal
         self._hall = hall
+        self._literal = literal
         self._notes_on_text: list[str] = []
         self._sheets = read_sheets(source, ReadOptions(encoding=options.encoding), self._notes_on_text)
+        if literal:
+            self._sheets = [sheet for sheet in self._sheets if sheet.name == MACHINES_SHEET] or self._sheets
 
     def may_have_rates(self) -> bool:
         """Tell whether any row that could be a header has a column of rates."""
@@ -68,7 +74,7 @@ class MachineFile:
         listing = self._likeliest_listing(shop, headings, messages)
         messages.notes += listing.sheet.notes
         listing = _rows_that_concern(shop, listing)
-        reader = CellReader(messages, self._decimal, literal=False, hall=self._hall)
+        reader = CellReader(messages, self._decimal, literal=self._literal, hall=self._hall)
         table = read_machines(listing, reader, shop.name_for, machines.__contains__)
         messages.raise_problems()
         self._note_what_is_lacking(table, machines, messages.notes)

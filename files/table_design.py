@@ -13,9 +13,12 @@ from .source import Source
 from .spots import layout_of
 
 
-def design_in_table(source: Source, shop: Shop, hall: Hall, notes: list[str]) -> Design:
-    """Read where the shop's machines stand, and in which cells. Lengths with no unit are in that of `hall`."""
-    file = MachineFile(ReadOptions(machines=source), hall)
+def design_in_table(source: Source, shop: Shop, hall: Hall, notes: list[str], literal: bool = False) -> Design:
+    """Read where the shop's machines stand, and in which cells. Lengths with no unit are in that of `hall`.
+
+    `literal` says that the source is a workbook in Cellwright's own layout, and that `hall` is its own.
+    """
+    file = MachineFile(ReadOptions(machines=source), hall, literal)
     spots = file.table_for([machine.name for machine in shop.machines], notes).spots() if file.has_positions() else ()
     if not spots:
         remedy = "give a row for each machine under Machine, X, Y and Facing, where X and Y are its middle"

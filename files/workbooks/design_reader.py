@@ -23,6 +23,7 @@ from ..tables.sheet import Messages, Row, Sheet
 from ..tables.vocabulary import meaning
 from .book import Book
 from .floor_sheet import FLOOR_SHEETS, HALL_SHEET, Copies, Drawing, place_copies, read_drawing
+from .settings import find_settings, read_settings
 from .side_sheets import PART
 
 RECORD_SHEET = "Record"
@@ -59,7 +60,9 @@ def read_design(source: Source, shop: Shop, notes: list[str]) -> Design | Result
     if shop.floor.hall is not None:
         from ..table_design import design_in_table
 
-        return design_in_table(source, shop, _hall_of(book, messages) or shop.floor.hall, notes)
+        own_hall = _hall_of(book, messages)
+        literal = own_hall is not None and _has_our_layout(book)
+        return design_in_table(source, shop, own_hall or shop.floor.hall, notes, literal)
     sheet = book.find(*FLOOR_SHEETS)
     if sheet is None or not sheet.rows:
         raise InputError("is not a result, and has no sheet 'Floor'; add one with the machines drawn on it", book.label)
@@ -72,6 +75,14 @@ def _hall_of(book: Book, messages: Messages) -> Hall | None:
 
     sheet = book.find(HALL_SHEET)
     return read_hall(sheet, CellReader(messages)) if sheet and shows_a_hall(sheet) else None
+
+
+def _has_our_layout(book: Book) -> bool:
+    """Tell whether the workbook's settings give a format, which shows that Cellwright laid it out."""
+    reader = CellReader(Messages(book.label))
+    sheet = book.find("Settings")
+    listing = find_settings(sheet, reader) if sheet else None
+    return listing is not None and "format" in read_settings(listing, reader)
 
 
 def _machine_rows(book: Book, messages: Messages) -> dict[str, MachineRow]:

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import cellwright as cw
+from cellwright.files.designs import load_design
 from cellwright.files.lengths import unit_in
 from cellwright.files.options import ReadOptions
 from cellwright.files.shops import load_shop, save_shop
@@ -267,3 +268,10 @@ def test_files_of_format_3_open_whole_and_are_saved_whole(tmp_path, suffix):
 def test_a_workbook_of_format_3_keeps_todays_layout():
     start = load_shop(ROOT / "tests" / "released" / "shop-3.xlsx").start
     assert start.machines["Lathe #2"] == cw.Placement(x=11, y=13.2, facing="east", cell=2)
+
+
+def test_our_own_workbook_is_read_as_a_design_with_nothing_to_guess():
+    loaded = load_shop("valve-shop", Overrides())
+    given = load_design(ROOT / "files" / "examples" / "valve-shop.xlsx", loaded.shop)
+    assert given.notes == ()
+    assert given.design.machines == loaded.start.machines

@@ -103,6 +103,16 @@ def test_cut_short_and_resumed(serial, tmp_path, monkeypatch, blow, jobs):
     assert any("Found 8 of 12 runs" in note for note in resumed.notes)
 
 
+def test_a_program_is_warned_that_its_study_was_cut_short(monkeypatch):
+    def ctrl_c(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(dispatch, "run_task", ctrl_c)
+    with pytest.warns(RuntimeWarning, match="only some of its runs"):
+        study = run_study(SHOP, "hybrid", **SETTINGS)
+    assert study.interrupted
+
+
 @posix_only
 def test_dask_with_no_shared_disk_and_a_worker_lost_midway(serial, tmp_path, monkeypatch):
     # The first run of the user's method to begin ends the worker that it is on.
