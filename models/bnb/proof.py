@@ -40,6 +40,8 @@ PASSES_IF_HOPEFUL = 0.05
 PASSES_IF_NOT = 9.0
 # A proof counts as hopeful while it is estimated to need at most this many times the time that is left.
 OPTIMISM = 1.5
+# The kernels divide by differences of costs. Between costs under this, a difference may be too small to divide by.
+LEAST_SAFE_COST = 1e-280
 
 
 class Proof:
@@ -135,6 +137,8 @@ class Proof:
 
     def outcome(self) -> Outcome:
         """Return the best design and the bound, with no stronger a status than the bound supports."""
+        if self._has_vanishing_costs():
+            return self._outcome_without_proof()
         if self.best is None:
             if not cheaper(self.bound, self.problem.ceiling):
                 return Outcome("infeasible")
@@ -150,6 +154,22 @@ class Proof:
             note = "The search is complete, but costs differ too much in size for the shares to be proved optimal."
             return Outcome("feasible", design, self.cost, bound, notes=(note,))
         return Outcome("optimal", design, self.cost, bound)
+
+    def _has_vanishing_costs(self) -> bool:
+        """Return whether the cutoff or a transport cost is positive, but so small that no bound can be trusted."""
+        if self.cutoff <= 0:
+            return False
+        transport = self.problem.floor.transport
+        least_positive_cost = transport.min(where=transport > 0, initial=self.cutoff)
+        return bool(least_positive_cost < LEAST_SAFE_COST)
+
+    def _outcome_without_proof(self) -> Outcome:
+        """Return the best design with no claim, and a note that the costs are too small for one."""
+        note = f"Nothing is proved, because some costs are below {LEAST_SAFE_COST:g}. Scale them up, or make them 0."
+        if self.best is None:
+            return Outcome("unknown", notes=(note,))
+        design = complete(self.shop, self.best.location_of, self.best.cell_of)
+        return Outcome("feasible", design, self.cost, notes=(note,))
 
     def _let_side_search(self, run: Run, seconds_needed: float) -> None:
         """Give the run's side search its chance, and take up any design that it finds."""

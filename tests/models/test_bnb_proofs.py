@@ -12,7 +12,7 @@ from cellwright.runtime.run import Run
 from support.cases import case
 from support.enumeration import enumerate_shop
 from support.proofs import SMALL_SHOP, naming, prove, slow_down
-from support.shops import assert_honest, assert_proves_optimum, poor_start
+from support.shops import assert_honest, assert_proves_optimum, poor_start, shop_of
 from support.tiny import tiny_shop
 
 
@@ -92,6 +92,16 @@ def test_a_finished_proof_that_loses_its_best_design_claims_only_what_its_subtre
     # If a pass ended the proof, some subtrees are still open, and going on may find a design in one of them.
     finished.advance(Run())
     assert finished.outcome().bound == pytest.approx(enumerate_shop(shop).cost)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("demand", "spacing"), [(1e-312, 1), (1, 1e-312)])
+def test_nothing_is_claimed_of_costs_that_are_too_small_to_divide_by(demand, spacing):
+    distances = [[0, spacing, 2], [spacing, 0, 1], [2, 1, 0]]
+    outcome = prove(shop_of([["A", "B", "C"]], floor={"distances": distances}, demand=demand))
+    assert outcome.status in ("feasible", "unknown")
+    assert outcome.bound is None
+    assert "Nothing is proved" in outcome.notes[0]
 
 
 def test_the_planner_aims_at_a_steady_growth():
