@@ -60,12 +60,17 @@ def test_a_proof_that_there_is_no_design_is_resumed(tmp_path):
 KILLED = """
 import os, sys, cellwright
 from pathlib import Path
-from cellwright.models.bnb import checkpoint, prover, subtrees, workers
+from cellwright.models.bnb import checkpoint, proof, prover, subtrees, workers
 from cellwright.runtime.run import Run
 checkpoint.SAVE_SECONDS = checkpoint.WAIT_FACTOR = workers.ThreadWorkers.longest_turn = subtrees.SECONDS_IN_KERNEL = 0
+# A shuffle, which the clock would begin, could close this small tree between two saves.
+proof.TRIAL_SECONDS = float("inf")
+reports = []
 def die(now):
-    if now.done > 0.1:
+    # The proof is saved after each report, so the file holds what the last report showed.
+    if reports and reports[-1].done > 0.1 and reports[-1].cost is not None:
         os.kill(os.getpid(), 9)
+    reports.append(now)
 run = Run(threads=2, checkpoint=Path(sys.argv[2]), on_progress=die)
 prover.solve(cellwright.read(sys.argv[1]), run, prover.Parameters())
 """

@@ -8,7 +8,7 @@ import pytest
 
 from cellwright.instances import version
 from cellwright.instances.errors import InputError
-from cellwright.models.bnb import frontier, prover
+from cellwright.models.bnb import frontier, prover, workers
 from cellwright.models.bnb.regions.scope import TILING_MARK
 from cellwright.runtime import cluster as clusters
 from cellwright.runtime.cluster import Cluster, connect
@@ -25,6 +25,8 @@ distributed = pytest.importorskip("distributed")
 @pytest.fixture(autouse=True)
 def slow_motion(monkeypatch):
     slow_down(monkeypatch)
+    # A turn on a lost worker never comes back, so the proof must not wait for it.
+    monkeypatch.setattr(workers, "POLL_SECONDS", 0.05)
     # Or else splitting the tree would leave the workers next to nothing.
     monkeypatch.setattr(frontier, "SHUFFLED_SUBTREES", 8)
     monkeypatch.setattr(clusters, "ROLL_CALL_SECONDS", 0.05)

@@ -12,6 +12,7 @@ import pytest
 from scipy import ndimage
 
 import cellwright
+from cellwright.instances.gaps import cheaper
 from cellwright.instances.shop import Shop
 from cellwright.models.bnb import frontier, proof
 from cellwright.models.bnb.problem import prepare
@@ -19,7 +20,9 @@ from cellwright.models.bnb.regions import choice, scope, tilings
 from cellwright.models.bnb.searchers import Searchers
 from cellwright.models.bnb.subtrees import ROOT as ROOT_OF_CELLS
 from cellwright.models.bnb.subtrees import Subtree
+from cellwright.runtime.run import Run
 from support.cases import ROOT, case
+from support.enumeration import enumerate_shop
 from support.proofs import SMALL_SHOP, insist_on_regions, prove, slow_down
 from support.shops import assert_proves_optimum, poor_start, shop_of
 from support.tiny import naming, tiny_shop
@@ -146,6 +149,25 @@ def test_tiny_shops_get_the_optimum_that_enumeration_finds(searched_tilings, has
 
 
 @pytest.mark.compiled
+def test_no_bound_on_the_way_passes_the_optimum_if_every_node_is_taken_up_from_its_path(searched_tilings):
+    """The cutoff falls from a ceiling that may be huge, while the open subtrees keep their bounds."""
+    for seed in range(0, 60, 2):
+        shop = tiny_contiguous_shop(seed)
+        problem = prepare(shop.expanded())
+        truth = enumerate_shop(shop)
+        if truth is None or not scope.takes(shop, problem):
+            continue
+        searchers = Searchers(shop.expanded(), problem)
+        search = frontier.Frontier(choice.tilings_if_quicker(searchers, problem.ceiling, lambda: False))
+        while not search.closed:
+            batch = search.take(1)
+            cutoff = min(problem.ceiling, search.closed_bound)
+            search.give_back(batch, searchers.of_regions.search(batch, cutoff, most_nodes=1))
+            assert not cheaper(truth.cost, search.bound()), f"seed {seed}"
+    assert len(searched_tilings) > 15
+
+
+@pytest.mark.compiled
 @pytest.mark.parametrize(
     ("kind", "machines", "seed"), [("flat", 9, 1), ("table2", 8, 2), ("flat", 7, 3), ("table2", 7, 4)]
 )
@@ -246,6 +268,27 @@ def test_a_proof_that_was_saved_before_the_choice_still_makes_it(tmp_path, monke
         prove(shop, 1, checkpoint=tmp_path)
     assert_proves_optimum(shop, prove(shop, checkpoint=tmp_path))
     assert len(searched_tilings) == 1
+
+
+def test_a_proof_that_changes_trees_in_the_middle_of_a_pass_keeps_a_true_bound(monkeypatch, searched_tilings):
+    slow_down(monkeypatch)
+    monkeypatch.setattr(proof, "PASSES_IF_HOPEFUL", 1e9)
+    shop = case(SMALL_SHOP, contiguous=True)
+    changing = proof.Proof(shop, 1)
+    changing.offer(poor_start(shop))
+    bounds = []
+
+    def change_during_a_pass(progress):
+        bounds.append(progress.bound)
+        if changing.current_pass is not None and changing.open.nodes > 0:
+            monkeypatch.setattr(proof, "NODES_BEFORE_CHOICE", 0)
+
+    monkeypatch.setattr(proof, "NODES_BEFORE_CHOICE", math.inf)
+    changing.advance(Run(on_progress=change_during_a_pass))
+    assert len(searched_tilings) == 1
+    assert bounds == sorted(bounds)
+    assert not cheaper(enumerate_shop(shop).cost, changing.bound)
+    assert_proves_optimum(shop, changing.outcome())
 
 
 @pytest.mark.parametrize("name", ["checkpoint-1-contiguous", "checkpoint-3-regions"])

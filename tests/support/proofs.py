@@ -2,6 +2,8 @@
 
 import math
 from contextlib import contextmanager
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,7 +18,13 @@ SMALL_SHOP = "T6-table2-1"
 
 
 def slow_down(monkeypatch):
-    """Make every turn one node, shuffle the subtrees at once, and give the passes as much time as the proof."""
+    """Make every turn one node, shuffle the subtrees at once, and give the passes as much time as the proof.
+
+    The searchers' clock moves only when it is read, and the proof waits for each turn. So on one thread a proof takes
+    the same turns, and reports as often, however busy the machine is.
+    """
+    monkeypatch.setattr(subtrees, "time", SimpleNamespace(perf_counter=count(0, 0.001).__next__))
+    monkeypatch.setattr(workers, "POLL_SECONDS", None)
     monkeypatch.setattr(subtrees, "SECONDS_IN_KERNEL", 0)
     monkeypatch.setattr(workers.ThreadWorkers, "longest_turn", 0)
     monkeypatch.setattr(workers.ClusterWorkers, "longest_turn", 0)
