@@ -1,6 +1,6 @@
 """Whether a proof should leave the tree of cells for the tree of regions. Either tree would give a true proof.
 
-The choice rests on counts of nodes, and never on the clock.
+The choice rests on counts of nodes at the cutoff of the moment, and on no measured time.
 """
 
 from __future__ import annotations
