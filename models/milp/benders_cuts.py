@@ -16,6 +16,8 @@ SINGLE_ROUNDING = float(np.finfo(np.float32).eps)
 TABLE_MARGIN = 1e-12
 # A cut works on about this many sums at once, which then stay in the processor's cache.
 SUMS_AT_ONCE = 50_000
+# To limit memory, a partition cut takes so few layouts at once that its tables have about this many entries.
+TABLE_ENTRIES_AT_ONCE = 1_000_000
 
 
 class Cut(NamedTuple):
@@ -45,8 +47,14 @@ class PartitionCut(NamedTuple):
 
     def bounds(self, layouts: Layouts, levels: Layouts) -> Floats:
         """The bound for each of these layouts, with the partition that makes it least."""
-        by_set = self.by_set[:, None] + self.cells.pairs_within @ np.take_along_axis(self.changes, levels, axis=1)
-        return self.all_apart.bounds(layouts, levels) + _least_sums(by_set, self.cells.partitions)
+        bounds = self.all_apart.bounds(layouts, levels)
+        step = 1 + TABLE_ENTRIES_AT_ONCE // (len(self.by_set) + len(self.changes))
+        for first in range(0, len(bounds), step):
+            part = slice(first, first + step)
+            by_pair = np.take_along_axis(self.changes, levels[:, part], axis=1)
+            by_set = self.by_set[:, None] + self.cells.pairs_within @ by_pair
+            bounds[part] += _least_sums(by_set, self.cells.partitions)
+        return bounds
 
 
 def _least_sums(by_set: Floats, partitions: Ints) -> Floats:

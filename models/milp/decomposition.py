@@ -21,7 +21,7 @@ from .lazy_rows import LazyRelaxation, matrix_of
 from .program import Floats, Listener, Program, Update, search
 from .subproblems import LinearSubproblem, milp_of_layout
 
-# The listing pauses when it has gathered this many candidates, which take about 120 MB,
+# The listing pauses when it has gathered this many candidates, which take 40 to 260 bytes each,
 MOST_CANDIDATES = 1_500_000
 # and goes on when no more than this fraction of them is left.
 SHARE_LEFT_AT_A_PAUSE = 0.3

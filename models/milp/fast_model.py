@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
 
 import pyomo.core as pyo
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
 
 # If parts move between fewer pairs than this, so many layouts cost the same that the decomposition is slow.
 FEWEST_PAIRS_PER_MACHINE = 2.5
+# Unit costs that differ by less than this fraction, as 0.1 * 3 and 0.3 do, differ only by rounding.
+ROUNDING_ERROR = 1e-14
 
 
 def build_fast_model(shop: Shop, reduce: bool, may_decompose: bool) -> Formulation:
@@ -82,7 +86,16 @@ def _fits_unit_costs(transport: Transport, usages: list[Usage]) -> bool:
         return False
     if not transport.by_level or len(transport.levels) == 1 or not transport.unit_costs:
         return False
-    return transport.unit_costs[-1] <= BAND_WIDTH * transport.unit_costs[0]
+    return transport.unit_costs[-1] <= BAND_WIDTH * _least_step(transport.unit_costs)
+
+
+def _least_step(unit_costs: list[float]) -> float:
+    """Find the least difference between two unit costs, or between one and 0. Rows hold such differences.
+
+    HiGHS takes a tiny entry of a row for 0, and so overcharges. That does no harm if the entry is a rounding error.
+    """
+    steps = pairwise([0.0, *unit_costs])
+    return min(higher - lower for lower, higher in steps if not math.isclose(lower, higher, rel_tol=ROUNDING_ERROR))
 
 
 def _decomposition(model: Any, transport: Transport, symmetry: Symmetry, matrices: Matrices) -> Searcher:

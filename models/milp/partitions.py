@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations
 
 from ...instances.shop import Shop
@@ -40,15 +41,22 @@ def all_partitions(sets: list[tuple[str, ...]], count: int) -> Iterator[tuple[in
     machines = frozenset().union(*number_of)
     beginning_with = {name: [each for each in number_of if min(each) == name] for name in machines}
 
-    def divide(left: frozenset[str], cells: int) -> Iterator[tuple[int, ...]]:
-        """Choose the cell of the first machine that is left, and then divide the rest."""
+    @cache
+    def first_cells(left: frozenset[str], cells: int) -> list[frozenset[str]]:
+        """List the cells of the first machine that is left after which the rest can be divided too."""
+        if not cells * smallest <= len(left) <= cells * largest:
+            return []
         if cells == 1:
-            if left in number_of:
-                yield (number_of[left],)
-        elif cells * smallest <= len(left) <= cells * largest:
-            for members in beginning_with[min(left)]:
-                if members <= left:
-                    yield from ((number_of[members], *rest) for rest in divide(left - members, cells - 1))
+            return [left] if left in number_of else []
+        return [each for each in beginning_with[min(left)] if each <= left and first_cells(left - each, cells - 1)]
+
+    def divide(left: frozenset[str], cells: int) -> Iterator[tuple[int, ...]]:
+        """Choose the cell of the first machine that is left, and then divide the rest. No choice is a dead end."""
+        for members in first_cells(left, cells):
+            if cells == 1:
+                yield (number_of[members],)
+            else:
+                yield from ((number_of[members], *rest) for rest in divide(left - members, cells - 1))
 
     return divide(machines, count)
 

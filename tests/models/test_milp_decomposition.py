@@ -2,9 +2,11 @@
 
 import math
 import random
-from itertools import islice, permutations, product
+import tracemalloc
+from itertools import combinations, islice, permutations, product
 
 import numpy as np
+import pyomo.core as pyo
 import pytest
 
 import cellwright
@@ -39,6 +41,7 @@ SETTINGS = {
         (decomposition, "MOST_CANDIDATES_FOR_SHARP_CUTS", 2),
         (decomposition, "SUMS_FOR_A_PARTITION_CUT", 40),
         (benders_cuts, "SUMS_AT_ONCE", 7),
+        (benders_cuts, "TABLE_ENTRIES_AT_ONCE", 60),
         (layout_listing, "BLOCK", 4),
     ],
     "weak cuts": [
@@ -155,6 +158,29 @@ def test_every_partition_is_listed_once(count, least_size):
     assert sorted(map(tuple, listed)) == sorted(expected)
 
 
+def test_rules_that_allow_no_partition_are_not_searched_through():
+    """There are over a hundred million ways to begin, and none puts the last six machines in different cells."""
+    machines = "ABCDEFGHIJKLMNOP"
+    shop = shop_of([machines], count=5, max_size=4, apart=list(combinations(machines[-6:], 2)))
+    assert list(partitions.all_partitions(partitions.admissible_sets(shop), 5)) == []
+
+
+def test_a_partition_cut_needs_little_more_memory_than_its_bounds(monkeypatch):
+    monkeypatch.setattr(benders_cuts, "TABLE_ENTRIES_AT_ONCE", 30_000)
+    layout, matrices = columns_of(busy_shop(0))
+    matrix = decomposition.matrix_of(matrices.program)
+    cut = benders_cuts.partition_cut_from(np.zeros(matrix.shape[0]), matrices.program, matrix, layout)
+    layouts = np.tile(np.array(list(permutations(range(6), 5)), np.int8).T, 300)
+    levels = layout.levels_in(layouts)
+    tracemalloc.start()
+    try:
+        bounds = cut.bounds(layouts, levels)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak < 5 * bounds.nbytes
+
+
 def test_the_listing_has_just_the_layouts_that_obey_the_model_and_lie_below_the_cutoff():
     for shop in islice(awkward_shops(range(700, 800)), 10):
         layout, matrices = columns_of(shop)
@@ -228,6 +254,39 @@ def test_costs_of_any_size_are_proved(factor):
         part["demand"] *= factor
     shop = cellwright.Shop.from_dict(data)
     assert_proves_optimum(shop, solve(shop, start=poor_start(shop)))
+
+
+def with_moves(shop, weights, distance):
+    """Each part has a large demand, and the trip between the first and the last location is far the longest."""
+    data = shop.to_dict()
+    for part in data["parts"]:
+        part["demand"] = 1e5
+    data["moves"]["intracell_weight"], data["moves"]["intercell_weight"] = weights
+    distances = [[distance(abs(a - b)) if a != b else 0 for b in range(6)] for a in range(6)]
+    distances[0][5] = distances[5][0] = 100
+    data["floor"]["distances"] = distances
+    return cellwright.Shop.from_dict(data)
+
+
+@pytest.mark.parametrize("seed", [0, 4])
+def test_weights_that_are_nearly_equal_are_told_apart(seed):
+    shop = with_moves(busy_shop(seed, "ABCD"), (1 - 5e-8, 1), lambda steps: 1)
+    assert_proves_optimum(shop, solve(shop, start=poor_start(shop)))
+
+
+@pytest.mark.parametrize(("difference", "expected"), [(0.5, True), (1e-7, False), (1e-11, False), (2e-16, True)])
+def test_distances_that_are_nearly_equal_are_left_to_highs_unless_only_rounding_parts_them(difference, expected):
+    shop = with_moves(busy_shop(0, "ABCD"), (1, 1), lambda steps: 1 + difference * steps)
+    assert is_decomposed(shop) == expected
+
+
+def test_a_constraint_of_the_user_is_obeyed_in_a_shop_that_suits_the_decomposition():
+    shop = busy_shop(0, "ABCD")
+    model = cellwright.build_model(shop, "milp")
+    model.far_apart = pyo.Constraint(expr=model.M[6, "A"] + model.M[1, "B"] == 2)
+    machines = cellwright.solve_model(model).design.machines
+    assert is_decomposed(shop)
+    assert [machines[name].location for name in "AB"] == [6, 1]
 
 
 @pytest.mark.parametrize("name", ["wide-costs-2", "capacity-2", "hall-1"])
