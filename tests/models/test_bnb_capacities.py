@@ -2,9 +2,11 @@
 
 import random
 
+import numpy as np
 import pytest
 
 import cellwright
+from cellwright.models.bnb.subtrees import GridTree
 from support.proofs import assert_no_bound_passes_the_optimum, naming, prove, searcher_of
 from support.shops import assert_proves_optimum, poor_start
 
@@ -77,6 +79,30 @@ def test_no_bound_passes_the_optimum_where_it_is_nearly_tight():
     for seed in range(120):
         with naming(f"seed {seed}"):
             assert_no_bound_passes_the_optimum(nearly_laid_out(seed))
+
+
+def spoil_prices(monkeypatch, seed):
+    """Before each node, spoil or restart the simplex method's basis, and toss for whether the node may inherit."""
+    rng = np.random.default_rng(seed)
+    explore = GridTree.explore
+
+    def explore_one_node(tree, cutoff, _most_nodes, at_newest_prices):
+        simplex = tree.work.simplex
+        tree.work.pricing.nodes[0] = rng.choice([0, 10**9])  # among so many nodes, every depth is rare
+        simplex.inverse[:] *= rng.uniform(0.3, 3, simplex.inverse.shape)
+        if rng.random() < 0.2:
+            simplex.inverse[:] = rng.choice([np.nan, np.inf, -1, 0, 1e9], simplex.inverse.shape)
+        if rng.random() < 0.4:
+            simplex.pivots_left[0] = 0
+        return explore(tree, cutoff, 1, at_newest_prices)
+
+    monkeypatch.setattr(GridTree, "explore", explore_one_node)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_bound_passes_the_optimum_whatever_the_simplex_method_returns(monkeypatch, seed):
+    spoil_prices(monkeypatch, seed)
+    assert_no_bound_passes_the_optimum(small_job_shop(seed))
 
 
 @pytest.mark.parametrize("is_started", [False, True])
