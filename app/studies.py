@@ -141,8 +141,8 @@ def run_study(
         **overrides: Those of `read`, for every shop.
 
     Returns:
-        The study. After Ctrl-C it has the runs that were done. Each contradiction is also a `RuntimeWarning`,
-        and so is a failure to write `out`.
+        The study. After Ctrl-C it has only the runs that were done. That is also raised as a `RuntimeWarning`, and so
+        is each contradiction and a failure to write `out`.
 
     Raises:
         InputError: If a shop, a method or a setting cannot be used. That is found before any run begins.

@@ -1,6 +1,7 @@
 """How `make docs` builds the README, these pages and the API reference into a site."""
 
 import posixpath
+import re
 
 from docutils import nodes
 from latex2mathml.converter import convert
@@ -49,6 +50,7 @@ nb_execution_timeout = 600  # seconds for a cell, which may have to compile
 nb_merge_streams = True
 nb_render_markdown_format = "myst"  # a study shows itself as a Markdown table
 nb_output_stderr = "remove"  # such as the notice about compiling
+default_role = "code"  # what backticks mean in a docstring
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_use_ivar = True
@@ -61,6 +63,11 @@ def add_navigation(app: Sphinx, name: str, source: list[str]) -> None:
     for caption, pages in NAVIGATION.items():
         entries = "\n".join(posixpath.normpath(f"docs/{page}") for page in pages)
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{entries}\n```\n"
+
+
+def name_files(app: Sphinx, name: str, source: list[str]) -> None:
+    """Show the name of each example file above its text. The page itself has the name only in a comment."""
+    source[0] = re.sub(r"(?m)^<!-- file: (\S+) -->$", r'<p class="file-name">\1</p>\n', source[0])
 
 
 def write_formula(writer: HTML5Translator, node: nodes.math | nodes.math_block) -> None:
@@ -76,3 +83,4 @@ def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (write_formula, None), (write_formula, None))
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_navigation)
+    app.connect("source-read", name_files)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Iterable, Sequence
 
 from ..instances.errors import InputError
-from ..instances.text import on_command_line, option
+from ..instances.text import as_typed, on_command_line, option
 
 # Stands in an answer for a header that only the user can name.
 ANY_HEADER = "HEADER"
@@ -42,7 +41,7 @@ class IncidenceMatrixError(InputError):
     """A machine-part matrix where a shop was asked for."""
 
     def __init__(self, _: object = None, source: str | None = None) -> None:
-        how = f"cellwright group {shlex.quote(source or '')}" if on_command_line() else f"cellwright.group({source!r})"
+        how = f"cellwright group {as_typed([source or ''])}" if on_command_line() else f"cellwright.group({source!r})"
         super().__init__(f"is a machine-part incidence matrix, not routings; form its cells with: {how}", source)
 
 

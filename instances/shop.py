@@ -46,7 +46,7 @@ class Shop(Record):
 
     @property
     def max_cell_size(self) -> int:
-        """The paper's U_M: `cells.max_size`, or all the machines in cells if they are fewer or no size is given."""
+        """The paper's U_M. It is `cells.max_size`, but at most the number of machines that are in cells."""
         in_cells = sum(machine.count for machine in self.machines if not machine.shared)
         return min(self.cells.max_size or in_cells, in_cells)
 

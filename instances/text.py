@@ -7,6 +7,8 @@ import difflib
 import math
 import re
 import shlex
+import subprocess
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum
@@ -52,7 +54,12 @@ def option(keyword: str, value: object = None) -> str:
         words = [f"{key}={'|'.join(_as_words(each))}" for key, each in value.items()]
     else:
         words = _as_words(value)
-    return " ".join(f"--{flag} {shlex.quote(word)}" for word in words)
+    return " ".join(f"--{flag} {as_typed([word])}" for word in words)
+
+
+def as_typed(words: Iterable[str]) -> str:
+    """Join the words of a command, with the quotes that this system's shell needs."""
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
 def _as_words(value: object) -> list[str]:

@@ -3,9 +3,6 @@
 from __future__ import annotations
 
 import gc
-import os
-import shlex
-import subprocess
 import sys
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
@@ -14,7 +11,7 @@ from typer import Option
 
 from ..files.questions import Question
 from ..instances.errors import InputError
-from ..instances.text import printable
+from ..instances.text import as_typed, printable
 from .console import note
 from .options import OverrideFlags, assignments, from_flags
 
@@ -106,6 +103,5 @@ def offer_answer(error: InputError) -> None:
         # Of two flags for one role the later counts, so the user's own can stay.
         if answer not in words and f"--column={answer}" not in words:
             added += ["--column", answer]
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    command = join(["cellwright", *words[:end], *added, *words[end:]])
+    command = as_typed(["cellwright", *words[:end], *added, *words[end:]])
     print(f"{error.invitation()}, run:\n  {printable(command)}", file=sys.stderr)

@@ -47,7 +47,7 @@ class GroupingResult(GroupingMeasures):
 
     @property
     def value(self) -> float | None:
-        """The objective: the efficacy, or the count of exceptions."""
+        """The value of the objective, which is the efficacy or the count of exceptions."""
         return self.efficacy if self.objective == "efficacy" else self.exceptions
 
     def to_dict(self) -> dict[str, Any]:
