@@ -3,7 +3,7 @@
 Times include the method's own quick start, on all cores. If CELLWRIGHT_RELEASE names the Python of an earlier release,
 `generated`, `capacities` and `contiguous` time that too. `--long` takes more seeds, lets the release run for longer,
 and samples more for the estimates. The section `hour` runs only if it is named. `--limit=SECONDS` is the time for each
-hall, which is 900 otherwise.
+hall and each generated shop, which is 900 otherwise.
 """
 
 from __future__ import annotations
@@ -37,15 +37,17 @@ LONG = "--long" in sys.argv
 LIMITS = [argument for argument in sys.argv if argument.startswith("--limit=")]
 sys.argv = [argument for argument in sys.argv if argument not in ("--long", *LIMITS)]
 
-# A proof in a hall is stopped after this long.
-HALL_SECONDS = float(LIMITS[-1].removeprefix("--limit=")) if LIMITS else 900
+# The proof of a hall or of a generated shop is stopped after this long.
+LIMIT_SECONDS = float(LIMITS[-1].removeprefix("--limit=")) if LIMITS else 900
 
 # The search was tuned on seeds below 100.
 SEEDS = (101, 102, 103) if LONG else (101,)
-# A proof is stopped after this long.
+# Any other proof is expected to end, and is stopped only after this long.
 PROOF_SECONDS = 900
 # The release is stopped once it has taken this many times as long as we did. The ratio is then at least that.
-PATIENCE = 100 if LONG else 8
+PATIENCE = 100 if LONG else 5
+# It gets this long in any case.
+LEAST_RELEASE_SECONDS = 20
 # Only shops that take the release longer than this count towards the mean ratio.
 NOTABLE_SECONDS = 5
 # An estimate follows this many subtrees at each depth.
@@ -74,6 +76,11 @@ def proved(shop: Shop, cost: float | None = None, **options: Any) -> Result:
     if result.status != "optimal" or (cost is not None and not same_cost(result.cost.total, cost)):
         sys.exit(f"{shop.name}: {result.status} at {result.cost}, where {cost} was expected")
     return result
+
+
+def share_closed(result: Result) -> float:
+    """The share of the best design's controllable cost that the bound accounts for."""
+    return (result.bound - result.unavoidable) / (result.cost.total - result.unavoidable)
 
 
 def small() -> None:
@@ -116,17 +123,19 @@ def contiguous() -> None:
 
 def _time_proofs(shops: Iterable[Shop]) -> None:
     """Print the time that each shop's proof takes, and beside it the release's if there is one."""
-    header = ["shop", "locations", "cells", "optimum", "seconds"]
+    header = ["shop", "locations", "cells", "cost", "seconds"]
 
     def row(shop: Shop, result: Result) -> list[object]:
-        return [shop.name, shop.floor.size, shop.cells.count, amount(result.cost.total), f"{result.seconds:.1f}"]
+        closed = share_closed(result)
+        seconds = f"{result.seconds:.1f}" if result.status == "optimal" else f"no proof; {closed:.0%} closed"
+        return [shop.name, shop.floor.size, shop.cells.count, amount(result.cost.total), seconds]
 
+    results = ((shop, cellwright.solve(shop, "bnb", time_limit=LIMIT_SECONDS)) for shop in shops)
     if not has_release():
-        table(header, (row(shop, proved(shop)) for shop in shops))
+        table(header, (row(shop, result) for shop, result in results))
         return
     with subprocess.Popen([release(), "-P", "-c", IN_RELEASE], stdin=PIPE, stdout=PIPE, text=True) as process:
         theirs = _Release(process)
-        results = ((shop, proved(shop)) for shop in shops)
         rows = (row(shop, result) + theirs.beside(shop, result) for shop, result in results)
         table([*header, "release, s", "ratio"], rows)
     theirs.print_mean_ratio()
@@ -141,7 +150,9 @@ class _Release:
 
     def beside(self, shop: Shop, ours: Result) -> list[object]:
         """Have it solve the shop, stop if it disagrees with our proof, and return its time and the ratio to ours."""
-        limit = max(2 * NOTABLE_SECONDS, PATIENCE * ours.seconds)
+        if ours.status != "optimal":
+            return ["not run", ""]
+        limit = max(LEAST_RELEASE_SECONDS, PATIENCE * ours.seconds)
         print(json.dumps([shop.to_dict(), limit]), file=self._process.stdin, flush=True)
         is_proved, cost, bound, seconds = json.loads(self._process.stdout.readline())
         if cheaper(cost, ours.cost.total) or cheaper(ours.cost.total, bound):
@@ -166,7 +177,7 @@ def default_method() -> None:
 
     def row(shop: Shop) -> list[object]:
         result = cellwright.solve(shop)
-        closed = (result.bound - result.unavoidable) / (result.cost.total - result.unavoidable)
+        closed = share_closed(result)
         return [shop.name, result.status, amount(result.cost.total), f"{closed:.1%}", f"{result.seconds:.1f}"]
 
     shops = [cellwright.generate(kind="capacity", machines=10, parts=30, seed=seed) for seed in range(1, 6)]
@@ -185,7 +196,7 @@ def halls() -> None:
     def row(label: str, shop: Shop) -> list[object]:
         progress: list[Progress] = []
         warm_up(METHODS["bnb"], shop)
-        result = run_method(shop, METHODS["bnb"], Run(time_limit=HALL_SECONDS, on_progress=progress.append))
+        result = run_method(shop, METHODS["bnb"], Run(time_limit=LIMIT_SECONDS, on_progress=progress.append))
         figures = ("" if each is None else f"{each:,.1f}" for each in (result.cost and result.cost.total, result.bound))
         estimates = [each.seconds_left for each in progress if each.seconds_left is not None]
         is_proved = result.status in ("optimal", "infeasible")

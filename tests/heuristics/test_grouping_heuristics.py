@@ -109,4 +109,4 @@ def test_similarity_links_machines_by_their_likeliest_neighbour():
         group(matrix, "similarity", cells=cells).exact_value("efficacy") for cells in range(1, 6)
     )
     chain = Matrix.from_array([[1, 1, 1, 0], [1, 1, 1, 0], [1, 1, 0, 0], [0, 0, 0, 1]])
-    assert "No cut" in group(chain, "similarity", cells=2, max_size=2).notes[0]
+    assert "no level of similarity" in group(chain, "similarity", cells=2, max_size=2).notes[0]
