@@ -10,10 +10,12 @@ from __future__ import annotations
 
 import json
 import random
+import signal
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
@@ -41,13 +43,13 @@ sys.argv = [argument for argument in sys.argv if argument not in ("--long", *LIM
 LIMIT_SECONDS = float(LIMITS[-1].removeprefix("--limit=")) if LIMITS else 900
 
 # The search was tuned on seeds below 100.
-SEEDS = (101, 102, 103) if LONG else (101,)
+SEEDS = (101, 102, 103, 104) if LONG else (101, 102)
 # Any other proof is expected to end, and is stopped only after this long.
 PROOF_SECONDS = 900
 # The release is stopped once it has taken this many times as long as we did. The ratio is then at least that.
 PATIENCE = 100 if LONG else 5
 # It gets this long in any case.
-LEAST_RELEASE_SECONDS = 20
+LEAST_RELEASE_SECONDS = 60
 # Only shops that take the release longer than this count towards the mean ratio.
 NOTABLE_SECONDS = 5
 # An estimate follows this many subtrees at each depth.
@@ -78,11 +80,6 @@ def proved(shop: Shop, cost: float | None = None, **options: Any) -> Result:
     return result
 
 
-def share_closed(result: Result) -> float:
-    """The share of the best design's controllable cost that the bound accounts for."""
-    return (result.bound - result.unavoidable) / (result.cost.total - result.unavoidable)
-
-
 def small() -> None:
     def rows() -> Iterator[list[object]]:
         for label, contiguous in (("the ten `A*` cases", False), ("the same, contiguous", True)):
@@ -98,7 +95,7 @@ def small() -> None:
 
 def generated() -> None:
     """Shops of the paper's model, with no capacities and no rule of contiguity."""
-    sizes = product(((11, 40), (13, 30), (15, 30)), ("flat", "table2"), SEEDS)
+    sizes = product(((11, 40), (13, 30), (14, 30)), ("flat", "table2"), SEEDS)
     _time_proofs(
         cellwright.generate(machines=machines, parts=parts, cells=3, kind=kind, seed=seed)
         for (machines, parts), kind, seed in sizes
@@ -107,17 +104,16 @@ def generated() -> None:
 
 def capacities() -> None:
     """Job shops with copies and capacities, and three parts for each machine."""
-    seeds = range(SEEDS[0], SEEDS[-1] + 2)
-    sizes = product(range(10, 15), seeds)
+    sizes = product(range(10, 15), SEEDS)
     _time_proofs(cellwright.generate(kind="capacity", machines=machines, seed=seed) for machines, seed in sizes)
 
 
 def contiguous() -> None:
-    """Shops of 30 parts whose cells must be contiguous."""
-    sizes = product(((14, 3), (15, 3), (16, 4)), ("flat", "table2"), SEEDS)
+    """Shops of 30 parts whose three cells must be contiguous."""
+    sizes = product((14, 15, 16), ("flat", "table2"), SEEDS)
     _time_proofs(
-        cellwright.generate(machines=machines, parts=30, cells=cells, kind=kind, contiguous=True, seed=seed)
-        for (machines, cells), kind, seed in sizes
+        cellwright.generate(machines=machines, parts=30, cells=3, kind=kind, contiguous=True, seed=seed)
+        for machines, kind, seed in sizes
     )
 
 
@@ -126,11 +122,10 @@ def _time_proofs(shops: Iterable[Shop]) -> None:
     header = ["shop", "locations", "cells", "cost", "seconds"]
 
     def row(shop: Shop, result: Result) -> list[object]:
-        closed = share_closed(result)
-        seconds = f"{result.seconds:.1f}" if result.status == "optimal" else f"no proof; {closed:.0%} closed"
+        seconds = f"{result.seconds:.1f}" if result.status == "optimal" else "no proof"
         return [shop.name, shop.floor.size, shop.cells.count, amount(result.cost.total), seconds]
 
-    results = ((shop, cellwright.solve(shop, "bnb", time_limit=LIMIT_SECONDS)) for shop in shops)
+    results = ((shop, _proved_or_stopped(shop)) for shop in shops)
     if not has_release():
         table(header, (row(shop, result) for shop, result in results))
         return
@@ -139,6 +134,16 @@ def _time_proofs(shops: Iterable[Shop]) -> None:
         rows = (row(shop, result) + theirs.beside(shop, result) for shop, result in results)
         table([*header, "release, s", "ratio"], rows)
     theirs.print_mean_ratio()
+
+
+def _proved_or_stopped(shop: Shop) -> Result:
+    """Prove the shop, but stop it in the end by Ctrl-C, just as the release is stopped."""
+    warm_up(METHODS["bnb"], shop)
+    stop = threading.Timer(LIMIT_SECONDS, signal.raise_signal, [signal.SIGINT])
+    stop.start()
+    result = cellwright.solve(shop, "bnb")
+    stop.cancel()
+    return result
 
 
 class _Release:
@@ -177,7 +182,7 @@ def default_method() -> None:
 
     def row(shop: Shop) -> list[object]:
         result = cellwright.solve(shop)
-        closed = share_closed(result)
+        closed = (result.bound - result.unavoidable) / (result.cost.total - result.unavoidable)
         return [shop.name, result.status, amount(result.cost.total), f"{closed:.1%}", f"{result.seconds:.1f}"]
 
     shops = [cellwright.generate(kind="capacity", machines=10, parts=30, seed=seed) for seed in range(1, 6)]
@@ -185,11 +190,12 @@ def default_method() -> None:
 
 
 def sixteen() -> None:
-    results = ((name, proved(case(name))) for name in ("R16-flat-1", "R16-table2-1"))
-    table(
-        ["shop", "optimum", "seconds"],
-        ([name, f"{each.cost.total:,.1f}", f"{each.seconds:.1f}"] for name, each in results),
-    )
+    """Two shops of 16 machines in four cells, without and with the rule that cells are contiguous."""
+
+    def row(name: str) -> list[object]:
+        return [name, *(f"{proved(case(name, contiguous=rule)).seconds:.1f}" for rule in (False, True))]
+
+    table(["shop", "seconds", "contiguous, s"], map(row, ("R16-flat-1", "R16-table2-1")))
 
 
 def halls() -> None:
