@@ -12,15 +12,14 @@ from cellwright.compare.solving.grouping.methods import GROUPING_METHODS
 from cellwright.compare.solving.methods import METHODS
 from cellwright.compare.solving.warmup import warm_up
 
-shops = [cellwright.generate("T5", contiguous=True), cellwright.generate("S7", kind="capacity")]
+grids = [cellwright.generate("T5", contiguous=True), cellwright.generate("S7", kind="capacity")]
+hall = cellwright.generate("S7", kind="hall")
+further_shops = {"tuned": [hall], "bnb": [hall, cellwright.generate("A3", contiguous=True)]}
 for name in sys.argv[1:]:
-    for subject in shops if name in METHODS else [cellwright.read_matrix(shops[0])]:
+    subjects = grids + further_shops.get(name, []) if name in METHODS else [cellwright.read_matrix(grids[0])]
+    for subject in subjects:
         method = METHODS.get(name) or GROUPING_METHODS[name]
         warm_up(method._replace(kernels=method.kernels[-1:]), subject)
-    if name == "tuned":
-        warm_up(METHODS[name], cellwright.generate("S7", kind="hall"))
-    if name == "bnb":
-        warm_up(METHODS[name], cellwright.generate("A3", contiguous=True))
 """
 
 
